@@ -67,6 +67,7 @@ website:
           - section: The sample
             contents:
               - internals/arrays.ipynb
+              - internals/doubts.ipynb
               - method/sample/10_checks.ipynb
               - method/sample/11_counts.ipynb
               - method/sample/12_scan.ipynb
@@ -80,11 +81,14 @@ website:
               - method/sample/20_tallies.ipynb
               - method/sample/21_rounding.ipynb
               - method/sample/22_copies.ipynb
+          - section: Curves
+            contents:
+              - method/curves/10_estimate.ipynb
+              - method/curves/11_curve.ipynb
+              - method/curves/12_clusters.ipynb
           - section: Kernels
             contents:
               - method/kernels/10_bandwidth.ipynb
-              - method/kernels/11_curve.ipynb
-              - method/kernels/12_clusters.ipynb
               - method/kernels/13_sweeps.ipynb
               - method/kernels/14_adjustment.ipynb
           - section: The default

@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._curves.curve import Curve
+from .._curves.estimate import Estimate
 from . import drawing, fitted, saving
 from .bands import BANDS, replicates
 from .drawing import resolving_grid as resolving_grid
@@ -22,8 +24,6 @@ from .law.pointwise import as_floats, check_level, generator
 from .measured.readings import Readings
 from .methods import Recipe, check_choice
 from .storage import from_stored, read_json, to_json, to_stored
-from .._kernels.curve import Curve
-from .._kernels.gaussian import Estimate
 from .._refined.default import standardised
 from .._sample.observations import Observations
 

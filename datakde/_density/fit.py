@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
+from .._curves.estimate import Options
 from .density import Density, from_observations
 from .fitted import list_atoms
 from .methods import Recipe, check_choice
 from .._kernels.bandwidth import RULES, apply_rule
-from .._kernels.gaussian import Options
 from .._sample.checks import LARGEST, Sample, as_column
 from .._sample.observations import gather
 from .._sample.scan import merge_observations, scan

@@ -11,10 +11,10 @@ from numbers import Integral, Real
 
 import numpy as np
 
+from .._curves.estimate import Estimate, Options
 from .._kernels import gaussian
 from .._kernels.bandwidth import RULES, apply_rule, plug_in
 from .._kernels.data_kernel import data_kernel
-from .._kernels.gaussian import Estimate, Options
 from .._refined.default import refined
 from .._sample.summary import Summary
 

@@ -17,10 +17,10 @@ from typing import TYPE_CHECKING, Any, Union, get_args, get_origin, get_type_hin
 import numpy as np
 
 from .._arrays import Array
+from .._curves.curve import Curve
+from .._curves.estimate import Estimate
 from .measured.readings import Readings
 from .methods import Recipe
-from .._kernels.curve import Curve
-from .._kernels.gaussian import Estimate
 from .._sample.observations import Observations
 from .._sample.summary import Support
 

@@ -14,17 +14,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from .._arrays import Array
-from .clusters import by_pieces
-from .curve import Curve, curve_to_bounds, graded_grid
-from datakde._kernels.gaussian import (
-    TOLERANCE,
-    Estimate,
-    Options,
-    abramson,
-    adaptation,
-    adapted,
-    relative_change,
-)
+from .._curves.clusters import by_pieces
+from .._curves.curve import Curve, curve_to_bounds, graded_grid
+from .._curves.estimate import Estimate, Options
+from .gaussian import TOLERANCE, abramson, adaptation, adapted, relative_change
 from .._sample.summary import IQR_PER_SPREAD, UNBOUNDED, Summary
 from .._theory.closed_forms import optimal_bandwidth
 

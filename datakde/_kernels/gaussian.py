@@ -7,22 +7,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from .._arrays import Array
+from .._curves.curve import Curve, graded_grid
+from .._curves.estimate import Estimate, Options
 from .adjustment import Adjustment, adjustment
 from .bandwidth import narrowest, normal_derivative, plug_in
-from .curve import Curve, graded_grid
 from .._sample.counts import pooled
 from .._sample.summary import Summary
 from .._theory.taylor import taylor_bandwidth
 
 # %% auto #0
-__all__ = ['TOLERANCE', 'MOST_TERMS', 'Adaptation', 'ADAPTIVE_OVER_FIXED', 'direct_sum', 'Options', 'Estimate',
-           'log_gaussian_sum', 'gaussian_curve', 'fixed', 'abramson', 'adapted', 'adaptation', 'adaptive',
-           'relative_change', 'adaptive_iterated', 'universal', 'uab', 'curvature', 'uab_iterated']
+__all__ = ['TOLERANCE', 'MOST_TERMS', 'Adaptation', 'ADAPTIVE_OVER_FIXED', 'direct_sum', 'log_gaussian_sum', 'gaussian_curve',
+           'fixed', 'abramson', 'adapted', 'adaptation', 'adaptive', 'relative_change', 'adaptive_iterated',
+           'universal', 'uab', 'curvature', 'uab_iterated']
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #e42b0797
 def direct_sum(
@@ -33,26 +33,6 @@ def direct_sum(
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #d98cad17
 TOLERANCE = 1e-8
-
-
-@dataclass(frozen=True)
-class Options:
-    """The settings that a method takes beside its bandwidth."""
-
-    xi: float | str = 0.5  # or "auto"
-    center: str = "median"
-    shrink: bool = False
-    max_iter: int = 200
-    smooth: float = 1.0
-
-
-@dataclass(frozen=True)
-class Estimate:
-    curve: Curve
-    bandwidth: float
-    history: tuple[float, ...] = ()  # the relative change at each iteration
-    converged: bool = True
-    kernel: Curve | None = None  # None stands for the standard normal
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #51cea4bc
 MOST_TERMS = 2**20  # knots times nodes, past which a curve takes fewer knots

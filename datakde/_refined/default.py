@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._kernels.clusters import by_pieces, main_piece, pieces
-from .._kernels.curve import Curve
-from .._kernels.gaussian import Estimate, Options
+from .._curves.clusters import by_pieces, main_piece, pieces
+from .._curves.curve import Curve
+from .._curves.estimate import Estimate, Options
 from .blend import log_floor, trim_at, trimmed_mixture
 from .candidates import candidates
 from .._sample.summary import IQR_PER_SPREAD, Summary

@@ -15,10 +15,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._arrays import Array
+from .._curves.estimate import Options
 from .._density.methods import Recipe
 from .._kernels.bandwidth import normal_derivative
 from .._kernels.data_kernel import Iterate, sweeps
-from .._kernels.gaussian import TOLERANCE, Options
+from .._kernels.gaussian import TOLERANCE
 from .._plots.style import BLACK, GREEN, GREY, ORANGE, PURPLE, VERMILION, line
 from .._sample.summary import Summary
 from .chooser import DataPanel

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 import datakde
+from datakde._curves.curve import Curve
+from datakde._curves.estimate import Estimate
 from datakde._density.density import Density
 from datakde._density.drawing import resolving_grid
-from datakde._kernels.curve import Curve
-from datakde._kernels.gaussian import Estimate
 
 pytestmark = pytest.mark.filterwarnings("error")
 GAMMA = stats.gamma(3)

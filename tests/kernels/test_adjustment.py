@@ -8,7 +8,8 @@ from scipy import integrate, stats
 
 import datakde
 from datakde._cli.cli import make_parser
-from datakde._kernels.gaussian import Options, adaptation
+from datakde._curves.estimate import Options
+from datakde._kernels.gaussian import adaptation
 from datakde._sample.summary import Summary
 from datakde._theory.laws import LAWS
 from datakde._theory.varying import varying_epsilon

@@ -25,8 +25,10 @@ LAYERS = {
     "_plots": "internals/plots",
     "_refined": "method/refined",
     "_kernels": "method/kernels",
+    "_curves": "method/curves",
     "_sample": "method/sample",
     "_theory": "theory",
+    "_doubts": "internals",
     "_arrays": "internals",
 }
 
@@ -89,4 +91,4 @@ def test_the_main_path_is_short_and_in_order():
     *main, _ = sections = config["website"]["sidebar"]["contents"]
     titles = [section.get("section") or section["text"] for section in sections]
     assert titles == ["Start", "Guides", "Theory", "Method", "Evidence", "API", "Internals"]
-    assert len(list(sidebar_pages({"contents": main}))) <= 28
+    assert len(list(sidebar_pages({"contents": main}))) <= 32

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import datakde
+from datakde._curves.curve import Curve, _graded
 from datakde._files.arrivals import example_arrivals
-from datakde._kernels.curve import Curve, _graded
 from datakde._refined.blend import trimmed_mixture
 from datakde._refined.knots import Knots
 from datakde._refined.log_f import log_f

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays import Array
+from ..._curves.curve import Curve
 from .pointwise import BLOCK, as_floats, as_series, elementwise
 from .quadrature import cell_edges, integrals, subdivided
-from ..._kernels.curve import Curve
 from ..._sample.checks import LARGEST
 
 if TYPE_CHECKING:

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays import Array
+from ..._curves.curve import Curve
 from .pointwise import elementwise, generator, log_tail, quantile
-from ..._kernels.curve import Curve
 
 if TYPE_CHECKING:
     from datakde._density.density import Density

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel
 
 from ..._arrays import Array
-from ..._kernels.curve import Curve
+from ..._curves.curve import Curve
 from ..._sample.checks import LARGEST, refuse_units
 
 # %% auto #0

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._arrays import Array, Index
-from ..._kernels.curve import Curve
+from ..._curves.curve import Curve
 
 # %% auto #0
 __all__ = ['Function', 'GAUSS', 'DOUBLINGS', 'SETTLED', 'REVIVED', 'FAR', 'cell_edges', 'subdivided', 'integrals',

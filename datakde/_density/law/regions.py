@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..._arrays import Array
+from ..._curves.curve import Curve
 from .quadrature import cell_edges, subdivided
-from ..._kernels.curve import Curve
 
 # %% auto #0
 __all__ = ['PEAK_STRETCHES', 'densest_region', 'peak']

@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from ..._arrays import Array
+from ..._curves.curve import Curve
+from ..._curves.estimate import Estimate, Options
 from ..density import Density
 from ..fit import checked_support
 from ..law.quadrature import subdivided
@@ -29,8 +31,6 @@ from datakde._density.measured.readings import (
 )
 from .smoothing import between, noise_parts, smoothed
 from ..methods import Recipe
-from ..._kernels.curve import Curve
-from ..._kernels.gaussian import Estimate, Options
 from ..._sample.summary import UNBOUNDED, Support
 
 # %% auto #0
