@@ -5,7 +5,6 @@
 # %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #532dfb4b
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -31,11 +30,13 @@ from datakde._density.measured.readings import (
 )
 from .smoothing import between, noise_parts, smoothed
 from ..methods import Recipe
+from ..._doubts import Doubt, warn
 from ..._sample.summary import UNBOUNDED, Support
 
 # %% auto #0
 __all__ = ['MOST_SMOOTHED', 'FRONT_HEIGHT', 'KNOTS', 'Clock', 'FARTHEST_KNOT', 'FAINT', 'PLAIN', 'FADING', 'OUTER_KNOTS',
-           'STILL_HIGH', 'NOTABLE_GUESS', 'clocks', 'Body', 'smoothed_body', 'whole_curve', 'fit_curve']
+           'STILL_HIGH', 'NOTABLE_GUESS', 'clocks', 'Body', 'smoothed_body', 'whole_curve', 'fit_curve',
+           'curve_and_doubts']
 
 # %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #2a2e5686
 MOST_SMOOTHED = 200  # means of readings; the time grows as the cube of their number
@@ -208,6 +209,19 @@ def fit_curve(
     >>> round(d.mean()), round(d.summary()["area"], -1)
     (36, 290.0)
     """
+    density, doubts = curve_and_doubts(times, concentrations, support=support, smooth=smooth)
+    warn(doubts)
+    return density
+
+
+def curve_and_doubts(
+    times: ArrayLike,
+    concentrations: ArrayLike,
+    *,
+    support: tuple[float | None, float | None] | None = None,
+    smooth: float = 1.0,
+) -> tuple[Density, list[Doubt]]:
+    """What `fit_curve` returns, and the doubts of which it warns."""
     recipe = Recipe(options=Options(smooth=smooth))
     bounds = UNBOUNDED if support is None else checked_support(support)
     times, values = checked(times, concentrations, bounds)
@@ -223,9 +237,9 @@ def fit_curve(
     curve = whole_curve(means, body, bounds)
 
     readings = _kept(pooled(times, values / peak, MOST_KEPT), curve, body.theta, peak)
-    _warn_of_guess(readings)
     width = (times[-1] - times[0]) / body.freedom
-    return Density(Estimate(curve, float(width)), _recipe=recipe, _readings=readings)
+    density = Density(Estimate(curve, float(width)), _recipe=recipe, _readings=readings)
+    return density, _guesses(readings)
 
 
 def _check_enough(means: Pooled) -> None:
@@ -265,17 +279,19 @@ def _kept(means: Pooled, curve: Curve, theta: Array, peak: float) -> Readings:
     )
 
 
-def _warn_of_guess(readings: Readings) -> None:
+def _guesses(readings: Readings) -> list[Doubt]:
     first, last = readings.span
+    doubts = []
     if readings.before > NOTABLE_GUESS:
-        warnings.warn(
+        words = (
             f"the tracer was there at the first reading: {readings.before:.1%} of the curve, "
-            f"before {first:g}, is a guess",
-            stacklevel=3,
+            f"before {first:g}, is a guess"
         )
+        doubts.append(Doubt("front-guessed", words, readings.before))
     if readings.after > NOTABLE_GUESS:
-        warnings.warn(
+        words = (
             f"sampling stopped before the tail ended: {readings.after:.1%} of the curve, past "
-            f"{last:g}, is a guess; if the readings level off at a background, subtract it",
-            stacklevel=3,
+            f"{last:g}, is a guess; if the readings level off at a background, subtract it"
         )
+        doubts.append(Doubt("tail-guessed", words, readings.after))
+    return doubts
