@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -27,7 +28,8 @@ def run(notebook, log):
     # nbdev writes errors to the process's own stream, whatever sys.stderr is.
     with open(log, "wb") as errors:
         os.dup2(errors.fileno(), sys.__stderr__.fileno())
-    passed, *_ = nbdev.test.test_nb(notebook)
+    missing = [] if shutil.which("mf6") else ["modflow"]  # the cells flagged so need the program
+    passed, *_ = nbdev.test.test_nb(notebook, skip_flags=missing)
     sys.exit(not passed)
 
 

@@ -1,4 +1,4 @@
-"""The widgets, the notebooks and the site work in real Chromium, on the loopback address."""
+"""The widgets and the notebooks work in real Chromium, on the loopback address."""
 
 import json
 import os
@@ -12,21 +12,17 @@ import threading
 import time
 from contextlib import contextmanager
 from functools import partial
-from http.server import BaseHTTPRequestHandler, SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from build_site import build
+from browser import PATIENCE, drag, expect, picture_changes, pixels
 from PIL import Image
 
 import datakde
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 180  # seconds; only a failing test waits this long
-expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
-expect.set_options(timeout=PATIENCE * 1000)
 
 COMMAND = "import sys; from datakde._cli.cli import main; sys.exit(main(sys.argv[1:]))"
 # The explorer's own server, given another notebook.
@@ -79,59 +75,6 @@ def served(folder, *arguments, **environment):
                 server.kill()
                 reader.join(PATIENCE)
     assert status == 0, "".join(log)
-
-
-@pytest.fixture
-def page():
-    from playwright.sync_api import sync_playwright
-
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        pytest.skip("there is no chromium on the PATH")
-    with sync_playwright() as driver:
-        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = driver.chromium.launch(executable_path=chromium, args=[offline])
-        context = browser.new_context(
-            viewport={"width": 1400, "height": 1000},
-            permissions=["clipboard-read", "clipboard-write"],
-        )
-        context.set_default_timeout(PATIENCE * 1000)
-        yield context.new_page()
-        browser.close()
-
-
-# The pixels of an image or a canvas, or "" while it is blank.
-PIXELS = """picture => {
-    const canvas = document.createElement("canvas"), blank = canvas.toDataURL();
-    if (picture.complete === false || picture.naturalWidth === 0 || !picture.width) return "";
-    canvas.getContext("2d").drawImage(picture, 0, 0, canvas.width, canvas.height);
-    return canvas.toDataURL() === blank ? "" : canvas.toDataURL();
-}"""
-
-
-def pixels(picture, unlike=""):
-    """What a picture shows, as soon as that is something and is not `unlike`."""
-    script = f"([e, old]) => {{ const now = ({PIXELS})(e); return now !== old && now }}"
-    arguments = [picture.element_handle(), unlike]
-    return picture.page.wait_for_function(script, arg=arguments, polling=100).json_value()
-
-
-@contextmanager
-def picture_changes(widget):
-    """Wait, after the block, until the browser shows other pixels than before."""
-    picture = widget.locator("img, canvas").first
-    before = pixels(picture)
-    yield
-    pixels(picture, unlike=before)
-
-
-def drag(element, start, end):
-    """Drag the mouse between two places, given as shares of an element's width and height."""
-    element.hover()  # waits until it is in view, at rest and uncovered
-    box, mouse = element.bounding_box(), element.page.mouse
-    for (across, down), press in ((start, mouse.down), (end, mouse.up)):
-        mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)
-        press()
 
 
 def saved_figure(widget):
@@ -307,111 +250,3 @@ def test_jupyterlab_by_the_readmes_route(page, tmp_path):
         scroll_to("a[href*='/files/'][href$='#The-bandwidth']").click()
         notebook = page.get_by_role("tabpanel", name="06_widgets.ipynb")
         expect(notebook.get_by_role("heading", name="The bandwidth")).to_be_in_viewport()
-
-
-@contextmanager
-def serving(handler):
-    """The address of a server on the loopback, for as long as the block lasts."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}/"
-        finally:
-            server.shutdown()
-
-
-def saved_sliding_figures():
-    """The HTML of each figure with a slider, as its notebook holds it."""
-    for path in sorted((ROOT / "nbs").rglob("*.ipynb")):
-        for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
-            for output in cell.get("outputs", []):
-                markup = "".join(output.get("data", {}).get("text/html", ""))
-                if 'class="sliding"' in markup and ".ipynb_checkpoints" not in path.parts:
-                    yield path.name, markup
-
-
-def test_a_saved_figure_works_by_itself_though_the_server_pauses_in_it(page):
-    resume = threading.Event()
-    figures = dict(saved_sliding_figures())
-    assert len(figures) >= len(SLIDERS)
-
-    class Pausing(BaseHTTPRequestHandler):
-        def do_GET(self):
-            markup = figures.get(self.path[1:], "<img>")
-            cut = markup.index(">", markup.index("<img")) + 1
-            self.send_response(200)
-            self.send_header("Content-Type", "text/html; charset=utf-8")
-            self.end_headers()
-            self.wfile.write(markup[:cut].encode())
-            resume.wait(PATIENCE)
-            self.wfile.write(markup[cut:].encode())
-
-    page.add_init_script("document.addEventListener('load', () => window.shown = true, true)")
-    with serving(Pausing) as address:
-        for name, markup in figures.items():
-            resume.clear()
-            page.goto(address + name, wait_until="commit")
-            page.wait_for_function("window.shown", polling=50)  # the picture, and nothing after it
-            resume.set()
-            page.wait_for_load_state()
-            figure, sliders = page.locator("figure"), page.get_by_role("slider")
-            assert sliders.count() == markup.count("<input"), name
-            assert figure.locator("img").bounding_box()["y"] < sliders.first.bounding_box()["y"]
-            with picture_changes(figure):
-                sliders.first.press("Home")
-
-
-@pytest.fixture
-def site(tmp_path):
-    """The whole site's folder and address, with no Python behind its pages."""
-    if not shutil.which("npm"):
-        pytest.skip("the site's mathematics needs Node.js and npm")
-    build(ROOT / "nbs", tmp_path)
-    with serving(partial(SimpleHTTPRequestHandler, directory=tmp_path)) as address:
-        yield tmp_path, address
-
-
-SLIDERS = {
-    "index.html": 1,
-    "theory/taylor.html": 1,
-    "theory/fourier.html": 1,
-    "theory/closed_forms.html": 2,
-    "theory/varying_bandwidth.html": 1,
-    "method/kernels/data_kernel.html": 1,
-}
-
-
-def test_the_sites_figures_move_without_a_kernel(page, site):
-    folder, address = site
-    without_scripts = page.context.browser.new_page(java_script_enabled=False)
-    for name, count in SLIDERS.items():
-        page.goto(address + name)
-        figure = page.locator("figure.sliding")
-        expect(figure.get_by_role("slider")).to_have_count(count)
-        for control in figure.locator("label").all():
-            for start, end in ((0.5, 0.01), (0.01, 0.5)):
-                before = control.inner_text()
-                with picture_changes(figure):
-                    drag(control.locator("input"), (start, 0.5), (end, 0.5))
-                assert control.inner_text() != before
-
-        without_scripts.goto(address + name)
-        still = without_scripts.locator("figure.sliding")
-        expect(still.get_by_role("img")).to_be_visible()
-        expect(still.get_by_role("slider")).to_have_count(0)
-
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download this notebook").click()
-    source = ROOT / "nbs/method/kernels" / download.value.suggested_filename
-    assert Path(download.value.path()).read_bytes() == source.read_bytes()
-
-    page.set_viewport_size({"width": 390, "height": 800})  # a phone
-    overflowing = """[...document.querySelectorAll("html, .katex-display")]
-        .filter(e => e.scrollWidth > e.clientWidth + 3).map(e => e.innerText.slice(0, 80))"""
-    for path in folder.glob("theory/*.html"):
-        page.goto(f"{address}theory/{path.name}")
-        assert page.evaluate(f"document.fonts.ready.then(() => {overflowing})") == [], path.name
-
-    page.goto(address + "guide/widgets.html")  # its figures scroll, and the page does not
-    assert page.locator("main img").first.bounding_box()["width"] == 700
-    assert page.evaluate(overflowing) == []
