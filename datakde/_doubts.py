@@ -7,11 +7,11 @@ from __future__ import annotations
 
 import inspect
 import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 # %% auto #0
-__all__ = ['NUMERICAL', 'Doubt', 'DatakdeWarning', 'NumericalWarning', 'warn']
+__all__ = ['NUMERICAL', 'Doubt', 'DatakdeWarning', 'NumericalWarning', 'warn', 'merged']
 
 # %% ../nbs/internals/doubts.ipynb #1d422a73
 @dataclass(frozen=True)
@@ -61,3 +61,24 @@ def warn(doubts: Iterable[Doubt]) -> None:
     for doubt in dict.fromkeys(doubts):
         kind = NumericalWarning if doubt.code in NUMERICAL else DatakdeWarning
         warnings.warn(kind(doubt.words, doubt.code), stacklevel=depth)
+
+# %% ../nbs/internals/doubts.ipynb #212f71bd
+def merged(found: Mapping[str, Iterable[Doubt]], noun: str) -> list[Doubt]:
+    """The worst doubt of each code, from those of each source. `noun` says what a source is."""
+    kinds: dict[tuple[str, int], dict[str, Doubt]] = {}
+    for source, doubts in found.items():
+        earlier: list[str] = []
+        for doubt in dict.fromkeys(doubts):
+            kinds.setdefault((doubt.code, earlier.count(doubt.code)), {})[source] = doubt
+            earlier.append(doubt.code)
+    return [_worst(alike, noun) for alike in kinds.values()]
+
+
+def _worst(alike: Mapping[str, Doubt], noun: str) -> Doubt:
+    source, worst = max(alike.items(), key=lambda pair: pair[1].size)
+    where = f"{noun} {source!r}"
+    if len(alike) > 1:
+        where = f"{len(alike):,} {noun}s, such as {source!r}"
+    if any(doubt.size < worst.size for doubt in alike.values()):
+        where += ", the worst"
+    return replace(worst, words=f"{where}: {worst.words}")
