@@ -81,6 +81,7 @@ website:
               - method/sample/20_tallies.ipynb
               - method/sample/21_rounding.ipynb
               - method/sample/22_copies.ipynb
+              - method/sample/23_seen.ipynb
           - section: Curves
             contents:
               - method/curves/10_estimate.ipynb
@@ -107,7 +108,7 @@ website:
             contents:
               - internals/plots/01_style.ipynb
               - internals/plots/02_plots.ipynb
-              - internals/plots/03_seen.ipynb
+              - internals/plots/03_histogram.ipynb
               - internals/plots/04_view.ipynb
               - internals/plots/05_crowd.ipynb
               - internals/plots/06_labels.ipynb

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from .._arrays import Array
+from .._sample.seen import Seen
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -98,12 +99,12 @@ def plot(
     >>> d.plot(scale="logx", data=True).get_xscale()
     'log'
     """
-    from datakde._plots import plots, seen, style, view  # only a plot loads matplotlib
+    from datakde._plots import plots, style, view  # only a plot loads matplotlib
 
     def limits(t: Array) -> tuple[Array, Array]:
         return self.band(t, random_state=0, of="cdf" if cumulative else "pdf")
 
-    observed = None if self._observations is None else seen.Seen.of(self._observations)
+    observed = None if self._observations is None else Seen.of(self._observations)
     measured = None
     if (readings := self._readings) is not None:
         measured = view.Measured(readings.times, readings.heights, readings.stop)

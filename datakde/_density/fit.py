@@ -5,9 +5,7 @@
 # %% ../../nbs/internals/density/01_fit.ipynb #c9a5b750
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterable, Mapping, Set
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -17,6 +15,7 @@ from .._curves.estimate import Options
 from .density import Density, from_observations
 from .fitted import list_atoms
 from .methods import Recipe, check_choice
+from .._doubts import Doubt, warn
 from .._kernels.bandwidth import RULES, apply_rule
 from .._sample.checks import LARGEST, Sample, as_column
 from .._sample.observations import gather
@@ -24,7 +23,7 @@ from .._sample.scan import merge_observations, scan
 from .._sample.summary import UNBOUNDED, Support
 
 # %% auto #0
-__all__ = ['fit', 'fit_parts', 'checked_support', 'select_bandwidth']
+__all__ = ['fit', 'fit_parts', 'checked_support', 'atom_doubt', 'select_bandwidth']
 
 # %% ../../nbs/internals/density/01_fit.ipynb #f3a66a97
 def fit(
@@ -124,9 +123,12 @@ def fit(
     0.2
     """
     recipe = Recipe(method, bandwidth, Options(xi, center, bool(shrink), max_iter, smooth))
-    return _fit([Sample.of(x, weights, censored, nan_policy, upper)], recipe, support, n, atoms)
+    sample = Sample.of(x, weights, censored, nan_policy, upper)
+    density, doubts = _fit([sample], recipe, support, n, atoms)
+    warn(doubts)
+    return density
 
-
+# %% ../../nbs/internals/density/01_fit.ipynb #bd976172
 def fit_parts(
     parts: Iterable[Any],
     *,
@@ -137,31 +139,32 @@ def fit_parts(
     n: float | None = None,
     atoms: Any = "auto",
     **options: Any,
-) -> Density:
-    """`fit` for a sample that comes in parts, of which only one is held at a time."""
+) -> tuple[Density, list[Doubt]]:
+    """The fit of a sample that comes in parts, and its doubts. The options are those of `fit`.
+
+    Each part is a `Sample`, or anything that `fit` takes as `x`. Only one is held at a time.
+    """
     recipe = Recipe(method, bandwidth, Options(**options))
-    samples = map(partial(Sample.of, nan_policy=nan_policy), parts)
+    samples = (
+        part if isinstance(part, Sample) else Sample.of(part, nan_policy=nan_policy)
+        for part in parts
+    )
     return _fit(samples, recipe, support, n, atoms)
 
 
-def _fit(samples: Iterable[Sample], recipe: Recipe, support: Any, n: Any, atoms: Any) -> Density:
+def _fit(
+    samples: Iterable[Sample], recipe: Recipe, support: Any, n: Any, atoms: Any
+) -> tuple[Density, list[Doubt]]:
     if n is not None and not (isinstance(n, int | float | np.number) and 2 <= n <= 1e18):
         raise ValueError(f"n must be the number of observations, 2 or more, not {n!r}")
-    if idle := recipe.idle_options():
-        warnings.warn(
-            f"the default method ignores {' and '.join(idle)}; to change its widths use smooth, "
-            'or choose a kernel method, such as "data-kernel"',
-            stacklevel=3,
-        )
     bounds = None if support is None else checked_support(support)
     named = _checked_atoms(atoms)
     scanned = merge_observations(map(scan, samples))
     size = None if n is None else float(n)
     density = from_observations(gather(scanned, bounds or scanned.support, size, named), recipe)
-    _warn_about(density, found_atoms=named is None)
-    return density
+    return density, list(_doubts_of(density, found_atoms=named is None))
 
-
+# %% ../../nbs/internals/density/01_fit.ipynb #1712042f
 def _checked_atoms(atoms: Any) -> Array | None:
     """The values that the caller names, or None if they are to be found."""
     if isinstance(atoms, str) or atoms is None or isinstance(atoms, bool):
@@ -189,20 +192,33 @@ def checked_support(support: Any) -> Support:
         raise ValueError(f"support has a bound beyond ±{LARGEST:g}; use None for no bound")
     return low, high
 
+# %% ../../nbs/internals/density/01_fit.ipynb #e3dcd800
+def atom_doubt(density: Density) -> Doubt:
+    """The doubt of a fit whose point masses the caller did not name."""
+    return Doubt(
+        "point-mass",
+        f"the data have a point mass (atom): {list_atoms(density.atoms)}; "
+        "it counts in the cdf and the quantiles, and is left out of the pdf",
+        sum(density.atoms.values()),
+    )
 
-def _warn_about(density: Density, *, found_atoms: bool) -> None:
-    if density.atoms and found_atoms:
-        warnings.warn(
-            f"the data have a point mass (atom): {list_atoms(density.atoms)}; "
-            "it counts in the cdf and the quantiles, and is left out of the pdf",
-            stacklevel=4,
+
+def _doubts_of(density: Density, *, found_atoms: bool) -> Iterator[Doubt]:
+    if idle := density._recipe.idle_options():
+        yield Doubt(
+            "idle-option",
+            f"the default method ignores {' and '.join(idle)}; to change its widths use smooth, "
+            'or choose a kernel method, such as "data-kernel"',
         )
+    if density.atoms and found_atoms:
+        yield atom_doubt(density)
     if not density.converged:
-        warnings.warn(
+        change = min(density.history)
+        yield Doubt(
+            "not-converged",
             f"{density.method} did not converge in {density.n_iter} iterations; this is its best "
-            f"iterate, whose change was {min(density.history):.1e}. Raise max_iter to go on",
-            RuntimeWarning,
-            stacklevel=4,
+            f"iterate, whose change was {change:.1e}. Raise max_iter to go on",
+            change,
         )
 
 # %% ../../nbs/internals/density/01_fit.ipynb #d33f7e2e

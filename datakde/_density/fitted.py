@@ -5,7 +5,6 @@
 # %% ../../nbs/internals/density/05_fitted.ipynb #8e4f4079
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -15,12 +14,13 @@ from .law.pointwise import check_level
 from .law.regions import peak
 from .measured.ends import late_slope
 from .tail import exponent_of
+from .._doubts import Doubt, warn
 
 if TYPE_CHECKING:
     from datakde._density.density import Density
 
 # %% auto #0
-__all__ = ['summary', 'tail_exponent', 'describe', 'size_text', 'guessed_share', 'list_atoms']
+__all__ = ['summary', 'tail_exponent', 'exponent_and_doubts', 'describe', 'size_text', 'guessed_share', 'list_atoms']
 
 # %% ../../nbs/internals/density/05_fitted.ipynb #c36ed165
 def summary(self: Density) -> dict[str, Any]:
@@ -117,17 +117,27 @@ def tail_exponent(self: Density, level: float = 0.95) -> tuple[float, float, flo
     >>> low < 1.5 < high
     True
     """
+    exponent, doubts = exponent_and_doubts(self, level)
+    warn(doubts)
+    return exponent
+
+
+def exponent_and_doubts(
+    fitted: Density, level: float = 0.95
+) -> tuple[tuple[float, float, float], list[Doubt]]:
+    """The answer of `tail_exponent`, and its doubts."""
     check_level(level)
-    if (readings := self._readings) is not None:
-        found = late_slope(readings, self.pdf(readings.times), level)
+    if (readings := fitted._readings) is not None:
+        found = late_slope(readings, fitted.pdf(readings.times), level)
     else:
-        found = exponent_of(self._data_for("tail exponent"), level)
+        found = exponent_of(fitted._data_for("tail exponent"), level)
     if found is None:
-        warnings.warn("there are too few values to measure the tail", stacklevel=2)
-        return np.nan, np.nan, np.nan
+        too_few = Doubt("short-tail", "there are too few values to measure the tail")
+        return (np.nan, np.nan, np.nan), [too_few]
+    doubts = []
     if found.doubt:
-        warnings.warn(f"the tail may be no power law: {found.doubt}", stacklevel=2)
-    return found.alpha, found.low, found.high
+        doubts.append(Doubt("no-power-law", f"the tail may be no power law: {found.doubt}"))
+    return (found.alpha, found.low, found.high), doubts
 
 # %% ../../nbs/internals/density/05_fitted.ipynb #c1af3676
 def describe(facts: dict[str, Any], support: tuple[float, float]) -> str:

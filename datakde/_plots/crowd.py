@@ -17,9 +17,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import FigureBase
 
 from .._arrays import Array
-from .seen import Seen
 from .style import BLACK, GREY, plain, set_x_scale
 from .view import Law, View
+from .._sample.seen import Seen
 
 # %% auto #0
 __all__ = ['LEVELS', 'MOST_COLUMNS', 'MOST_LABELS', 'ROW_INCHES', 'Member', 'ranked', 'x_limits', 'draw_bundle', 'draw_curves',

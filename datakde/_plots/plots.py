@@ -16,10 +16,11 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.lines import Line2D
 
 from .._arrays import Array
+from .histogram import histogram
 from .labels import RIGHT, has_label, label_line
-from .seen import Seen, histogram
 from .style import GREY, STYLE, set_x_scale
 from .view import Limits, Measured, Subject, View, limits
+from .._sample.seen import Seen
 
 # %% auto #0
 __all__ = ['Band', 'plot_law']

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array
-from .seen import Seen
+from .._sample.seen import Seen
 
 # %% auto #0
 __all__ = ['SCALES', 'VISIBLE', 'Law', 'Measured', 'Subject', 'View', 'Limits', 'limits']

@@ -13,7 +13,7 @@ import numpy as np
 from .._arrays import Array
 from .._density.density import Density
 from .._files.tables.source import option, quoted
-from .._plots.seen import Seen
+from .._sample.seen import Seen
 from .history import CALENDAR, History
 from .intake import Intake
 from .progress import warn

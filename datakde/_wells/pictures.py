@@ -27,12 +27,12 @@ from datakde._plots.crowd import (
     rows_height,
     x_limits,
 )
-from .._plots.seen import Seen
 from .._plots.style import BLACK, BLUE, GREY, PALETTE, STYLE, plain
 from .._plots.view import View
 from .._sample.checks import Sample
 from .._sample.observations import gather
 from .._sample.scan import scan
+from .._sample.seen import Seen
 from .forecast import Forecast
 from .history import History
 from .progress import Gathered

@@ -19,12 +19,13 @@ from .._density.density import Density, from_observations
 from .._density.fit import fit_parts
 from .._density.fitted import list_atoms
 from .._density.tail import without_never
+from .._doubts import warn as warn_of
 from .._files.arrivals import PLAIN_FORMATS, Arrivals
 from .._files.curves import text_cell
 from .._files.parts import Label
-from .._plots.seen import Seen
 from .._sample.checks import Sample
 from .._sample.scan import scan
+from .._sample.seen import Seen
 from .._sample.ties import find_atoms
 from .intake import Intake, counts_of, pooled
 from .progress import Announce, Gathered, warn
@@ -125,18 +126,24 @@ def _shared_atoms(parts: Iterable[Arrivals], options: Mapping[str, Any]) -> Arra
     return _atoms_in(pooled([replace(part, particles={}) for part in parts]))
 
 
+def _fit_and_warn(parts: Iterable[Arrivals], **options: Any) -> Density:
+    density, doubts = fit_parts(parts, **options)
+    warn_of(doubts)
+    return density
+
+
 def _fit_part(arrivals: Arrivals, options: Mapping[str, Any], shared: Array) -> Density:
     """The fit of one part, in which any of the `shared` times that it has is a point mass."""
     times = arrivals.times[~arrivals.censored]
     if np.isin(shared, times).any():
         atoms = np.union1d(shared, _atoms_in(arrivals))
         if len(np.setdiff1d(times, atoms)) >= 2:  # or nothing would be left for the curve
-            density = fit_parts([arrivals], **{**options, "atoms": atoms})
+            density = _fit_and_warn([arrivals], **{**options, "atoms": atoms})
             if density.atoms:
                 found = f"the data have a point mass (atom): {list_atoms(density.atoms)}"
                 warnings.warn(f"{found}; it is in the quantiles, not in the pdf", stacklevel=2)
             return density
-    return fit_parts([arrivals], **options)
+    return _fit_and_warn([arrivals], **options)
 
 # %% ../../nbs/internals/wells/03_rows.ipynb #77eaec31
 WHOLE = "all"  # the label of the one fit, when the file is not split
@@ -145,7 +152,7 @@ WHOLE = "all"  # the label of the one fit, when the file is not split
 def fit_whole(intake: Intake, options: Mapping[str, Any], *, measure: bool) -> dict[Label, Part]:
     """Fit all the files as one part. `measure` adds what only the table has."""
     kept = list(intake.pieces()) if intake.keep_particles else None
-    density = fit_parts(kept or intake.pieces(), **options)
+    density = _fit_and_warn(kept or intake.pieces(), **options)
     gathered = Gathered()
     with gathered.catching(WHOLE) as messages:
         facts = summary_of(density)

@@ -14,8 +14,9 @@ from matplotlib.patches import StepPatch
 from scipy import stats
 
 import datakde
-from datakde._plots.seen import Seen, histogram
+from datakde._plots.histogram import histogram
 from datakde._plots.view import SCALES
+from datakde._sample.seen import Seen
 
 LAW = stats.lognorm(0.8)
 TIMES = LAW.rvs(20_000, 0)

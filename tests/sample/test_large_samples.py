@@ -58,7 +58,7 @@ def test_order_chunks_units_and_origin_do_not_matter(name):
     x, t = LAWS[name].sample(400_000, 0), LAWS[name].ppf(LEVELS)
     whole = datakde.fit(x)
     assert_same(datakde.fit(np.sort(x)), whole, t)
-    assert_same(fit_parts(np.array_split(np.sort(x), 17)), whole, t)
+    assert_same(fit_parts(np.array_split(np.sort(x), 17))[0], whole, t)
     assert_same(datakde.fit(da.from_array(x, chunks=150_000)), whole, t)
     assert np.allclose(datakde.fit(1.7e9 - x).pdf(1.7e9 - t), whole.pdf(t), rtol=0.01, atol=0)
     assert np.allclose(datakde.fit(x * 1e18).pdf(t * 1e18) * 1e18, whole.pdf(t), rtol=0.01, atol=0)

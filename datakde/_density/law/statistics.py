@@ -5,7 +5,6 @@
 # %% ../../../nbs/internals/density/law/04_statistics.ipynb #f892cf2b
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -18,41 +17,46 @@ from .distribution import Law
 from .pointwise import as_floats, check_level
 from .quadrature import Function, expectation
 from .regions import densest_region
+from ..._doubts import Doubt, warn
 
 if TYPE_CHECKING:
     from datakde._density.density import Density
 
 # %% auto #0
-__all__ = ['median', 'interval', 'mean', 'var', 'std', 'entropy', 'expect', 'mode', 'hdr']
+__all__ = ['mean_and_doubts', 'median', 'interval', 'mean', 'var', 'std', 'entropy', 'expect', 'mode', 'hdr']
 
 # %% ../../../nbs/internals/density/law/04_statistics.ipynb #4d0fa1a3
-def _variance(law: Law) -> float:
-    """In units of the data's range, squared."""
-    shift = _moment(law, 1, None)
-    if not np.isfinite(shift):
-        return abs(shift)
-    return max(_moment(law, 2, "the variance", depth=5) - shift * shift, 0.0)
-
-
-def _moment(law: Law, order: int, name: str | None, depth: int = 4) -> float:
-    centre, unit = law.centre, law.width
-    return _expect(law, lambda t: ((t - centre) / unit) ** order, name, True, depth)
-
-
-def _expect(law: Law, f: Function, name: str | None, smooth: bool, depth: int) -> float:
-    """The mean of `f`. A warning calls it `name`, and points `depth` calls up."""
+def _expect(law: Law, f: Function, name: str, *, smooth: bool) -> tuple[float, list[Doubt]]:
+    """The mean of `f`, and its doubts, which call it `name`."""
     parts = expectation(law.curve, f, law.centre, law.span, smooth)
     total, size, outside = (law.smooth_share * part for part in parts)
     if len(law.atoms):
         terms = f(law.atoms) * law.masses
         total, size = total + float(terms.sum()), size + float(np.abs(terms).sum())
-    if name and np.isfinite(total) and outside > size / 2:
-        warnings.warn(
-            f"{name} comes mostly from beyond the data, where the curve is extrapolated; "
-            "a quantile is safer",
-            stacklevel=depth,
-        )
-    return total
+    if np.isfinite(total) and outside > size / 2:
+        words = f"{name} comes mostly from beyond the data, where the curve is extrapolated"
+        return total, [Doubt("beyond-data", f"{words}; a quantile is safer", outside / size)]
+    return total, []
+
+
+def _moment(law: Law, order: int, name: str) -> tuple[float, list[Doubt]]:
+    return _expect(law, lambda t: ((t - law.centre) / law.width) ** order, name, smooth=True)
+
+
+def mean_and_doubts(fitted: Density) -> tuple[float, list[Doubt]]:
+    """The answer of `mean`, and its doubts."""
+    law = fitted._law
+    shift, doubts = _moment(law, 1, "the mean")
+    return law.centre + law.width * shift, doubts
+
+
+def _variance(law: Law) -> tuple[float, list[Doubt]]:
+    """In units of the data's range, squared."""
+    shift, _ = _moment(law, 1, "the mean")
+    if not np.isfinite(shift):
+        return abs(shift), []
+    square, doubts = _moment(law, 2, "the variance")
+    return max(square - shift * shift, 0.0), doubts
 
 # %% ../../../nbs/internals/density/law/04_statistics.ipynb #56e78e0a
 def median(self: Density) -> float:
@@ -117,8 +121,9 @@ def mean(self: Density) -> float:
     >>> round(d.mean(), 1)
     3.0
     """
-    law = self._law
-    return law.centre + law.width * _moment(law, 1, "the mean")
+    value, doubts = mean_and_doubts(self)
+    warn(doubts)
+    return value
 
 
 def var(self: Density) -> float:
@@ -140,8 +145,9 @@ def var(self: Density) -> float:
     >>> round(d.var())
     3
     """
-    law = self._law
-    return _variance(law) * law.width * law.width
+    variance, doubts = _variance(self._law)
+    warn(doubts)
+    return variance * self._law.width * self._law.width
 
 
 def std(self: Density) -> float:
@@ -159,7 +165,9 @@ def std(self: Density) -> float:
     >>> round(d.std(), 1)
     2.0
     """
-    return float(np.sqrt(_variance(self._law))) * self._law.width
+    variance, doubts = _variance(self._law)
+    warn(doubts)
+    return float(np.sqrt(variance)) * self._law.width
 
 
 def entropy(self: Density) -> float:
@@ -215,7 +223,9 @@ def expect(self: Density, func: Callable[[Any], Any]) -> float:
     """
     if not callable(func):
         raise ValueError(f"func must be a function, such as np.log, not {func!r}")
-    return _expect(self._law, _on_arrays(func), "the expectation", smooth=False, depth=3)
+    value, doubts = _expect(self._law, _on_arrays(func), "the expectation", smooth=False)
+    warn(doubts)
+    return value
 
 
 def mode(self: Density) -> float:
