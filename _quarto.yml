@@ -148,6 +148,8 @@ website:
               - internals/files/06_own_tables.ipynb
               - internals/files/07_join.ipynb
               - internals/files/08_selection.ipynb
+              - internals/files/09_dates.ipynb
+              - internals/files/10_history.ipynb
               - internals/files/tables/01_source.ipynb
               - internals/files/tables/02_numerals.ipynb
               - internals/files/tables/03_rows.ipynb
@@ -167,8 +169,6 @@ website:
               - internals/wells/01_wells.ipynb
               - internals/wells/02_intake.ipynb
               - internals/wells/03_rows.ipynb
-              - internals/wells/04_dates.ipynb
-              - internals/wells/05_history.ipynb
               - internals/wells/06_sources.ipynb
               - internals/wells/07_forecast.ipynb
               - internals/wells/08_doubts.ipynb

@@ -17,10 +17,10 @@ from .._density.fit import fit
 from .._density.saving import STANDARD, save
 from .._files.arrivals import AFTER_RELEASE, example_arrivals
 from .._files.curves import Grid, curve_columns, curve_csv, stacked_csv, to_csv
+from .._files.history import read_inputs
 from .._files.read import dialect_of
 from .._wells.example import example_files
 from .._wells.forecast import Forecast, Scenario, forecast
-from .._wells.history import read_inputs
 from .._wells.progress import Announce, progress
 from .._wells.rows import WHOLE, table_csv
 from .._wells.wells import FIT_OPTIONS, Wells, fit_files, intake_of

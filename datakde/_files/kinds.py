@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from typing import IO
 
+from .._doubts import Doubt
 from datakde._files.simulators.dfnworks import (
     GRAPH_ADVECTIVE,
     PARTIME_HEADER,
@@ -79,19 +80,19 @@ _FIELDS = [  # MODPATH's are the names that FloPy gives
 ]
 
 
-def _with_caution(table: Table, head: list[str]) -> Table:
-    """A table that warns, if it shows the signs of a simulator's file."""
+def _with_doubt(table: Table, head: list[str]) -> Table:
+    """The table, with a doubt if it shows the signs of a simulator's file."""
     lines, names = list(map(normal_name, head[:_TITLE_LINES])), set(map(normal_name, table.names))
     programs = [program for program, sign in _HEADERS.items() if any(map(sign.search, lines))]
     programs += [program for program, fields in _FIELDS if fields <= names]
     if not programs or is_dfnworks(table):
         return table
-    caution = (
+    words = (
         f"{table.name} seems to come from {programs[0]}, but is read as a plain table: every row "
         "counts, and no release time, status or weight is used unless its column is named; the "
         "simulator's own file, unedited and without options for columns, needs none of that"
     )
-    return replace(table, cautions=(*table.cautions, caution))
+    return replace(table, doubts=(*table.doubts, Doubt("edited-file", words)))
 
 # %% ../../nbs/internals/files/05_kinds.ipynb #8d8cc55d
 @contextmanager
@@ -120,7 +121,7 @@ def _opened(
     if start.startswith(NPY_MARK):
         table = npy_table(name, stream)
         as_table = request.column is not None
-        yield _with_caution(table, []) if as_table else _interpret(table, request, keys)
+        yield _with_doubt(table, []) if as_table else _interpret(table, request, keys)
     elif start.startswith(HDF5_MARK):
         with hdf5_table(name, stream) as table:
             yield _interpret(table, request, keys)
@@ -150,4 +151,4 @@ def _from_text(text: Text, request: Request, dialect: Dialect, keys: Keys) -> Ta
 def _interpret(
     table: Table, request: Request, keys: Keys, head: list[str] | None = None
 ) -> Table | Endpoints:
-    return read_prt(table, request, keys) if is_prt(table) else _with_caution(table, head or [])
+    return read_prt(table, request, keys) if is_prt(table) else _with_doubt(table, head or [])

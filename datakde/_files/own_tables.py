@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +16,7 @@ from numpy.dtypes import StringDType
 from numpy.typing import NDArray
 
 from .._arrays import Array
+from .._doubts import Doubt
 from .kinds import Dialect
 from datakde._files.tables.binary import (
     HDF5_MARK,
@@ -57,6 +57,7 @@ class OwnTable:
     lines: NDArray[np.int64]  # where each row stands
     unit: str = "line"
     decimal: str = "."
+    doubts: tuple[Doubt, ...] = ()
 
     def place(self, row: int, position: int) -> str:
         """Where a cell stands, for a message."""
@@ -116,13 +117,9 @@ def _layout(text: Text, dialect: Dialect, of_words: bool) -> Layout:
     if of_words:
         return _layout_of_words(text, dialect)
     try:
-        with warnings.catch_warnings(record=True, action="always") as doubts:
-            layout, _ = detect_layout(text, (), dialect.delimiter, dialect.decimal, several=True)
+        return detect_layout(text, (), dialect.delimiter, dialect.decimal, several=True)[0]
     except ValueError:
         return _layout_of_words(text, dialect)
-    for doubt in doubts:  # their advice names options for a file of arrivals
-        warnings.warn(str(doubt.message).rpartition("; ")[0] or doubt.message, stacklevel=2)
-    return layout
 
 # %% ../../nbs/internals/files/06_own_tables.ipynb #71625c7b
 Cells = tuple[NDArray[Any], NDArray[np.int64]]  # a row of text for each row, and its line
@@ -166,7 +163,7 @@ def _from_text(text: Text, dialect: Dialect, of_words: bool) -> OwnTable:
     # Tables that were pasted together repeat their header.
     kept = (cells != "").any(axis=1) & (cells != np.array(names, StringDType())).any(axis=1)
     columns = [column[kept] for column in cells.T]
-    return OwnTable(text.name, names, columns, lines[kept], decimal=layout.decimal)
+    return OwnTable(text.name, names, columns, lines[kept], "line", layout.decimal, layout.doubts)
 
 
 def _from_arrays(table: Table) -> OwnTable:

@@ -15,18 +15,19 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._doubts import Doubt
 from .arrivals import Arrivals
 from .tables.source import option, quoted
 
 # %% auto #0
-__all__ = ['Label', 'MOST_PARTS', 'clean_label', 'to_labels', 'doubts_about', 'natural_order', 'Reading', 'split']
+__all__ = ['Label', 'MOST_PARTS', 'clean_label', 'to_labels', 'label_doubts', 'natural_order', 'Reading', 'split']
 
 # %% ../../nbs/internals/files/04_parts.ipynb #8ae9bc55
 Label: TypeAlias = int | str
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u2060]")
 _WITH_EXPONENT = re.compile(r"-?\d+\.\d+e[-+]?\d+", re.ASCII | re.IGNORECASE)
 # Cyrillic or Chinese that is read as Western European becomes a run of accents and signs.
-_OTHER_CODE_PAGE = re.compile(r"[\xa1-\xff]{4}")
+_GARBLED = re.compile("[\xa1-\xff]{4}|\N{REPLACEMENT CHARACTER}")
 _WHOLE = re.compile(r"(-?(?:0|[1-9]\d{0,17}))(?:[.,]0{1,2})?", re.ASCII)
 
 
@@ -43,27 +44,20 @@ def to_labels(cells: Sequence[str]) -> list[Label]:
     return [*numbers] if len(numbers) == len(texts) else [*texts]
 
 
-def doubts_about(labels: Sequence[Label]) -> list[str]:
+def label_doubts(labels: Sequence[Label]) -> list[Doubt]:
     """Why these labels may not tell the parts apart as was meant."""
     texts = [label for label in dict.fromkeys(labels) if isinstance(label, str)]
+    doubts = []
+    if garbled := next(filter(_GARBLED.search, texts), None):
+        way_out = f"mend it, or give {option('encoding')}"
+        words = f"the label {quoted(garbled)} seems to be garbled; if so, {way_out}"
+        doubts.append(Doubt("garbled-label", words))
     spellings = {text.casefold(): text for text in texts}
-    garbled = [
-        f"the label {quoted(text)} has bytes that cannot be decoded; mend it, "
-        f"or give {option('encoding')}"
-        for text in texts
-        if "\N{REPLACEMENT CHARACTER}" in text
-    ]
-    garbled += [
-        f"the label {quoted(text)} seems to be garbled; if so, give {option('encoding')}"
-        for text in texts
-        if _OTHER_CODE_PAGE.search(text)
-    ]
-    alike = [
-        f"the labels {quoted(text)} and {quoted(other)} differ only in case, and are two parts"
-        for text in texts
-        if (other := spellings[text.casefold()]) != text
-    ]
-    return garbled[:1] + alike[:1]
+    if twin := next((text for text in texts if spellings[text.casefold()] != text), None):
+        pair = f"{quoted(twin)} and {quoted(spellings[twin.casefold()])}"
+        words = f"the labels {pair} differ only in case, and are two parts"
+        doubts.append(Doubt("label-case", words))
+    return doubts
 
 
 def natural_order(label: Label) -> tuple[object, ...]:
@@ -83,7 +77,7 @@ class Reading:
 
     whole: Arrivals  # all that is in some part; its `left_out` is in none
     parts: dict[Label, Arrivals] = field(default_factory=dict)
-    cautions: tuple[str, ...] = ()  # those of its notes that deserve a warning
+    doubts: tuple[Doubt, ...] = ()  # their words are among its notes
     backward: bool | None = None  # whether the particles were tracked backward, if that is known
     joined_by: Mapping[str, str] = field(default_factory=dict)  # the key of each joined column
 

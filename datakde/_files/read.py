@@ -5,7 +5,6 @@
 # %% ../../nbs/internals/files/01_read.ipynb #c46d26c4
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Integral
@@ -13,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._doubts import warn
 from .arrivals import Arrivals
 from .join import Join, read_joins, with_counts_of
 from .kinds import Dialect, opened
@@ -42,7 +42,7 @@ def read_parts(
     nan_policy: str = "raise",
     **options: Any,
 ) -> Reading:
-    """All that a file holds, and its parts unless `by` is None. The options are those of `read`."""
+    """All that a file holds, its parts unless `by` is None, and its doubts. Options as `read`."""
     if nan_policy not in ("raise", "omit"):
         raise ValueError(f"nan_policy must be 'raise' or 'omit', not {nan_policy!r}")
     for unknown in options.keys() - {*_COLUMN_OPTIONS, *_DIALECT_OPTIONS}:
@@ -57,17 +57,13 @@ def read_parts(
 
     with opened(path, request, dialect, keys_for(request, joins)) as file:
         if isinstance(file, Endpoints):
-            reading = select(file, request, joins)
-        elif joins:
+            return select(file, request, joins)
+        if joins:
             raise ValueError(
                 f"{file.name} has no cells or groups, so {option('join')} does not apply; "
                 "it is for the files of MODPATH and PRT"
             )
-        else:
-            reading = (read_dfnworks if is_dfnworks(file) else read_table)(file, request)
-    for caution in reading.cautions:
-        warnings.warn(caution, stacklevel=3)
-    return reading
+        return read_dfnworks(file, request) if is_dfnworks(file) else read_table(file, request)
 
 
 def dialect_of(options: Mapping[str, Any]) -> Dialect:
@@ -152,7 +148,7 @@ def read(
     >>> read(io.BytesIO(b"well;days\\nA;1,5\\nB;20\\n")).times
     array([ 1.5, 20. ])
     """
-    return read_parts(
+    reading = read_parts(
         path,
         None,
         column=column,
@@ -169,7 +165,9 @@ def read(
         decimal=decimal,
         encoding=encoding,
         sheet=sheet,
-    ).whole
+    )
+    warn(reading.doubts)
+    return reading.whole
 
 # %% ../../nbs/internals/files/01_read.ipynb #d714a313
 def read_by(path: Source, by: str | int, **options: Any) -> dict[Label, Arrivals]:
@@ -204,7 +202,9 @@ def read_by(path: Source, by: str | int, **options: Any) -> dict[Label, Arrivals
     """
     if by is None:
         raise ValueError("by must say how to split the file; `read` reads it whole")
-    return read_parts(path, by, **options).parts
+    reading = read_parts(path, by, **options)
+    warn(reading.doubts)
+    return reading.parts
 
 # %% ../../nbs/internals/files/01_read.ipynb #5f8c2dac
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import Mask
+from .._doubts import Doubt
 from .arrivals import AFTER_RELEASE, Arrivals, NothingSelected
 from .join import FROM_ONE, Join, JoinedColumn, joined_columns
-from .parts import Reading, clean_label, doubts_about, split
+from .parts import Reading, clean_label, label_doubts, split
 from datakde._files.simulators.endpoints import (
     EVERY_KEY,
     NEVER,
@@ -78,7 +79,7 @@ class _Selection:
         self.left_out = Counter(ends.left_out)
         self.absent = [ends.fault] if ends.fault else []
         self.notes: list[str] = []
-        self.cautions = list(ends.cautions)
+        self.doubts = list(ends.doubts)
 
     def leave_out(self, which: Mask, reason: str) -> None:
         self.left_out[reason] += int((self.kept & which).sum())
@@ -113,17 +114,18 @@ class _Selection:
         ends = self.ends
         if not self.absent and (count := int((self.kept & ends.moving & ~ends.never).sum())):
             wells = "parts" if ends.backward else "wells"
-            self.cautions.append(
+            words = (
                 f"{particles(count)}, still moving, may yet reach {target}; the run stopped first, "
                 f"so the {wells} lack their oldest water, and their ages and shares are too low; "
                 "track for longer to mend that"
             )
+            self.doubts.append(Doubt("unknown-destination", words, count))
         self.leave_out(ends.moving, f"still moving, bound for an unknown {receptor}")
 
     def choose_labelled(self, column: JoinedColumn) -> None:
         """Keep those to which a joined column gives a label, such as the name of a well."""
         codes, labels = column.labelled
-        self.cautions += doubts_about(labels)
+        self.doubts += label_doubts(labels)
         self.leave_out(codes < 0, f"in no {clean_label(column.name)}")
         if not labels:
             self.absent.append(f"{column.join.table.name} has nothing under {quoted(column.name)}")
@@ -150,10 +152,12 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
         chosen.leave_out(unnamed, "with no name")
         members = members & ~unnamed
     elif ends.backward and way in ("zone", "end-cell"):
-        chosen.cautions.append(
+        words = (
             f"the particles were tracked backward, so each {way} is where water entered, and no "
             f"well; for the wells give {option('by', 'group')} or 'start-cell'"
         )
+        chosen.doubts.append(Doubt("backward-run", words))
+    chosen.doubts += [doubt for join in joins for doubt in join.table.doubts]
 
     weighing = None if request.weights is None else _named(columns, request.weights)
     whole = _arrivals(chosen, columns, weighing)
@@ -162,7 +166,7 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
         error.arrivals = whole
         raise error
     keys = {name: column.join.key for name, column in columns.items()}
-    reading = Reading(whole, {}, tuple(chosen.cautions), ends.backward, keys)
+    reading = Reading(whole, {}, tuple(chosen.doubts), ends.backward, keys)
     if way is None:
         return reading
 
@@ -219,6 +223,7 @@ def _arrivals(
     of_particles["release-time"] = ends.released[kept]
     of_particles |= {name: column.values()[kept] for name, column in columns.items()}
     released = ends.fates != Fate.UNRELEASED
+    notes += [doubt.words for doubt in chosen.doubts]
     return Arrivals(
         np.minimum(ends.ended[kept] - ends.released[kept], NEVER),
         None if weights is None else weights[kept],
@@ -228,6 +233,6 @@ def _arrivals(
         ends.format,
         chosen.left_out,
         released=float(released.sum() if weights is None else weights[released].sum()),
-        notes=tuple(filter(None, [*chosen.notes, *notes, *chosen.cautions, ends.fault])),
+        notes=tuple(filter(None, [*chosen.notes, *notes, ends.fault])),
         particles=of_particles,
     )

@@ -12,9 +12,9 @@ import numpy as np
 
 from .._arrays import Array
 from .._density.density import Density
+from .._files.history import CALENDAR, History
 from .._files.tables.source import option, quoted
 from .._sample.seen import Seen
-from .history import CALENDAR, History
 from .intake import Intake
 from .progress import warn
 

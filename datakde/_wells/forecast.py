@@ -15,11 +15,12 @@ import numpy as np
 from .._arrays import Array
 from .._density.density import Density
 from .._density.law.convolution import Inflow, Share, response
+from .._doubts import warn
 from .._files.curves import Grid, resampled
+from .._files.history import History, Inputs
 from .._files.parts import Label
 from .._files.tables.source import option
 from .doubts import doubts_of_part, guessed_from, warn_of_assumptions
-from .history import History, Inputs
 from .intake import Intake
 from .progress import Announce, Gathered
 from .rows import Part
@@ -72,6 +73,8 @@ class _Run:
             self.source = source_column(str(scenario.source), arrivals)
             sources = sources_among(arrivals, self.source)
             self.histories = scenario.inputs.of_sources(sources, self.source)
+        warn(scenario.inputs.doubts)
+        warn(doubt for history in self.histories.values() for doubt in history.doubts)
         medians = [part.facts["q50"] for part in parts.values()]
         warn_of_assumptions(intake, scenario.inputs.times, self.histories, medians, self.source)
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._density.saving import STANDARD
+from .._doubts import warn
 from .._files.arrivals import PLAIN_FORMATS, Arrivals, NothingSelected, account
 from .._files.join import Join, read_joins
 from .._files.own_tables import is_path
@@ -176,6 +177,7 @@ class Intake:
         try:
             with self.cautions.catching(name):
                 reading = read_parts(path, by, **{**self.options, "join": joins})
+                warn(reading.doubts)
         except NothingSelected as nothing:
             if len(self.paths) == 1:
                 raise

@@ -19,6 +19,7 @@ from matplotlib.lines import Line2D
 
 from .._arrays import Array
 from .._density.density import Density
+from .._files.history import History
 from datakde._plots.crowd import (
     draw_bundle,
     draw_curves,
@@ -34,7 +35,6 @@ from .._sample.observations import gather
 from .._sample.scan import scan
 from .._sample.seen import Seen
 from .forecast import Forecast
-from .history import History
 from .progress import Gathered
 
 # %% auto #0

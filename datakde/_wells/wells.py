@@ -16,13 +16,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._density.density import Density
 from .._density.law.pointwise import as_floats
+from .._files.dates import years_if_dates
+from .._files.history import read_inputs
 from .._files.parts import Label
 from .._files.read import dialect_of
 from .curves import fit_curves
-from .dates import years_if_dates
 from .display import heading, html_table, text_lines
 from .forecast import Scenario, concentrations
-from .history import read_inputs
 from .intake import Intake, named_atoms
 from .progress import Announce, progress
 from .rows import Part, fit_each, fit_whole, table_columns, warn_of_absent_atoms

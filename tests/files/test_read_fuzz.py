@@ -72,14 +72,13 @@ def content(arrivals):
 
 def outcome(data, options):
     try:
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        with warnings.catch_warnings(action="error"):
             reading = read_parts(io.BytesIO(data), **{"by": None, **options})
     except ValueError as error:
         assert "the file" in str(error), (data, options)  # ours, and not a stray one
         assert "\n" not in str(error)
         return str(error)
-    for message in (str(warning.message) for warning in caught):
-        assert message in reading.whole.notes or "taken for the header" in message, (data, options)
+    assert all(doubt.words in reading.whole.notes for doubt in reading.doubts), (data, options)
     if reading.parts:
         assert sum(len(part.times) for part in reading.parts.values()) == len(reading.whole.times)
     return content(reading.whole), {label: content(part) for label, part in reading.parts.items()}

@@ -83,7 +83,7 @@ def test_missing_labels_and_times(data):
     [
         ("well,time\nA,1\na,2\n", "differ only in case"),
         ("well,time\nA,1\n#2,2\nB,3\n", "line 3 starts with #"),
-        ("well,time\nSüd,1\nSüd,1\nSüd,1\n".encode() + b"S\xfcd,2\n", "cannot be decoded"),
+        ("well,time\nSüd,1\nSüd,1\nSüd,1\n".encode() + b"S\xfcd,2\n", "garbled; if so, mend it"),
     ],
 )
 def test_doubtful_labels_warn(data, message):
@@ -123,9 +123,9 @@ def test_a_part_is_what_read_selects(particles, by):
 
 @pytest.mark.parametrize("by, receptor", [("zone", "zone"), ("end-cell", "cell")])
 def test_moving_particles_have_reached_no_well(by, receptor):
-    with pytest.warns(UserWarning, match=f"may yet reach any {receptor}") as caught:
-        reading = read_parts(opened(modpath_7(PARTICLES)), by)
-    assert len(caught) == 1
+    reading = read_parts(opened(modpath_7(PARTICLES)), by)
+    (doubt,) = reading.doubts
+    assert doubt.code == "unknown-destination" and f"may yet reach any {receptor}" in doubt.words
     assert reading.whole.left_out == {f"still moving, bound for an unknown {receptor}": 1}
     assert sum(part.share for part in reading.parts.values()) == 0.75
     assert not any(part.still_moving for part in reading.parts.values())

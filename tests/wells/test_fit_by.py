@@ -15,11 +15,11 @@ from test_read_simulators import modpath_7
 
 import datakde
 from datakde._files.curves import Grid
+from datakde._files.history import read_inputs
 from datakde._files.kinds import Dialect
 from datakde._wells import progress
 from datakde._wells.display import text_lines
 from datakde._wells.forecast import Scenario, forecast
-from datakde._wells.history import read_inputs
 
 AGES = stats.lognorm(0.8, scale=20).ppf((np.arange(600) + 0.5) / 600)
 # The youngest third is from a farm, a single particle from a town, and the rest from a forest.

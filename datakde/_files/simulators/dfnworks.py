@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ..._doubts import Doubt
 from ..arrivals import AFTER_RELEASE
 from ..parts import Reading
 from .modpath import first_line
@@ -56,17 +57,19 @@ def _read_partime(table: Table, request: Request) -> Reading:
     reading = read_table(table, replace(request, weights=2) if by_flux else request)
     whole = reading.whole
     if len(whole.times) and not whole.amount:
-        caution = "all flux weights are 0, so none are used"
+        doubt = Doubt("zero-weights", "all flux weights are 0, so none are used")
         reading = _with(reading, weights=None, released=len(whole.times))
     elif by_flux and not whole.left_out and 0 < whole.amount < 1 - _ROUNDING:
-        caution = (
+        words = (
             f"{100 * (1 - whole.amount):.3g}% of the flux is not in the file, whose flux weights "
             f"sum to {whole.amount:.4g}; the curve is of the particles that left the network"
         )
+        doubt = Doubt("missing-flux", words, 1 - whole.amount)
         reading = _with(reading, released=1.0)
     else:
         return reading
-    return replace(_with(reading, notes=(caution,)), cautions=(caution,))
+    reading = _with(reading, notes=(*whole.notes, doubt.words))
+    return replace(reading, doubts=(*reading.doubts, doubt))
 
 # %% ../../../nbs/internals/files/simulators/04_dfnworks.ipynb #541aef20
 _SECONDS = r" [(\[]s[)\]]"

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Mask
+from ..._doubts import Doubt
 from ..parts import Label, to_labels
 from ..tables.layout import normal_name
 
@@ -72,7 +73,7 @@ class Endpoints:
     weights: Values | None = None
     group_names: Sequence[str] = ()
     left_out: Mapping[str, int] = field(default_factory=dict)  # those with no row
-    cautions: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     fault: str = ""  # why the file cannot show an arrival
     names: Sequence[str] = ()  # the key "name" holds places in this
     backward: bool | None = None  # None if the file does not say which way they were tracked

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._doubts import Doubt
 from ..arrivals import MISSING_VALUE
 from .endpoints import REASONS, Endpoints, Fate, Keys, Values, to_fates
 from ..tables.columns import Column, read_columns
@@ -171,14 +172,15 @@ def read_modpath(text: Text, request: Request, wanted: Keys) -> Endpoints:
     left_out = {MISSING_VALUE: found.omitted}
     if request.group is None:  # the header does not count them by group
         left_out[REASONS[Fate.UNRELEASED]] = max(header.total - rows, 0)
-    cautions = []
+    doubts = []
     solutes = len(np.unique(keys.pop("solute", [])))
     if solutes > 1 and request.group is None and request.by is None:
-        cautions.append(f"the masses of {solutes} solutes are pooled; each group has only one")
+        words = f"the masses of {solutes} solutes are pooled; each group has only one"
+        doubts.append(Doubt("pooled-solutes", words, solutes))
     weights = None if version.mass is None else values[version.mass]
     if weights is not None and rows and not weights.any():
         weights = None
-        cautions.append("all masses are 0, so the particles count equally")
+        doubts.append(Doubt("zero-weights", "all masses are 0, so the particles count equally"))
     return Endpoints(
         text.name,
         kind,
@@ -190,7 +192,7 @@ def read_modpath(text: Text, request: Request, wanted: Keys) -> Endpoints:
         weights=weights,
         group_names=header.groups,
         left_out=left_out,
-        cautions=tuple(cautions),
+        doubts=tuple(doubts),
         backward=header.backward,
         ambiguous=_ambiguous(keys) if "particle" in wanted.needed else {},
     )

@@ -10,6 +10,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._doubts import Doubt
 from ..arrivals import MISSING_VALUE
 from datakde._files.simulators.endpoints import (
     Endpoints,
@@ -76,9 +77,9 @@ _FEWEST_IN_HEAP = 5  # a square grid's symmetry alone ties four
 
 def _mend_ends(
     fates: NDArray[np.int8], ended: Values, events: dict[str, Values], last: NDArray[np.intp]
-) -> list[str]:
+) -> list[Doubt]:
     """Correct fates and final times in place, and say what was assumed."""
-    cautions, stop = [], events["t"].max(initial=0)
+    doubts, stop = [], events["t"].max(initial=0)
     unended = (events["ireason"][last] != _END) & (fates <= Fate.MOVING)
     fates[unended] = Fate.MOVING
     if unended.any():
@@ -87,7 +88,8 @@ def _mend_ends(
         else:
             ended[unended] = stop
             until = f"when the run stopped, assumed to be at {stop:g}, the file's latest time"
-        cautions.append(f"{particles(unended.sum())} with no end: taken as still moving {until}")
+        words = f"{particles(unended.sum())} with no end: taken as still moving {until}"
+        doubts.append(Doubt("no-end", words, int(unended.sum())))
 
     travelled = (fates == Fate.ARRIVED) & (ended > events["trelease"][last])
     at_stop = travelled & (ended == stop)
@@ -95,16 +97,18 @@ def _mend_ends(
     heap = f"{particles(at_stop.sum())} ended at the file's last time, {stop:g}:"
     if at_stop.any() and (events["t"][events["ireason"] == _STEP_END] == stop).any():
         fates[at_stop] = Fate.MOVING
-        cautions.append(
+        words = (
             f"{heap} taken as still moving, since the run stopped then, and PRT gives those that "
             "stay in dry cells the status of an arrival"
         )
+        doubts.append(Doubt("stopped-with-run", words, int(at_stop.sum())))
     elif at_stop.sum() >= max(_FEWEST_IN_HEAP, 2 * ties.max(initial=0) + 1):
-        cautions.append(
+        words = (
             f"{heap} taken as arrivals, but if the run stopped then, they may be stuck in dry "
             "cells or still moving, which the option TRACK_TIMESTEP would show"
         )
-    return cautions
+        doubts.append(Doubt("heap-at-last-time", words, int(at_stop.sum())))
+    return doubts
 
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #56e55b7d
 PRT_FORMAT = "MODFLOW 6 PRT track file"
@@ -166,7 +170,7 @@ def read_prt(table: Table, request: Request, wanted: Keys) -> Endpoints:
     several = "it holds several models, and each counts its own; join by particle"
     ambiguous = dict.fromkeys([*_CELLS, "group"], several) if _varies(events["imdl"]) else {}
     fates, ended = to_fates(events["istatus"][last], *_CODES), time[last]
-    cautions = _mend_ends(fates, ended, events, last)
+    doubts = _mend_ends(fates, ended, events, last)
     no_end = (
         f"{table.name} records no particle's end; if any arrived, run again with the option "
         "TRACK_TERMINATE in the PRT model's output control"
@@ -181,7 +185,7 @@ def read_prt(table: Table, request: Request, wanted: Keys) -> Endpoints:
         keys,
         table.unit,
         left_out={f"rows {MISSING_VALUE}": found.omitted},
-        cautions=tuple(cautions),
+        doubts=(*table.doubts, *doubts),
         fault="" if is_end.any() else no_end,
         names=names,
         backward=False,

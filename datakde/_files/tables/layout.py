@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, takewhile
 
+from ..._doubts import Doubt
 from datakde._files.tables.numerals import (
     MISSING,
     detect_decimal,
@@ -283,15 +283,17 @@ def _passed_over(rows: list[Row], header: Row | None) -> tuple[int, list[Row]]:
     return len(worded), alike
 
 
-def _warn_of_two_headers(name: str, alike: list[Row]) -> None:
+def _two_headers(name: str, alike: list[Row]) -> tuple[Doubt, ...]:
     """Of several like rows of words, the last may be a faulty row and not the header."""
+    if not alike or any(map(is_number, alike[0].cells)):
+        return ()
     last, first = alike[0].line, alike[-1].line
     title = f"line {last}" if first == last else f"lines {first} to {last}"
-    warnings.warn(
+    words = (
         f"{name}: line {last + 1} is taken for the header, and {title} for a title; "
-        f"to be sure, give {option('column')} a name",
-        stacklevel=4,
+        "to be sure, put # before a title, or mend the row"
     )
+    return (Doubt("two-headers", words, len(alike)),)
 
 
 def detect_layout(
@@ -335,8 +337,6 @@ def detect_layout(
     )
     passed_over, alike = _passed_over(rows[:first], next(headers, None))
     doubtful = [] if wanted else alike
-    if doubtful and not any(map(is_number, doubtful[0].cells)):
-        _warn_of_two_headers(text.name, doubtful)
 
     data = [row.cells for row in rows[first:]]
     # Empty cells at the end of every row are no column.
@@ -344,4 +344,5 @@ def detect_layout(
     width = min(max(filled), len(names) or width)
     decimal = decimal or detect_decimal((c for cells in data for c in cells), delimiter == ";")
     layout = Layout(rows[first].line - 1, width, delimiter, decimal, tuple(names[:width]))
-    return replace(layout, title_rows=passed_over, doubtful_rows=len(doubtful)), data
+    doubts = _two_headers(text.name, doubtful)
+    return replace(layout, title_rows=passed_over, doubtful_rows=len(doubtful), doubts=doubts), data

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Array, Mask
+from ..._doubts import Doubt
 from .columns import Column, Columns, Kind
 from .numerals import to_number
 from .remarks import names_detection, side_of
@@ -33,7 +34,7 @@ class Rows:
     found: Columns
     omit: bool
     notes: list[str] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def __contains__(self, kind: Kind) -> bool:
         return any(column.kind == kind for column in self.columns)
@@ -112,10 +113,11 @@ def _remarked_sides(rows: Rows) -> NDArray[np.int8]:
         rows.notes.append(f"going by its name, a true flag in {quoted(name)} means detected")
     if (unknown := np.array([side is None for side in sides], bool)[codes]).any():
         listed = ", ".join(quoted(remarks[code]) for code in np.unique(codes[unknown])[:5])
-        rows.cautions.append(
+        words = (
             f"remarks that are not known, such as {listed}, are on {unknown.sum():,} of the rows; "
             "these count as measured, so write < for any that marks a non-detect"
         )
+        rows.doubts.append(Doubt("unknown-remark", words, int(unknown.sum())))
     return np.array([side or 0 for side in sides], dtype=np.int8)[codes]
 
 
@@ -124,8 +126,11 @@ def _empty_non_detects(rows: Rows, empty: Mask, limits: Array, any_marked: bool)
     if "limit" not in rows and (any_marked or rows.omit):
         return np.zeros_like(empty)
     if (taken := empty & ~np.isnan(limits)).any():
-        said = rows.notes if "limit" in rows else rows.cautions
-        said.append(f"the empty values, {taken.sum():,} in all, are taken for non-detects")
+        words = f"the empty values, {taken.sum():,} in all, are taken for non-detects"
+        if "limit" in rows:
+            rows.notes.append(words)
+        else:
+            rows.doubts.append(Doubt("empty-as-non-detect", words, int(taken.sum())))
     return taken
 
 
@@ -170,14 +175,16 @@ def are_smallest(values: Array, marked: Mask) -> bool:
 
 def _doubt_the_marks(rows: Rows, values: Array, sides: NDArray[np.int8]) -> None:
     if "name" not in rows and not sides.any():
-        rows.cautions.append(
+        words = (
             f"no value is marked as a non-detect, so {option('limit')} is not used; "
             f"name a column of remarks or flags with {option('below')}"
         )
+        rows.doubts.append(Doubt("unused-limit", words))
     known = ~np.isnan(values)
     if "name" in rows and are_smallest(-values[known], sides[known] < 0):
-        rows.cautions.append(
+        words = (
             f"the values that {option('below')} marks are the largest, yet are taken as upper "
             f"limits; if they are lower limits, give {option('censored')}, and if the flag "
             "means detected, name its column 'detected'"
         )
+        rows.doubts.append(Doubt("reversed-marks", words))

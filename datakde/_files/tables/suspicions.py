@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Array
+from ..._doubts import Doubt
 from .columns import Column
 from .numerals import MISSING
 from .remarks import is_mark, side_of, way_to_keep
@@ -24,7 +25,7 @@ __all__ = ['FEWEST_REPEATS', 'RISING', 'unused_marks', 'is_trajectory', 'traject
 # %% ../../../nbs/internals/files/tables/10_suspicions.ipynb #e7a11825
 def unused_marks(
     names: Sequence[str], sample: Sequence[list[str]], columns: Sequence[Column], omit: bool
-) -> Iterator[str]:
+) -> Iterator[Doubt]:
     """Why the `columns` that are read may miss some non-detects. `sample` has the first rows."""
     main, used = columns[0], {column.position for column in columns}
     rows = [cells for cells in sample if len(cells) >= len(names)]
@@ -33,9 +34,10 @@ def unused_marks(
     empty = (cells for cells in rows if omit and cells[main.position].lower() in MISSING)
     ways_out = (way_to_keep(cells, names, main.position) for cells in empty)
     if way_out := next(filter(None, ways_out), None):
-        yield (
+        yield Doubt(
+            "omitted-non-detects",
             "some rows that are left out seem to be non-detects, without which the values are "
-            f"too high; {way_out}"
+            f"too high; {way_out}",
         )
         return
     for position, name in enumerate(names):
@@ -43,10 +45,11 @@ def unused_marks(
         marks = sorted(cell for cell in set(cells) if is_mark(cell, name))
         # Among the states of a country, ND is North Dakota.
         if marks and 2 * sum(side_of(cell) is not None for cell in cells) > len(cells):
-            yield (
+            yield Doubt(
+                "unused-marks",
                 f"there is {quoted(marks[0])} in a cell of its own, where it is not used; if that "
                 f"column marks non-detects, give {option('below', name or str(position + 1))}, "
-                f"and if lower limits, {option('censored')}"
+                f"and if lower limits, {option('censored')}",
             )
             return
 
@@ -72,8 +75,8 @@ def is_trajectory(ids: NDArray[Any], times: Array) -> bool:
 
 def trajectories(
     names: Sequence[str], peek: Callable[[int], NDArray[Any]], columns: Sequence[Column]
-) -> Iterator[str]:
-    """A warning if the table seems to hold trajectories. `peek` gives the start of a column."""
+) -> Iterator[Doubt]:
+    """A doubt if the table seems to hold trajectories. `peek` gives the start of a column."""
     used = {column.position for column in columns}
     for position, name in enumerate(names):
         if position in used or not _ID.fullmatch(name):
@@ -84,9 +87,10 @@ def trajectories(
         times = peek(columns[0].position)
         comparable = ids.shape == times.shape and times.dtype.kind in "iuf"
         if comparable and is_trajectory(ids, times.astype(float)):
-            yield (
+            yield Doubt(
+                "trajectories",
                 f"each {quoted(name)} has several rows, at rising times, and every row counts as "
-                "a value; if these are trajectories, keep only the last row of each"
+                "a value; if these are trajectories, keep only the last row of each",
             )
             return
 
@@ -94,10 +98,11 @@ def trajectories(
 _CONCENTRATION = re.compile(r"\bconc|\b[mµun]g/l\b|\bpp[bm]\b", re.IGNORECASE)
 
 
-def readings_as_weights(name: str, times: Array) -> Iterator[str]:
-    """A warning if the weights, in a column of this name, seem to be a measured curve."""
+def readings_as_weights(name: str, times: Array) -> Iterator[Doubt]:
+    """A doubt if the weights, in a column of this name, seem to be a measured curve."""
     if _CONCENTRATION.search(name) and np.all(times[1:] > times[:-1]):
-        yield (
+        yield Doubt(
+            "readings-as-weights",
             f"the weights {quoted(name)} seem to be readings of concentration, in which the times "
-            "that were sampled most would count most; use fit_curve (--concentration)"
+            "that were sampled most would count most; use fit_curve (--concentration)",
         )

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Protocol
@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Array
+from ..._doubts import Doubt
 from ..arrivals import AFTER_RELEASE, MISSING_VALUE, PLAIN_FORMATS, Arrivals
-from ..parts import Reading, doubts_about, split, to_labels
+from ..parts import Reading, label_doubts, split, to_labels
 from .columns import Column, Columns, Kind, read_columns
 from .layout import normal_name
 from datakde._files.tables.limits import (
@@ -157,7 +158,7 @@ class Table:
     candidates: Sequence[int]  # the columns that could hold times
     read: ColumnReader
     unit: str = "line"  # what a message calls a row
-    cautions: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     notes: tuple[str, ...] = ()
     left_out: Mapping[str, int] = field(default_factory=dict)  # rows above the first, by reason
     sample: Sequence[list[str]] = ()  # the cells of a text's first rows
@@ -187,7 +188,7 @@ def read_table(table: Table, request: Request) -> Reading:
     kept = ~missing if missing.any() else slice(None)  # a slice makes no copy
     flags = rows.values("flag") == 1 if "flag" in rows else np.zeros(len(times), dtype=bool)
     labels = to_labels(found.labels.get("label", []))
-    cautions = (*table.cautions, *rows.cautions, *doubts_about(labels))
+    doubts = (*table.doubts, *rows.doubts, *label_doubts(labels))
     whole = Arrivals(
         times[kept],
         rows.values("weight")[kept] if "weight" in rows else None,
@@ -196,15 +197,15 @@ def read_table(table: Table, request: Request) -> Reading:
         format=table.format,
         left_out={**table.left_out, MISSING_VALUE: found.omitted + int(missing.sum())},
         upper=None if upper is None else upper[kept],
-        notes=(*cautions, *table.notes, *rows.notes),
+        notes=(*(doubt.words for doubt in doubts), *table.notes, *rows.notes),
         particles={name: column[kept] for name, column in readings.items()},
     )
     if simulated and (times >= 0).all():
         whole = replace(whole, support=AFTER_RELEASE, format="datakde simulation")
     if request.by is None:
-        return Reading(whole, {}, cautions)
+        return Reading(whole, {}, doubts)
     codes = rows.values("label")[kept].astype(np.intp)
-    return Reading(whole, split(whole, codes, labels), cautions)
+    return Reading(whole, split(whole, codes, labels), doubts)
 
 
 def _ends(rows: Rows, limit: float | None) -> tuple[Array, Array | None]:
@@ -231,15 +232,16 @@ def _readings(rows: Rows) -> Array:
 
 
 def _suspect(table: Table, rows: Rows, times: Array) -> None:
-    """Add a warning for each sign that a plain table is not what the options take it for."""
-    rows.cautions += unused_marks(table.names, table.sample, rows.columns, rows.omit)
+    """Add a doubt for each sign that a plain table is not what the options take it for."""
+    rows.doubts += unused_marks(table.names, table.sample, rows.columns, rows.omit)
     if table.peek is not None and rows.columns[0].kind == "time":
-        rows.cautions += trajectories(table.names, table.peek, rows.columns)
+        rows.doubts += trajectories(table.names, table.peek, rows.columns)
     if "weight" in rows:
-        rows.cautions += readings_as_weights(rows.name("weight"), times)
+        rows.doubts += readings_as_weights(rows.name("weight"), times)
     if "flag" in rows and are_smallest(times, rows.values("flag") == 1):
         below = option("below", rows.name("flag")) if rows.name("flag") else option("below")
-        rows.cautions.append("the smallest values are the ones that are taken as lower limits")
+        words = "the smallest values are the ones that are taken as lower limits"
+        rows.doubts.append(Doubt("reversed-marks", words))
         rows.notes.append(f"if the lower limits are really non-detects, give {below} instead")
 
 # %% ../../../nbs/internals/files/tables/06_text.ipynb #25f665a5
@@ -264,16 +266,16 @@ def _candidates(names: Sequence[str], sample: list[list[str]], has_limit: bool) 
     return list(filter(could_hold_times, range(len(names))))
 
 
-def _cautions(text: Text, layout: Layout, request: Request) -> list[str]:
-    cautions = []
-    for number, line in enumerate(text.head if request.by is not None else [], 1):
+def _commented_labels(text: Text, layout: Layout) -> Iterator[Doubt]:
+    """A doubt if a comment in the head of a text is shaped like a row."""
+    for number, line in enumerate(text.head, 1):
         if re.match(r"#\d", line) and len(split_line(line[1:], layout.delimiter)) == layout.width:
-            cautions.append(
+            yield Doubt(
+                "label-as-comment",
                 f"{text.name}: line {number} starts with #, so it and its like are taken for "
-                "comments; if that is a label, put it in quotation marks"
+                "comments; if that is a label, put it in quotation marks",
             )
-            break
-    return cautions
+            return
 
 
 def _start_of_column(text: Text, layout: Layout, position: int) -> NDArray[Any]:
@@ -294,13 +296,14 @@ def text_table(text: Text, layout: Layout, sample: list[list[str]], request: Req
     if len(sample) == 1 and not layout.names and layout.width > 3 and not request.keys:
         raise ValueError(f"{text.name} has one row; put each value on a line of its own")
     note = f"rows above the table, {layout.title_rows:,} in all, are taken for a title or units"
+    commented = () if request.by is None else _commented_labels(text, layout)
     return Table(
         text.name,
         "table",
         names,
         _candidates(names, sample, request.limit is not None),
         partial(read_columns, text, layout),
-        cautions=tuple(_cautions(text, layout, request)),
+        doubts=(*layout.doubts, *commented),
         notes=(note,) if layout.title_rows > layout.doubtful_rows else (),
         left_out={"taken for a title": layout.doubtful_rows},
         sample=sample,

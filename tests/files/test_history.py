@@ -1,7 +1,6 @@
 """Input histories, as people save them."""
 
 import io
-import warnings
 from datetime import date
 from pathlib import Path
 
@@ -12,17 +11,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import datakde
+from datakde._files.dates import decimal_years
+from datakde._files.history import read_inputs
 from datakde._files.kinds import Dialect
-from datakde._wells.dates import decimal_years
-from datakde._wells.history import read_inputs
 
 
 def history_of(table, column=None, **options):
     """The times, the values and the warnings."""
-    with warnings.catch_warnings(record=True, action="always") as told:
-        source = io.StringIO(table) if isinstance(table, str) else table
-        history = read_inputs(source, Dialect(), **options).one(column)
-    return history.times.tolist(), history.values.tolist(), [str(each.message) for each in told]
+    source = io.StringIO(table) if isinstance(table, str) else table
+    inputs = read_inputs(source, Dialect(), **options)
+    history = inputs.one(column)
+    told = [doubt.words for doubt in inputs.doubts + history.doubts]
+    return history.times.tolist(), history.values.tolist(), told
 
 
 @pytest.mark.parametrize(
