@@ -124,6 +124,7 @@ website:
               - internals/density/07_drawing.ipynb
               - internals/density/08_storage.ipynb
               - internals/density/09_saving.ipynb
+              - internals/density/10_record.ipynb
           - section: Measured curves
             contents:
               - internals/density/measured/01_fit_curve.ipynb

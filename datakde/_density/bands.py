@@ -7,20 +7,22 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import cycle, islice
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from .._arrays import Array
-from .methods import Recipe
+from .law.distribution import cdf, pdf, ppf
+from .law.pointwise import as_floats, check_level, generator
+from .methods import Recipe, check_choice
+from .record import Record
 from .._sample.observations import Observations
 
-if TYPE_CHECKING:
-    from datakde._density.density import Density
-
 # %% auto #0
-__all__ = ['REPLICATES', 'LESS_SMOOTH', 'Limits', 'BANDS', 'replicate_recipes', 'replicates', 'pdf_band', 'cdf_band', 'ppf_band']
+__all__ = ['REPLICATES', 'LESS_SMOOTH', 'Limits', 'BANDS', 'replicate_recipes', 'replicates', 'pdf_band', 'cdf_band', 'ppf_band',
+           'band']
 
 # %% ../../nbs/internals/density/04_bands.ipynb #cd7d0889
 REPLICATES = 32  # more would narrow the band by 4% at most
@@ -60,22 +62,68 @@ def _about(probability: Array, reach: Array) -> Limits:
     return np.minimum(low, probability), np.maximum(high, probability)
 
 
-def pdf_band(law: Density, refits: Iterable[Density], t: Array, level: float) -> Limits:
-    root = np.sqrt(law.pdf(t))
-    reach = _reach(root, (np.sqrt(refit.pdf(t)) for refit in refits), level)
+def pdf_band(fitted: Record, refits: Iterable[Record], t: Array, level: float) -> Limits:
+    root = np.sqrt(pdf(fitted, t))
+    reach = _reach(root, (np.sqrt(pdf(refit, t)) for refit in refits), level)
     return np.maximum(root - reach, 0) ** 2, (root + reach) ** 2
 
 
-def cdf_band(law: Density, refits: Iterable[Density], t: Array, level: float) -> Limits:
-    below = law.cdf(t)
-    return _about(below, _reach(_angle(below), (_angle(refit.cdf(t)) for refit in refits), level))
+def cdf_band(fitted: Record, refits: Iterable[Record], t: Array, level: float) -> Limits:
+    below = cdf(fitted, t)
+    return _about(below, _reach(_angle(below), (_angle(cdf(refit, t)) for refit in refits), level))
 
 
-def ppf_band(law: Density, refits: Iterable[Density], q: Array, level: float) -> Limits:
-    t = law.ppf(q)
-    reach = _reach(_angle(law.cdf(t)), (_angle(refit.cdf(t)) for refit in refits), level)
+def ppf_band(fitted: Record, refits: Iterable[Record], q: Array, level: float) -> Limits:
+    t = ppf(fitted, q)
+    reach = _reach(_angle(cdf(fitted, t)), (_angle(cdf(refit, t)) for refit in refits), level)
     low, high = _about(q, reach)
-    return law.ppf(low), law.ppf(high)
+    return ppf(fitted, low), ppf(fitted, high)
 
 
 BANDS = {"pdf": pdf_band, "cdf": cdf_band, "ppf": ppf_band}
+
+# %% ../../nbs/internals/density/04_bands.ipynb #6d6bd238
+def band(
+    self: Record, t: ArrayLike, level: float = 0.95, random_state: Any = None, *, of: str = "pdf"
+) -> tuple[Any, Any]:
+    """A pointwise bootstrap interval for the density, the cdf or a quantile.
+
+    Parameters
+    ----------
+    t
+        Where the interval is wanted: values, or for "ppf" probabilities.
+    level
+        The confidence of the interval.
+    random_state
+        A seed or a numpy generator.
+    of
+        "pdf", "cdf" or "ppf".
+
+    Returns
+    -------
+    low, high : float or ndarray
+        The limits at each `t`. Those of a quantile too extreme for the sample reach the
+        end of the support.
+
+    Notes
+    -----
+    The fit is made 32 more times, with random weights. The limits lie a multiple of those
+    fits' root mean square distance from this one, on the scale of √pdf or of arcsin √cdf.
+    The limits of a quantile are the quantiles at the limits of its probability.
+    Beyond the data, or inside a wide range given by `upper`, the band is too narrow.
+    A fit by `fit_curve` has no band.
+
+    Examples
+    --------
+    >>> import datakde, numpy as np
+    >>> d = datakde.fit(np.random.default_rng(0).normal(50, 2, size=1000))
+    >>> low, high = d.band(0.05, of="ppf", random_state=0)
+    >>> print(46 < low < d.ppf(0.05) < high < 47.5)
+    True
+    """
+    observations = self._data_for("band")
+    check_level(level)
+    check_choice("band", of, tuple(BANDS))
+    drawn = replicates(observations, self._recipe, self.bandwidth, generator(random_state))
+    refits = (Record._of(*replicate) for replicate in drawn)
+    return BANDS[of](self, refits, as_floats(t, "t"), level)

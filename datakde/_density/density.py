@@ -7,41 +7,34 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from .._arrays import Array
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate
-from . import drawing, fitted, saving
-from .bands import BANDS, replicates
-from .drawing import resolving_grid as resolving_grid
-from .fitted import list_atoms as list_atoms
+from . import bands, fitted, saving
+from .drawing import resolving_grid
 from .law import convolution, distribution, statistics
-from .law.pointwise import as_floats, check_level, generator
-from .measured.readings import Readings
-from .methods import Recipe, check_choice
+from .methods import Recipe
+from .record import Record
 from .storage import from_stored, read_json, to_json, to_stored
 from .._refined.default import standardised
 from .._sample.observations import Observations
+from .._sample.seen import Seen
 
-_all_ = ["list_atoms", "resolving_grid"]
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # %% auto #0
-__all__ = ['Density', 'load', 'from_observations', 'list_atoms', 'resolving_grid']
+__all__ = ['Density', 'load', 'from_observations']
 
 # %% ../../nbs/internals/density/03_density.ipynb #4555d43f
 @dataclass(frozen=True, eq=False, repr=False)
-class Density:
+class Density(Record):
     """A fitted distribution. `fit` or `fit_curve` makes one; its constructor is not public."""
-
-    _estimate: Estimate
-    _atoms: tuple[tuple[float, float], ...] = ()  # (value, mass), in increasing order
-    _recipe: Recipe = Recipe()
-    _observations: Observations | None = None  # a kernel has none, nor has a measured curve
-    _readings: Readings | None = None  # only a measured curve has them
 
     pdf = distribution.pdf
     __call__ = distribution.pdf
@@ -68,7 +61,7 @@ class Density:
     convolve = convolution.convolve
     summary = fitted.summary
     tail_exponent = fitted.tail_exponent
-    plot = drawing.plot
+    band = bands.band
 
     @property
     def method(self) -> str:
@@ -81,7 +74,7 @@ class Density:
         >>> d.method
         'refined'
         """
-        return self._recipe.method if self._readings is None else "curve"
+        return self._method
 
     @property
     def bandwidth(self) -> float:
@@ -171,50 +164,69 @@ class Density:
         )
         return Density(Estimate(curve, 1.0), (), self._recipe)
 
-    def band(
-        self, t: ArrayLike, level: float = 0.95, random_state: Any = None, *, of: str = "pdf"
-    ) -> tuple[Any, Any]:
-        """A pointwise bootstrap interval for the density, the cdf or a quantile.
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        scale: str = "linear",
+        band: bool = False,
+        cumulative: bool = False,
+        fill: bool = False,
+        data: bool = False,
+        **line: Any,
+    ) -> Axes:
+        """Draw the curve. It is dashed beyond the data, and a point mass is an upright line.
 
         Parameters
         ----------
-        t
-            Where the interval is wanted: values, or for "ppf" probabilities.
-        level
-            The confidence of the interval.
-        random_state
-            A seed or a numpy generator.
-        of
-            "pdf", "cdf" or "ppf".
+        ax
+            The axes to draw on; by default, those of a new figure.
+        scale
+            "linear", "semilog" (a logarithmic density), "loglog", or "logx", which draws
+            the density of ln t, `t * pdf(t)`, over a logarithmic t.
+        band
+            Add the 95% band.
+        cumulative
+            Draw the cdf in place of the density.
+        fill
+            Shade the area under the curve.
+        data
+            Draw the data behind the curve: a histogram, or with `cumulative` a staircase.
+            Both respect weights, censoring and rounding. The density of a measured curve always
+            has its readings, as dots.
+        **line
+            Properties of the line, for `Axes.plot`.
 
         Returns
         -------
-        low, high : float or ndarray
-            The limits at each `t`. Those of a quantile too extreme for the sample reach the
-            end of the support.
-
-        Notes
-        -----
-        The fit is made 32 more times, with random weights. The limits lie a multiple of those
-        fits' root mean square distance from this one, on the scale of √pdf or of arcsin √cdf.
-        The limits of a quantile are the quantiles at the limits of its probability.
-        Beyond the data, or inside a wide range given by `upper`, the band is too narrow.
-        A fit by `fit_curve` has no band.
+        Axes
+            The axes that were drawn on.
 
         Examples
         --------
         >>> import datakde, numpy as np
-        >>> d = datakde.fit(np.random.default_rng(0).normal(50, 2, size=1000))
-        >>> low, high = d.band(0.05, of="ppf", random_state=0)
-        >>> print(46 < low < d.ppf(0.05) < high < 47.5)
-        True
+        >>> d = datakde.fit(np.random.default_rng(0).lognormal(size=1000))
+        >>> d.plot(scale="logx", data=True).get_xscale()
+        'log'
         """
-        observations = self._data_for("band")
-        check_level(level)
-        check_choice("band", of, tuple(BANDS))
-        drawn = replicates(observations, self._recipe, self.bandwidth, generator(random_state))
-        refits = (from_observations(*replicate) for replicate in drawn)
-        return BANDS[of](self, refits, as_floats(t, "t"), level)
+        from datakde._plots import plots, style, view  # only a plot loads matplotlib
+
+        def limits(t: Array) -> tuple[Array, Array]:
+            return self.band(t, random_state=0, of="cdf" if cumulative else "pdf")
+
+        observed = None if self._observations is None else Seen.of(self._observations)
+        measured = None
+        if (readings := self._readings) is not None:
+            measured = view.Measured(readings.times, readings.heights, readings.stop)
+        return plots.plot_law(
+            view.Subject(self, resolving_grid(self), observed, measured),
+            view.View(scale, cumulative),
+            ax,
+            band=limits if band else None,
+            fill=fill,
+            data=data,
+            look=style.line(self.method, **line),
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fit to a JSON file, which `datakde.load` opens in every later version.
@@ -245,30 +257,9 @@ class Density:
         return to_stored(self)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        self.__dict__.update(from_stored(Density, stored))
+        self.__dict__.update(from_stored(stored))
 
-    @cached_property
-    def _law(self) -> distribution.Law:
-        curve = self._estimate.curve
-        atoms, masses = np.array(self._atoms, float).reshape(-1, 2).T
-        span = float(curve.knots[0]), float(curve.knots[-1])
-        if (seen := self._observations) is not None:
-            span = min([float(seen.arrived.x[0]), *self.atoms]), seen.last
-        elif self._readings is not None:
-            span = self._readings.span
-        return distribution.Law(curve, atoms, masses, span)
-
-    def _data_for(self, purpose: str) -> Observations:
-        if self._readings is not None:
-            raise ValueError(
-                f"a measured curve has no {purpose}: that comes from resampling arrivals, and "
-                "readings are no random sample of them; its plot shows their scatter"
-            )
-        if self._observations is None:
-            raise ValueError(f"a kernel has no {purpose}; ask the fitted density for one")
-        return self._observations
-
-
+# %% ../../nbs/internals/density/03_density.ipynb #a790b8da
 def load(path: str | os.PathLike[str]) -> Density:
     """Open a fit that `Density.save` wrote. Unlike a pickle, the file can run no code.
 
@@ -290,12 +281,12 @@ def load(path: str | os.PathLike[str]) -> Density:
     >>> datakde.load("curve.json").median() == d.median()
     True
     """
-    return Density(**from_stored(Density, read_json(os.fsdecode(path))))
+    return Density(**from_stored(read_json(os.fsdecode(path))))
 
 
 def from_observations(observations: Observations, recipe: Recipe) -> Density:
-    summary, atoms = observations.resolve()
-    return Density(recipe.apply(summary), tuple(atoms.items()), recipe, observations)
+    """The fit that a recipe makes of some observations."""
+    return Density._of(observations, recipe)
 
 # %% ../../nbs/internals/density/03_density.ipynb #05a5ead7
 @cache

@@ -6,24 +6,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from .law.distribution import pdf
 from .law.pointwise import check_level
 from .law.regions import peak
 from .measured.ends import late_slope
+from .record import Record
 from .tail import exponent_of
 from .._doubts import Doubt, warn
-
-if TYPE_CHECKING:
-    from datakde._density.density import Density
 
 # %% auto #0
 __all__ = ['summary', 'tail_exponent', 'exponent_and_doubts', 'describe', 'size_text', 'guessed_share', 'list_atoms']
 
 # %% ../../nbs/internals/density/05_fitted.ipynb #c36ed165
-def summary(self: Density) -> dict[str, Any]:
+def summary(self: Record) -> dict[str, Any]:
     """The main facts of the fit, as plain Python values.
 
     Returns
@@ -43,7 +42,7 @@ def summary(self: Density) -> dict[str, Any]:
     >>> d.summary()["count"], round(d.summary()["q50"])
     (1000, 50)
     """
-    facts: dict[str, Any] = {"method": self.method}
+    facts: dict[str, Any] = {"method": self._method}
     if (observations := self._observations) is not None:
         left_over = observations.shares()[2]
         facts |= {
@@ -62,20 +61,20 @@ def summary(self: Density) -> dict[str, Any]:
             "extrapolated_from": readings.stop,
             "area": readings.area,
         }
-    q05, q50, q95 = self.ppf([0.05, 0.5, 0.95]).tolist()
+    q05, q50, q95 = self._law.ppf(np.array([0.05, 0.5, 0.95])).tolist()
     return facts | {
         "peak": _peak(self),
         "q05": q05,
         "q50": q50,
         "q95": q95,
-        "bandwidth": self.bandwidth,
-        "converged": self.converged,
-        "n_iter": self.n_iter,
+        "bandwidth": self._estimate.bandwidth,
+        "converged": bool(self._estimate.converged),
+        "n_iter": len(self._estimate.history),
         "atoms": [list(atom) for atom in self._atoms],
     }
 
-
-def _peak(density: Density) -> float:
+# %% ../../nbs/internals/density/05_fitted.ipynb #3cdc3230
+def _peak(density: Record) -> float:
     """The top of the curve, where it has data of its own: a point mass does not count."""
     span = density._law.span
     if (seen := density._observations) is not None:
@@ -84,8 +83,8 @@ def _peak(density: Density) -> float:
         span = float(values.x[0]), seen.last
     return peak(density._law.curve, span)
 
-
-def tail_exponent(self: Density, level: float = 0.95) -> tuple[float, float, float]:
+# %% ../../nbs/internals/density/05_fitted.ipynb #051e9f16
+def tail_exponent(self: Record, level: float = 0.95) -> tuple[float, float, float]:
     """The exponent α of an upper tail in which `sf(t)` falls as t^(-α).
 
     It warns if the tail seems to be no power law. The density falls as t^(-α - 1).
@@ -123,12 +122,12 @@ def tail_exponent(self: Density, level: float = 0.95) -> tuple[float, float, flo
 
 
 def exponent_and_doubts(
-    fitted: Density, level: float = 0.95
+    fitted: Record, level: float = 0.95
 ) -> tuple[tuple[float, float, float], list[Doubt]]:
     """The answer of `tail_exponent`, and its doubts."""
     check_level(level)
     if (readings := fitted._readings) is not None:
-        found = late_slope(readings, fitted.pdf(readings.times), level)
+        found = late_slope(readings, pdf(fitted, readings.times), level)
     else:
         found = exponent_of(fitted._data_for("tail exponent"), level)
     if found is None:
@@ -172,7 +171,7 @@ def describe(facts: dict[str, Any], support: tuple[float, float]) -> str:
         )
     return "\n  ".join(lines)
 
-
+# %% ../../nbs/internals/density/05_fitted.ipynb #fc4ea0b8
 def size_text(facts: Mapping[str, Any]) -> str:
     """The effective size, and why it is not the count, if it is not."""
     size, count = round(facts["effective_size"]), facts["count"]

@@ -12,27 +12,20 @@ from dataclasses import fields, is_dataclass
 from functools import cache
 from numbers import Integral, Real
 from types import NoneType, UnionType
-from typing import TYPE_CHECKING, Any, Union, get_args, get_origin, get_type_hints
+from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from .._arrays import Array
 from .._curves.curve import Curve
-from .._curves.estimate import Estimate
-from .measured.readings import Readings
-from .methods import Recipe
-from .._sample.observations import Observations
+from .record import Record
 from .._sample.summary import Support
-
-if TYPE_CHECKING:
-    from datakde._density.density import Density
 
 # %% auto #0
 __all__ = ['STORED_FORMAT', 'KIND', 'to_stored', 'from_stored', 'to_json', 'read_json']
 
 # %% ../../nbs/internals/density/08_storage.ipynb #33ac095e
 STORED_FORMAT = 2
-_PARTS = (Estimate, Recipe, Observations, Readings)
 
 
 @cache
@@ -40,8 +33,7 @@ def _stored_fields(kind: Any) -> dict[str, Any]:
     """The name and type of each stored field of a class."""
     if kind is Curve:
         return {"knots": Array, "log_density": Array, "support": Support}
-    # `Density` gives the package as its module, where the names of its parts are not found.
-    hints = get_type_hints(kind, localns={part.__name__: part for part in _PARTS})
+    hints = get_type_hints(kind)
     return {field.name: hints[field.name] for field in fields(kind)}
 
 
@@ -58,7 +50,7 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def to_stored(fitted: Density) -> dict[str, Any]:
+def to_stored(fitted: Record) -> dict[str, Any]:
     return {"format": STORED_FORMAT, **_plain(fitted)}
 
 # %% ../../nbs/internals/density/08_storage.ipynb #d5a64558
@@ -84,7 +76,7 @@ def _restored(kind: Any, value: Any) -> Any:
         return tuple(_restored(get_args(kind)[0], item) for item in value)
     return kind(**_arguments(kind, value)) if isinstance(value, dict) else kind(value)
 
-
+# %% ../../nbs/internals/density/08_storage.ipynb #03257d75
 def _from_format_1(stored: dict[str, Any]) -> dict[str, Any]:
     """Format 1 held a curve as a tuple, and had its own names for two fields."""
     estimate, observations = dict(stored["estimate"]), stored["evidence"]
@@ -107,10 +99,10 @@ def _check_format(number: float, name: str) -> None:
         )
 
 
-def from_stored(kind: type[Density], stored: dict[str, Any]) -> dict[str, Any]:
+def from_stored(stored: dict[str, Any]) -> dict[str, Any]:
     """The fields of a fit, from the stored form of any format so far."""
     _check_format(stored["format"], "this Density")
-    return _arguments(kind, _from_format_1(stored) if stored["format"] == 1 else stored)
+    return _arguments(Record, _from_format_1(stored) if stored["format"] == 1 else stored)
 
 # %% ../../nbs/internals/density/08_storage.ipynb #4e7cc94d
 KIND = "datakde.Density"
@@ -132,7 +124,7 @@ def _checksum(text: str | bytes) -> int:
     return zlib.crc32(json.dumps(content, sort_keys=True).encode())
 
 
-def to_json(fitted: Density) -> bytes:
+def to_json(fitted: Record) -> bytes:
     content = {"kind": KIND} | _strict(to_stored(fitted))
     content["checksum"] = _checksum(json.dumps(content))
     return json.dumps(content, allow_nan=False, separators=(",", ":")).encode() + b"\n"

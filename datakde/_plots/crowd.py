@@ -18,7 +18,7 @@ from matplotlib.figure import FigureBase
 
 from .._arrays import Array
 from .style import BLACK, GREY, plain, set_x_scale
-from .view import Law, View
+from .view import Drawable, View
 from .._sample.seen import Seen
 
 # %% auto #0
@@ -34,13 +34,13 @@ class Member:
     """One law of a crowd."""
 
     label: str
-    law: Law
+    law: Drawable
     seen: Seen
     quantiles: Array  # at LEVELS
     color: Any
 
 
-def ranked(laws: Mapping[str, tuple[Law, Seen]]) -> list[Member]:
+def ranked(laws: Mapping[str, tuple[Drawable, Seen]]) -> list[Member]:
     """The laws in order of their medians, coloured from dark to light."""
     quantiles = {label: law.ppf(LEVELS) for label, (law, _) in laws.items()}
     order = sorted(laws, key=lambda label: quantiles[label][2])

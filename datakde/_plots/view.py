@@ -15,10 +15,10 @@ from .._arrays import Array
 from .._sample.seen import Seen
 
 # %% auto #0
-__all__ = ['SCALES', 'VISIBLE', 'Law', 'Measured', 'Subject', 'View', 'Limits', 'limits']
+__all__ = ['SCALES', 'VISIBLE', 'Drawable', 'Measured', 'Subject', 'View', 'Limits', 'limits']
 
 # %% ../../nbs/internals/plots/04_view.ipynb #2bc80fae
-class Law(Protocol):
+class Drawable(Protocol):
     """What a plot asks of a distribution."""
 
     @property
@@ -41,7 +41,7 @@ class Measured(NamedTuple):
 class Subject:
     """A law to draw."""
 
-    law: Law
+    law: Drawable
     grid: Array  # increasing points that resolve its curve
     seen: Seen | None = None
     measured: Measured | None = None
@@ -107,7 +107,7 @@ class View:
         """The factor that turns a pdf or a cdf into the height that is drawn."""
         return t if self.scale == "logx" and not self.cumulative else np.ones_like(t)
 
-    def height(self, law: Law, t: Array) -> Array:
+    def height(self, law: Drawable, t: Array) -> Array:
         return np.asarray(self.stretch(t) * (law.cdf(t) if self.cumulative else law.pdf(t)))
 
     def along(self, start: float, end: float, fraction: ArrayLike) -> Any:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,10 +16,8 @@ from ..._arrays import Array
 from ..._curves.curve import Curve
 from .pointwise import BLOCK, as_floats, as_series, elementwise
 from .quadrature import cell_edges, integrals, subdivided
+from ..record import Record
 from ..._sample.checks import LARGEST
-
-if TYPE_CHECKING:
-    from datakde._density.density import Density
 
 # %% auto #0
 __all__ = ['Share', 'Inflow', 'response', 'convolve']
@@ -55,7 +53,7 @@ def _fine_edges(curve: Curve, rate: float, farthest: float, oldest: float) -> Ar
         edges = subdivided(edges, pieces.astype(np.intp))
     return edges
 
-
+# %% ../../../nbs/internals/density/law/06_convolution.ipynb #4639f78d
 class _Cells(NamedTuple):
     """The decayed mass of a curve, cell by cell."""
 
@@ -144,7 +142,7 @@ def _decay_rate(half_life: float | None) -> float:
         raise ValueError(f"half_life must be a positive number, or None, not {half_life!r}")
     return float(np.log(2) / life)
 
-
+# %% ../../../nbs/internals/density/law/06_convolution.ipynb #2daf62f7
 Share = Callable[[Array, Array], Array]  # of the water between two cumulative probabilities
 
 
@@ -157,7 +155,7 @@ class Inflow(NamedTuple):
 
 
 def response(
-    density: Density, inflows: Sequence[Inflow], half_life: float | None, hold: bool, t: Array
+    density: Record, inflows: Sequence[Inflow], half_life: float | None, hold: bool, t: Array
 ) -> Callable[[Array], Any]:
     """The output of all the inflows together, as a function of times within the range of `t`."""
     histories = [_checked_history(inflow.times, inflow.values) for inflow in inflows]
@@ -173,7 +171,7 @@ def response(
     if any(inflow.share for inflow in inflows):
         # Each cell, and then each atom, is a slice between two cumulative probabilities.
         count = len(cells.mass)
-        levels = density.cdf(np.append(cells.edges, law.atoms))
+        levels = law.cdf(np.append(cells.edges, law.atoms))
         low, high = np.append(levels[:count], levels[count + 1 :] - law.masses), levels[1:]
 
     def carried(share: Share | None) -> tuple[_DecayedMass, Array]:
@@ -196,9 +194,9 @@ def response(
     rows = max(len(times) for times, _ in histories) + len(law.atoms)
     return lambda t: elementwise(output, t, "t", block=1 + BLOCK // rows)
 
-
+# %% ../../../nbs/internals/density/law/06_convolution.ipynb #67c48756
 def convolve(
-    self: Density,
+    self: Record,
     t: ArrayLike,
     times: ArrayLike,
     values: ArrayLike,

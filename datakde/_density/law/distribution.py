@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,15 +17,12 @@ from ..._arrays import Array
 from ..._curves.curve import Curve
 from .pointwise import elementwise, generator, log_tail, quantile
 
-if TYPE_CHECKING:
-    from datakde._density.density import Density
-
 # %% auto #0
-__all__ = ['Law', 'pdf', 'logpdf', 'cdf', 'sf', 'logcdf', 'logsf', 'ppf', 'isf', 'rvs', 'support']
+__all__ = ['FittedLaw', 'HasLaw', 'pdf', 'logpdf', 'cdf', 'sf', 'logcdf', 'logsf', 'ppf', 'isf', 'rvs', 'support']
 
 # %% ../../../nbs/internals/density/law/01_distribution.ipynb #cb02a54d
 @dataclass(frozen=True)
-class Law:
+class FittedLaw:
     """A curve and its atoms. The methods take and return flat arrays without NaN."""
 
     curve: Curve
@@ -93,7 +90,12 @@ class Law:
         return logs
 
 # %% ../../../nbs/internals/density/law/01_distribution.ipynb #be84a41a
-def pdf(self: Density, t: ArrayLike) -> Any:
+class HasLaw(Protocol):
+    @property
+    def _law(self) -> FittedLaw: ...
+
+
+def pdf(self: HasLaw, t: ArrayLike) -> Any:
     """The density, without any point mass. `d(t)` is the same.
 
     Parameters
@@ -116,7 +118,7 @@ def pdf(self: Density, t: ArrayLike) -> Any:
     return elementwise(lambda t: np.exp(self._law.logpdf(t)), t, "t")
 
 
-def logpdf(self: Density, t: ArrayLike) -> Any:
+def logpdf(self: HasLaw, t: ArrayLike) -> Any:
     """The log of the density. It is finite everywhere inside the support.
 
     Parameters
@@ -137,8 +139,8 @@ def logpdf(self: Density, t: ArrayLike) -> Any:
     """
     return elementwise(self._law.logpdf, t, "t")
 
-
-def cdf(self: Density, t: ArrayLike) -> Any:
+# %% ../../../nbs/internals/density/law/01_distribution.ipynb #d105f8ca
+def cdf(self: HasLaw, t: ArrayLike) -> Any:
     """The probability of a value at or below `t`.
 
     Parameters
@@ -160,7 +162,7 @@ def cdf(self: Density, t: ArrayLike) -> Any:
     return elementwise(self._law.cdf, t, "t")
 
 
-def sf(self: Density, t: ArrayLike) -> Any:
+def sf(self: HasLaw, t: ArrayLike) -> Any:
     """The probability of a value above `t`, accurate far into the tail.
 
     Parameters
@@ -181,8 +183,8 @@ def sf(self: Density, t: ArrayLike) -> Any:
     """
     return elementwise(self._law.sf, t, "t")
 
-
-def logcdf(self: Density, t: ArrayLike) -> Any:
+# %% ../../../nbs/internals/density/law/01_distribution.ipynb #6faec3e9
+def logcdf(self: HasLaw, t: ArrayLike) -> Any:
     """The log of `cdf`. It stays finite where `cdf` underflows to 0.
 
     Parameters
@@ -204,7 +206,7 @@ def logcdf(self: Density, t: ArrayLike) -> Any:
     return elementwise(self._law.logcdf, t, "t")
 
 
-def logsf(self: Density, t: ArrayLike) -> Any:
+def logsf(self: HasLaw, t: ArrayLike) -> Any:
     """The log of `sf`. It stays finite where `sf` underflows to 0.
 
     Parameters
@@ -225,8 +227,8 @@ def logsf(self: Density, t: ArrayLike) -> Any:
     """
     return elementwise(self._law.logsf, t, "t")
 
-
-def ppf(self: Density, q: ArrayLike) -> Any:
+# %% ../../../nbs/internals/density/law/01_distribution.ipynb #8a16ad05
+def ppf(self: HasLaw, q: ArrayLike) -> Any:
     """The quantile function: the inverse of `cdf`.
 
     Parameters
@@ -249,7 +251,7 @@ def ppf(self: Density, q: ArrayLike) -> Any:
     return elementwise(self._law.ppf, q, "q")
 
 
-def isf(self: Density, q: ArrayLike) -> Any:
+def isf(self: HasLaw, q: ArrayLike) -> Any:
     """The inverse of `sf`, accurate for the smallest probabilities.
 
     Parameters
@@ -271,8 +273,8 @@ def isf(self: Density, q: ArrayLike) -> Any:
     """
     return elementwise(self._law.isf, q, "q")
 
-
-def rvs(self: Density, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
+# %% ../../../nbs/internals/density/law/01_distribution.ipynb #7f7ee587
+def rvs(self: HasLaw, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
     """Random draws.
 
     Parameters
@@ -280,7 +282,7 @@ def rvs(self: Density, size: int | tuple[int, ...] | None = None, random_state: 
     size
         The number or shape of the draws; by default, a single one.
     random_state
-        A seed or a numpy generator.
+        A seed or a numpy generator. Without one, the draws follow `np.random.seed`.
 
     Returns
     -------
@@ -293,10 +295,10 @@ def rvs(self: Density, size: int | tuple[int, ...] | None = None, random_state: 
     >>> d.rvs((2, 3), random_state=1).shape
     (2, 3)
     """
-    return self.ppf(generator(random_state).random(size))
+    return ppf(self, generator(random_state).random(size))
 
 
-def support(self: Density) -> tuple[float, float]:
+def support(self: HasLaw) -> tuple[float, float]:
     """The bounds given to `fit`.
 
     Returns

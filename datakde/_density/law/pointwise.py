@@ -20,9 +20,6 @@ from ..._sample.checks import LARGEST, refuse_units
 __all__ = ['BLOCK', 'as_floats', 'as_series', 'elementwise', 'check_level', 'generator', 'quantile', 'log_tail']
 
 # %% ../../../nbs/internals/density/law/02_pointwise.ipynb #061db530
-BLOCK = 2**14
-
-
 def _is_bare(item: object) -> bool:
     return not isinstance(item, np.timedelta64 | np.datetime64 | complex | np.complexfloating)
 
@@ -55,6 +52,9 @@ def as_series(times: ArrayLike, values: ArrayLike, name: str) -> tuple[Array, Ar
             raise ValueError(f"{label} holds NaN or a value beyond ±{LARGEST:g}; remove that row")
     return times, values
 
+# %% ../../../nbs/internals/density/law/02_pointwise.ipynb #eca26b6c
+BLOCK = 2**14
+
 
 def elementwise(
     function: Callable[[Array], Array], points: ArrayLike, name: str, block: int = BLOCK
@@ -79,8 +79,12 @@ def check_level(level: object) -> None:
 
 
 def generator(random_state: Any) -> Any:
-    legacy = isinstance(random_state, np.random.RandomState)
-    return random_state if legacy else np.random.default_rng(random_state)
+    """A source of random numbers. As in scipy, None stands for numpy's global one."""
+    if random_state is None:
+        return np.random
+    if isinstance(random_state, np.random.RandomState):
+        return random_state
+    return np.random.default_rng(random_state)
 
 # %% ../../../nbs/internals/density/law/02_pointwise.ipynb #851952cc
 def quantile(

@@ -24,11 +24,13 @@ GAUSS = np.polynomial.legendre.leggauss(5)
 def cell_edges(curve: Curve, doublings: int) -> Array:
     """The knots, and more edges past each end that is not a bound."""
     growth = 2.0 ** np.arange(1, doublings + 1)
-    left, right = (
-        curve.middle + (end - curve.middle) * growth[: doublings * bool(np.isinf(bound))]
-        for end, bound in zip(curve.knots[[0, -1]], curve.support, strict=True)
-    )
-    return np.concatenate([left[::-1], curve.knots, right])
+    before, after = (curve.middle + (end - curve.middle) * growth for end in curve.knots[[0, -1]])
+    edges = curve.knots
+    if np.isinf(curve.support[0]):
+        edges = np.append(before[::-1], edges)
+    if np.isinf(curve.support[1]):
+        edges = np.append(edges, after)
+    return edges
 
 
 def subdivided(edges: Array, pieces: Index) -> Array:

@@ -6,27 +6,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import entr
 
 from ..._arrays import Array
-from .distribution import Law
+from .distribution import FittedLaw, ppf
 from .pointwise import as_floats, check_level
 from .quadrature import Function, expectation
 from .regions import densest_region
+from ..record import Record
 from ..._doubts import Doubt, warn
-
-if TYPE_CHECKING:
-    from datakde._density.density import Density
 
 # %% auto #0
 __all__ = ['mean_and_doubts', 'median', 'interval', 'mean', 'var', 'std', 'entropy', 'expect', 'mode', 'hdr']
 
 # %% ../../../nbs/internals/density/law/04_statistics.ipynb #4d0fa1a3
-def _expect(law: Law, f: Function, name: str, *, smooth: bool) -> tuple[float, list[Doubt]]:
+def _expect(law: FittedLaw, f: Function, name: str, *, smooth: bool) -> tuple[float, list[Doubt]]:
     """The mean of `f`, and its doubts, which call it `name`."""
     parts = expectation(law.curve, f, law.centre, law.span, smooth)
     total, size, outside = (law.smooth_share * part for part in parts)
@@ -39,18 +37,18 @@ def _expect(law: Law, f: Function, name: str, *, smooth: bool) -> tuple[float, l
     return total, []
 
 
-def _moment(law: Law, order: int, name: str) -> tuple[float, list[Doubt]]:
+def _moment(law: FittedLaw, order: int, name: str) -> tuple[float, list[Doubt]]:
     return _expect(law, lambda t: ((t - law.centre) / law.width) ** order, name, smooth=True)
 
 
-def mean_and_doubts(fitted: Density) -> tuple[float, list[Doubt]]:
+def mean_and_doubts(fitted: Record) -> tuple[float, list[Doubt]]:
     """The answer of `mean`, and its doubts."""
     law = fitted._law
     shift, doubts = _moment(law, 1, "the mean")
     return law.centre + law.width * shift, doubts
 
 
-def _variance(law: Law) -> tuple[float, list[Doubt]]:
+def _variance(law: FittedLaw) -> tuple[float, list[Doubt]]:
     """In units of the data's range, squared."""
     shift, _ = _moment(law, 1, "the mean")
     if not np.isfinite(shift):
@@ -59,7 +57,7 @@ def _variance(law: Law) -> tuple[float, list[Doubt]]:
     return max(square - shift * shift, 0.0), doubts
 
 # %% ../../../nbs/internals/density/law/04_statistics.ipynb #56e78e0a
-def median(self: Density) -> float:
+def median(self: Record) -> float:
     """The value that half of the probability lies at or below.
 
     Returns
@@ -73,10 +71,10 @@ def median(self: Density) -> float:
     >>> round(d.median())
     50
     """
-    return float(self.ppf(0.5))
+    return float(ppf(self, 0.5))
 
 
-def interval(self: Density, confidence: ArrayLike) -> tuple[Any, Any]:
+def interval(self: Record, confidence: ArrayLike) -> tuple[Any, Any]:
     """The range that holds a given probability, with equal shares left on either side.
 
     Parameters
@@ -98,10 +96,10 @@ def interval(self: Density, confidence: ArrayLike) -> tuple[Any, Any]:
     share = as_floats(confidence, "confidence")
     if np.any((share < 0) | (share > 1)):
         raise ValueError(f"confidence must be from 0 to 1, such as 0.95, not {confidence!r}")
-    return self.ppf((1 - share) / 2), self.ppf((1 + share) / 2)
+    return ppf(self, (1 - share) / 2), ppf(self, (1 + share) / 2)
 
-
-def mean(self: Density) -> float:
+# %% ../../../nbs/internals/density/law/04_statistics.ipynb #19cf5ab2
+def mean(self: Record) -> float:
     """The mean, atoms included.
 
     Returns
@@ -126,7 +124,7 @@ def mean(self: Density) -> float:
     return value
 
 
-def var(self: Density) -> float:
+def var(self: Record) -> float:
     """The variance, atoms included.
 
     Returns
@@ -149,8 +147,8 @@ def var(self: Density) -> float:
     warn(doubts)
     return variance * self._law.width * self._law.width
 
-
-def std(self: Density) -> float:
+# %% ../../../nbs/internals/density/law/04_statistics.ipynb #79bb3191
+def std(self: Record) -> float:
     """The standard deviation, atoms included.
 
     Returns
@@ -170,7 +168,7 @@ def std(self: Density) -> float:
     return float(np.sqrt(variance)) * self._law.width
 
 
-def entropy(self: Density) -> float:
+def entropy(self: Record) -> float:
     """The differential entropy.
 
     Returns
@@ -193,8 +191,8 @@ def entropy(self: Density) -> float:
     smooth = expectation(law.curve, law.logpdf, law.centre, law.span)[0]
     return float(entr(law.masses).sum() - law.smooth_share * smooth)
 
-
-def expect(self: Density, func: Callable[[Any], Any]) -> float:
+# %% ../../../nbs/internals/density/law/04_statistics.ipynb #5f467426
+def expect(self: Record, func: Callable[[Any], Any]) -> float:
     """The mean of a function of the value.
 
     Parameters
@@ -227,8 +225,8 @@ def expect(self: Density, func: Callable[[Any], Any]) -> float:
     warn(doubts)
     return value
 
-
-def mode(self: Density) -> float:
+# %% ../../../nbs/internals/density/law/04_statistics.ipynb #362948d2
+def mode(self: Record) -> float:
     """The most likely value: the heaviest atom, or else the peak of the density.
 
     Returns
@@ -247,7 +245,7 @@ def mode(self: Density) -> float:
     return float(law.atoms[law.masses.argmax()]) if len(law.atoms) else law.curve.mode()
 
 
-def hdr(self: Density, level: float) -> list[tuple[float, float]]:
+def hdr(self: Record, level: float) -> list[tuple[float, float]]:
     """The highest-density region: the shortest set that holds a given probability.
 
     Parameters
