@@ -2,6 +2,7 @@
 
 import ast
 import re
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -84,6 +85,32 @@ def test_imports_run_down_and_the_notebook_mirrors_the_package(path):
 )
 def test_a_wrong_import_is_seen(source):
     assert upward_imports("datakde._plots.plots", source)
+
+
+def circle_among(sources):
+    """Some modules that import each other in a circle, if any do. `sources` is by module."""
+    graph = {}
+    for module, source in sources.items():
+        names = set(imported(module, source))
+        graph[module] = sources.keys() & (names | {name.rpartition(".")[0] for name in names})
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    assert not circle_among({name_of(path): path.read_text(encoding="utf-8") for path in MODULES})
+
+
+@pytest.mark.parametrize(
+    "back",
+    ["from . import a", "def f():\n    from .a import g", "if TYPE_CHECKING:\n    import top.a"],
+)
+def test_a_circle_is_seen(back):
+    sources = {"top.a": "from .b import f", "top.b": "from top.c import h", "top.c": back}
+    assert set(circle_among(sources)) == set(sources)
 
 
 def test_the_main_path_is_short_and_in_order():
