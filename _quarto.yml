@@ -151,6 +151,7 @@ website:
               - internals/files/08_selection.ipynb
               - internals/files/09_dates.ipynb
               - internals/files/10_history.ipynb
+              - internals/files/11_intake.ipynb
               - internals/files/tables/01_source.ipynb
               - internals/files/tables/02_numerals.ipynb
               - internals/files/tables/03_rows.ipynb
@@ -168,17 +169,17 @@ website:
           - section: Wells
             contents:
               - internals/wells/01_wells.ipynb
-              - internals/wells/02_intake.ipynb
-              - internals/wells/03_rows.ipynb
+              - internals/wells/02_fitting.ipynb
+              - internals/wells/03_table.ipynb
+              - internals/wells/04_stored.ipynb
               - internals/wells/06_sources.ipynb
               - internals/wells/07_forecast.ipynb
               - internals/wells/08_doubts.ipynb
               - internals/wells/09_display.ipynb
               - internals/wells/10_pictures.ipynb
-              - internals/wells/11_progress.ipynb
+              - internals/wells/11_stages.ipynb
               - internals/wells/12_example.ipynb
               - internals/wells/13_speed.ipynb
-              - internals/wells/14_curves.ipynb
           - section: The aquifer
             contents:
               - experiments/aquifer/10_aquifer.ipynb

@@ -63,8 +63,11 @@ def warn(doubts: Iterable[Doubt]) -> None:
         warnings.warn(kind(doubt.words, doubt.code), stacklevel=depth)
 
 # %% ../nbs/internals/doubts.ipynb #212f71bd
-def merged(found: Mapping[str, Iterable[Doubt]], noun: str) -> list[Doubt]:
-    """The worst doubt of each code, from those of each source. `noun` says what a source is."""
+def merged(found: Mapping[str, Iterable[Doubt]], noun: str | None) -> list[Doubt]:
+    """The worst doubt of each code, from those of each source.
+
+    `noun` says what the sources are. With None there is only one, which goes unnamed.
+    """
     kinds: dict[tuple[str, int], dict[str, Doubt]] = {}
     for source, doubts in found.items():
         earlier: list[str] = []
@@ -74,11 +77,13 @@ def merged(found: Mapping[str, Iterable[Doubt]], noun: str) -> list[Doubt]:
     return [_worst(alike, noun) for alike in kinds.values()]
 
 
-def _worst(alike: Mapping[str, Doubt], noun: str) -> Doubt:
+def _worst(alike: Mapping[str, Doubt], noun: str | None) -> Doubt:
     source, worst = max(alike.items(), key=lambda pair: pair[1].size)
-    where = f"{noun} {source!r}"
+    if noun is None:
+        return worst
+    where = f"{noun} {source!r:.300}"
     if len(alike) > 1:
-        where = f"{len(alike):,} {noun}s, such as {source!r}"
+        where = f"{len(alike):,} {noun}s, such as {source!r:.300}"
     if any(doubt.size < worst.size for doubt in alike.values()):
         where += ", the worst"
     return replace(worst, words=f"{where}: {worst.words}")

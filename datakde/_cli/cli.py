@@ -11,13 +11,14 @@ import math
 import os
 import re
 import sys
-import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any, NoReturn
 
 from .commands import run_demo, run_explore, run_fit, run_simulate
+from .summary import tell
 from .._density.methods import METHODS
+from .._doubts import Doubt
 from .._files.curves import SPACINGS, Grid
 from .._files.join import JOIN_KEYS
 from .._files.simulators.endpoints import key_name
@@ -37,12 +38,8 @@ class _Parser(argparse.ArgumentParser):
         self.register("action", None, _Last)
 
     def error(self, message: str) -> NoReturn:
-        _tell("error", f"{message}; see {self.prog} --help")
+        tell("error", f"{message}; see {self.prog} --help")
         self.exit(2)
-
-
-def _tell(kind: str, message: object) -> None:
-    print(f"datakde: {kind}:", " ".join(str(message).splitlines()), file=sys.stderr)
 
 
 _FOR_SEVERAL = {
@@ -59,7 +56,8 @@ class _Last(argparse.Action):
         if given.get(self.dest, values) != values:
             last = " ".join(map(str, values)) if isinstance(values, list) else values
             way_out = _FOR_SEVERAL.get(self.dest, "give it once")
-            _tell("warning", f"{option} is given again, and only {last} is used; {way_out}")
+            words = f"{option} is given again, and only {last} is used; {way_out}"
+            namespace.doubts.append(Doubt("repeated-option", words))
         given[self.dest] = values
         setattr(namespace, self.dest, values)
 
@@ -119,8 +117,8 @@ _EXAMPLES = """examples:
   datakde explore arrivals.csv
 """
 _FIT_EXAMPLES = """units:
-  --divide acts first. All other options, the times in the --input file and every
-  result are then in the new unit.
+  --divide acts once the file is read, so --limit is in the file's own unit. All other
+  options, the times in the --input file and every result are in the new unit.
 
 examples:
   datakde fit run.mpend -o curve.csv --plot curve.png
@@ -144,7 +142,11 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     add("--censored", metavar="COLUMN", help="1 or true where a value is only a lower limit")
     add("--upper", metavar="COLUMN", help="upper ends, where --column has the lower ends of ranges")
     add("--below", metavar="COLUMN", help="marks non-detects, by 1, true, <, U, ND or the like")
-    add("--limit", help="of non-detects that state none: a number, or the name of a column")
+    add(
+        "--limit",
+        help="of non-detects that state none: a number in the file's own unit, whatever --divide "
+        "is, or the name of a column",
+    )
     add(
         "--concentration",
         metavar="COLUMN",
@@ -258,7 +260,7 @@ def make_parser() -> argparse.ArgumentParser:
     def add_command(name: str, run: Any, purpose: str, epilog: str) -> argparse.ArgumentParser:
         description = f"{purpose[0].upper()}{purpose[1:]}."
         command = commands.add_parser(name, help=purpose, description=description, epilog=epilog)
-        command.set_defaults(run=run)
+        command.set_defaults(run=run, doubts=[])
         return command
 
     fit = add_command("fit", run_fit, "estimate the density of the times in a file", _FIT_EXAMPLES)
@@ -268,7 +270,8 @@ def make_parser() -> argparse.ArgumentParser:
         nargs="+",
         metavar="FILE",
         help="a MODPATH endpoint file, MODFLOW 6 PRT track file, dfnWorks travel times, text "
-        "table, .npy or .xlsx, gzipped or not; - is standard input; several are pooled",
+        "table, .npy or .xlsx, gzipped or not; - is standard input; several are pooled, and "
+        "* and ? are wildcards",
     )
     _add_reading_options(fit)
     _add_fitting_options(fit)
@@ -298,26 +301,26 @@ def make_parser() -> argparse.ArgumentParser:
 # %% ../../nbs/internals/cli/01_cli.ipynb #12eb4d53
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):  # the console may lack a letter of some name
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     parser = make_parser()
     arguments = parser.parse_args(argv)
     if "run" not in arguments:
         parser.print_help()
         return 0
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
-            arguments.run(arguments)
+        arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:  # as after "| head"; Python must not flush to the pipe again
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (ValueError, OSError, ImportError) as error:
-        _tell("error", error)
+        tell("error", error)
         return 1
     except MemoryError:
-        _tell("error", "out of memory; split the input, and give its parts as several files")
+        tell("error", "out of memory; split the input, and give its parts as several files")
         return 1
     except KeyboardInterrupt:
         return 130

@@ -5,78 +5,86 @@
 # %% ../../nbs/internals/cli/02_commands.ipynb #44141fad
 from __future__ import annotations
 
+import io
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from importlib.resources import files
 from typing import Any
 
 from .paths import check_paths, plot_format
-from .summary import summary_json, summary_text
-from .._density.fit import fit
+from .summary import summary_json, summary_text, tell_of
 from .._density.saving import STANDARD, save
-from .._files.arrivals import AFTER_RELEASE, example_arrivals
-from .._files.curves import Grid, curve_columns, curve_csv, stacked_csv, to_csv
-from .._files.history import read_inputs
-from .._files.read import dialect_of
+from .._files.curves import Grid, curve_columns, stacked_csv, to_csv
+from .._files.intake import WHOLE, Announce, expanded
 from .._wells.example import example_files
-from .._wells.forecast import Forecast, Scenario, forecast
-from .._wells.progress import Announce, progress
-from .._wells.rows import WHOLE, table_csv
-from .._wells.wells import FIT_OPTIONS, Wells, fit_files, intake_of
+from .._wells.fitting import FIT_OPTIONS, TABLE_OPTIONS, Fits, Needs, fit_files
+from .._wells.forecast import Forecast, forecast, read_scenario
+from .._wells.stages import progress
+from .._wells.table import table_csv
 
 # %% auto #0
-__all__ = ['EXAMPLE_FOLDER', 'run_fit', 'run_demo', 'run_simulate', 'run_explore']
+__all__ = ['READ_OPTIONS', 'FORECAST_OPTIONS', 'EXAMPLE_FOLDER', 'run_fit', 'run_demo', 'run_simulate', 'run_explore']
 
 # %% ../../nbs/internals/cli/02_commands.ipynb #92b91c56
-_READ_OPTIONS = "column weights censored upper below limit concentration zone group join nan_policy"
-_DIALECT = "delimiter decimal encoding sheet"
+READ_OPTIONS = (
+    *("column", "weights", "censored", "upper", "below", "limit"),
+    *("concentration", "zone", "group", "join", *TABLE_OPTIONS),
+)
+FORECAST_OPTIONS = ("source", "input_column", "half_life", "hold")
 
 
-def _given(arguments: Namespace, names: str) -> dict[str, Any]:
+def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
     """The options that were given; the others keep the defaults of the library."""
-    values = {name: getattr(arguments, name) for name in names.split()}
+    values = {name: getattr(arguments, name) for name in names}
     return {name: value for name, value in values.items() if value is not None}
 
 
 def run_fit(arguments: Namespace) -> None:
     """Fit the files, save the curves, the table and the plot, and print the summary."""
-    outputs = list(_given(arguments, "output table plot").values())
-    tables = [*_given(arguments, "input").values(), *(arguments.join or {}).values()]
-    check_paths([*arguments.files, *tables], outputs)
+    paths = expanded(arguments.files)
+    outputs = list(_given(arguments, ["output", "table", "plot"]).values())
+    tables = [*_given(arguments, ["input"]).values(), *(arguments.join or {}).values()]
+    check_paths(paths + tables, outputs)
     _check_options(arguments)
-    options = _given(arguments, " ".join([_READ_OPTIONS, _DIALECT, *FIT_OPTIONS]))
+    options = _given(arguments, READ_OPTIONS + FIT_OPTIONS)
     grid = Grid(arguments.points, arguments.range, arguments.spacing)
-    scenario = None
+    scenario = result = None
     if arguments.input is not None:
-        inputs = read_inputs(arguments.input, dialect_of(options), arguments.nan_policy == "omit")
-        scenario = Scenario.of(inputs, **_given(arguments, "source input_column half_life hold"))
+        scenario = read_scenario(arguments.input, options, **_given(arguments, FORECAST_OPTIONS))
 
     with progress() as announce:
-        wells = _fit(arguments, options, grid, announce)
-        intake, rows, result = wells._intake, wells._rows, None
+        needs = _needs(arguments, grid)
+        fits = fit_files(paths, arguments.by, arguments.divide, options, needs, announce)
+        doubts = arguments.doubts + fits.doubts
         if scenario is not None:
-            result = forecast(scenario, wells._fitted_or_error(), intake, grid)
-            rows = [row | result.facts.get(row.get("part", WHOLE), {}) for row in rows]
+            result = forecast(fits, scenario, grid, announce)
+            fits = replace(fits, rows=result.rows)
+            doubts += result.doubts
 
         contents = {}
         if arguments.output:
-            contents[arguments.output] = _curves(arguments, wells, result, grid, announce)
+            contents[arguments.output] = _curves(fits, result, grid, arguments.band, announce)
         if arguments.table:
-            contents[arguments.table] = table_csv(rows)
+            contents[arguments.table] = table_csv(fits.rows.values())
         if arguments.plot:
-            announce("drawing the plot" + " and its band" * arguments.band)
-            picture = wells._picture(arguments.label, arguments.scale, arguments.band)
+            from datakde._wells.pictures import Picture  # only a plot loads matplotlib
+
+            announce("drawing the plot")
+            picture = Picture.of(fits, arguments.label, arguments.scale, arguments.band)
             kind = plot_format(arguments.plot)
-            contents[arguments.plot] = picture.saved(kind, wells._densities(), result)
+            contents[arguments.plot] = picture.saved(kind, fits.curves(), result)
+            doubts += picture.doubts(fits.densities)
+    tell_of(doubts)
     save(contents)
 
-    facts = intake.facts()
-    facts |= rows[0] if arguments.by is None else {"by": arguments.by, "parts": rows}
-    facts["wrote"] = [path for path in outputs if path != STANDARD]
-    for_a_person = facts | {"notes": intake.unsaid(), "plain": intake.plain}
-    for_a_person["equal_weights"] = not intake.weighted and arguments.n is None
-    text = summary_json(facts) if arguments.json else summary_text(for_a_person)
+    wrote = [path for path in outputs if path != STANDARD]
+    if arguments.json:
+        text = summary_json(fits, wrote, doubts)
+    else:
+        text = summary_text(fits, wrote, arguments.n)
     print(text, file=sys.stderr if STANDARD in outputs else sys.stdout)
 
 # %% ../../nbs/internals/cli/02_commands.ipynb #b9e68764
@@ -94,39 +102,35 @@ def _check_options(arguments: Namespace) -> None:
         raise ValueError("--band adds to the curve and the plot; give -o or --plot too")
     if arguments.band and arguments.input is not None:
         raise ValueError("there is no band for a concentration; give --band without --input")
-    for name in ("half_life", "source", "input_column", "hold"):
+    for name in FORECAST_OPTIONS:
         if getattr(arguments, name) not in (None, False) and arguments.input is None:
             raise ValueError(f"--{name.replace('_', '-')} is for a forecast; give --input too")
 
 # %% ../../nbs/internals/cli/02_commands.ipynb #aedad6ed
-def _fit(arguments: Namespace, options: Mapping[str, Any], grid: Grid, announce: Announce) -> Wells:
-    """Fit the whole or its parts, and keep no more of them than the outputs need."""
-    intake = intake_of(arguments.files, arguments.divide, options, announce)
-    intake.keep_particles = arguments.source is not None
+def _needs(arguments: Namespace, grid: Grid) -> Needs:
     has_rows = bool(arguments.output or arguments.input)
-    return fit_files(
-        intake,
-        arguments.by,
-        options,
-        keep=has_rows or bool(arguments.plot),
-        measure=bool(arguments.table or (arguments.json and arguments.by is not None)),
+    return Needs(
+        densities=has_rows or bool(arguments.plot),
+        particles=arguments.source is not None,
+        measures=bool(arguments.table or (arguments.json and arguments.by is not None)),
         check_count=grid.check_rows if has_rows else None,
     )
 
 
 def _curves(
-    arguments: Namespace, wells: Wells, result: Forecast | None, grid: Grid, announce: Announce
+    fits: Fits, result: Forecast | None, grid: Grid, band: bool, announce: Announce
 ) -> bytes:
-    def curves() -> Iterator[tuple[str, Mapping[str, Any]]]:
-        for number, (label, density) in enumerate(wells._densities().items(), 1):
-            stage = f"computing curve {number:,} of {len(wells):,}"
-            announce(stage + " and its band" * arguments.band)
-            if result is None:
-                yield label, curve_columns(density, grid, arguments.band)
-            else:
-                yield label, result.saved[label]
+    """The file of `-o`: each part's curve, or its forecast if there is one."""
 
-    return to_csv(dict(curves())[WHOLE]) if arguments.by is None else stacked_csv(curves())
+    def curves() -> Iterator[tuple[str, dict[str, Any]]]:
+        for number, (name, density) in enumerate(fits.curves().items(), 1):
+            announce(f"computing curve {number:,} of {len(fits.densities):,}")
+            if result is None:
+                yield name, curve_columns(density, grid, band)
+            else:
+                yield name, {"time": result.t, "concentration": result.values[name]}
+
+    return to_csv(dict(curves())[WHOLE]) if fits.by is None else stacked_csv(curves())
 
 # %% ../../nbs/internals/cli/02_commands.ipynb #a8896df0
 EXAMPLE_FOLDER = "datakde-wells"
@@ -134,24 +138,23 @@ EXAMPLE_FOLDER = "datakde-wells"
 
 def run_demo(arguments: Namespace) -> None:
     """Fit the example arrivals, and save the curve, the plot and the example wells' files."""
-    from datakde._wells.pictures import Picture  # slow to load, and most commands draw nothing
+    from datakde._wells.pictures import Picture
 
     curve, plot = outputs = [os.path.abspath(f"datakde-demo.{kind}") for kind in ("csv", "png")]
     check_paths([], outputs)
-    times = example_arrivals()
-    density = fit(times, support=AFTER_RELEASE)
-    picture = Picture("travel time (days)").saved("png", {WHOLE: density})
-    wells = {os.path.join(EXAMPLE_FOLDER, name): data for name, data in example_files().items()}
+    file = io.BytesIO((files("datakde") / "data" / "arrivals.csv").read_bytes())
+    file.name = "the example: days to cross a simulated aquifer"
+    with progress() as announce:
+        fits = fit_files([file], None, 1, {}, Needs(measures=False), announce)
+        contents = {
+            curve: _curves(fits, None, Grid(), False, announce),
+            plot: Picture("travel time (days)").saved("png", fits.densities),
+        }
+    contents |= {os.path.join(EXAMPLE_FOLDER, name): data for name, data in example_files().items()}
     os.makedirs(EXAMPLE_FOLDER, exist_ok=True)
-    save({curve: curve_csv(density, Grid()), plot: picture} | wells)
-    facts = {
-        "input": "the example: days to cross a simulated aquifer",
-        "arrived": len(times),
-        "still_moving": 0,
-        "left_out": {},
-        "wrote": [*outputs, os.path.abspath(EXAMPLE_FOLDER) + os.sep],
-    }
-    print(summary_text(facts | density.summary()))
+    tell_of(fits.doubts)
+    save(contents)
+    print(summary_text(fits, [*outputs, os.path.abspath(EXAMPLE_FOLDER) + os.sep]))
 
 
 def run_simulate(arguments: Namespace) -> None:
@@ -159,7 +162,7 @@ def run_simulate(arguments: Namespace) -> None:
     from datakde.aquifer import simulate
 
     check_paths([], [arguments.output])
-    result = simulate(progress=True, **_given(arguments, "particles seed stop_time"))
+    result = simulate(progress=True, **_given(arguments, ["particles", "seed", "stop_time"]))
     columns: dict[str, Any] = {"time": result.times, "censored": result.censored.astype(int)}
     save({arguments.output: to_csv(columns)})
     if arguments.output != STANDARD:

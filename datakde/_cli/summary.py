@@ -7,82 +7,102 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+import sys
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._density.fitted import guessed_share, list_atoms, size_text
-from .._files.arrivals import account
-from .._wells.display import heading, text_lines, time_text
+from .._doubts import Doubt
+from .._files.intake import WHOLE, Intake
+from .._wells.display import first_notes, heading, text_lines, time_text
+from .._wells.fitting import Fits
+from .._wells.table import Row
 
 # %% auto #0
-__all__ = ['summary_text', 'summary_json']
+__all__ = ['tell', 'tell_of', 'summary_text', 'summary_json']
+
+# %% ../../nbs/internals/cli/03_summary.ipynb #70ced17d
+def tell(kind: str, message: object) -> None:
+    print(f"datakde: {kind}:", " ".join(str(message).splitlines()), file=sys.stderr)
+
+
+def tell_of(doubts: Sequence[Doubt]) -> None:
+    for doubt in doubts:
+        tell("warning", doubt.words)
 
 # %% ../../nbs/internals/cli/03_summary.ipynb #6aab0271
-def summary_text(facts: Mapping[str, Any]) -> str:
-    """The account of the particles, and of the fit or of its parts, for a person."""
-    plain = facts.get("plain", False)
-    counts = facts["arrived"], facts["still_moving"], facts["left_out"], facts.get("ranges", 0)
-    fates = account(*counts, plain=plain)
-    lines = [("input", facts["input"]), ("rows" if plain else "particles", fates)]
-    if not math.isclose(share := facts.get("share", 1), 1):
-        lines.append(("share", f"{_percent(share)} of all that was released"))
-    lines += [("note", note) for note in facts.get("notes", ())]
-    lines += _of_parts(facts) if "parts" in facts else _of_one_fit(facts)
-    lines.append(("wrote", ", ".join(facts["wrote"])))
+def summary_text(fits: Fits, wrote: Sequence[str], n: float | None = None) -> str:
+    """The account of the particles, and of the fit or its parts. `n` is that option of `fit`."""
+    intake = fits.intake
+    noun = "rows" if intake.plain else "particles"
+    lines = [("input", intake.description()), (noun, intake.report())]
+    share = fits.rows[WHOLE].share if fits.by is None else intake.share
+    if not math.isclose(share, 1):
+        percent = f"{share:.1%}" if 0.001 <= share <= 0.999 else f"{100 * share:.6g}%"
+        lines.append(("share", f"{percent} of all that was released"))
+    lines += [("note", note) for note in first_notes(intake.notes)]
+    if fits.by is None:
+        lines += _of_one_fit(fits.rows[WHOLE], intake, n)
+    else:
+        lines.append(("parts", heading(fits)))
+        lines += [("", line) for line in text_lines(fits.rows.values())]
+    lines.append(("wrote", ", ".join(wrote)))
     return "\n".join(f"{name:14}{value}" for name, value in lines if value)
 
+# %% ../../nbs/internals/cli/03_summary.ipynb #12d41be1
+def _of_one_fit(row: Row, intake: Intake, n: float | None) -> list[tuple[str, str]]:
+    summary = row.summary
+    convergence = "complete (no convergence test needed)"
+    if summary["n_iter"] and summary["method"] != "refined":
+        verb = "converged" if summary["converged"] else "did not converge"
+        convergence = f"{verb} in {summary['n_iter']} iterations"
+    highest = ""
+    if row.highest_concentration is not None:
+        highest = f"at most {row.highest_concentration:.4g}, at time {row.time_of_highest:.6g}"
+    return [
+        *(_of_curve(row) if intake.of_curves else _of_sample(row, intake, n)),
+        ("peak", time_text(row, "peak")),
+        ("5%, 50%, 95%", ", ".join(time_text(row, name) for name in ("q05", "q50", "q95"))),
+        ("point masses", list_atoms(dict(summary["atoms"]))),
+        ("concentration", highest),
+        ("method", f"{summary['method']}, {convergence}"),
+    ]
 
-def _percent(share: float) -> str:
-    return f"{share:.1%}" if 0.001 <= share <= 0.999 else f"{100 * share:.6g}%"
 
-
-def _of_parts(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
-    table = [("", line) for line in text_lines(facts["parts"])]
-    return [("parts", heading(facts["parts"], facts["by"])), *table]
-
-
-def _of_sample(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
+def _of_sample(row: Row, intake: Intake, n: float | None) -> list[tuple[str, str]]:
     """How many values there are, and how much of the curve they show."""
-    count = ("count", f"{facts['count']:,} ({size_text(facts)})")
+    size = size_text({**row.summary, "equal_weights": not intake.weighted and n is None})
+    count = ("count", f"{row.count:,} ({size})")
     guess = ""
-    if facts["extrapolated_from"] is not None:
-        guess = f"the curve past {time_text(facts, 'extrapolated_from')} is an extrapolation"
-    if facts.get("plain"):
+    if row.extrapolated_from is not None:
+        guess = f"the curve past {time_text(row, 'extrapolated_from')} is an extrapolation"
+    if intake.plain:
         return [count, ("tail", guess)]
-    recovered = f"{facts['recovered_share']:.1%}"
-    if not math.isclose(facts.get("share", 1), 1):
+    recovered = f"{row.summary['recovered_share']:.1%}"
+    if not math.isclose(row.share, 1):
         recovered += " of that share"
     return [count, ("recovered", f"{recovered}; {guess}" if guess else recovered)]
 
 
-def _of_curve(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
+def _of_curve(row: Row) -> list[tuple[str, str]]:
     """The area and the moments of a measured curve."""
     return [
-        ("area", f"{facts['area']:.4g}; {guessed_share(facts)}"),
-        ("mean", f"{time_text(facts, 'mean')}, standard deviation {facts['std']:.4g}"),
-    ]
-
-
-def _of_one_fit(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
-    convergence = "complete (no convergence test needed)"
-    if facts["n_iter"] and facts["method"] != "refined":
-        verb = "converged" if facts["converged"] else "did not converge"
-        convergence = f"{verb} in {facts['n_iter']} iterations"
-    highest = ""
-    if "highest_concentration" in facts:
-        highest = "at most {highest_concentration:.4g}, at time {time_of_highest:.6g}"
-    return [
-        *(_of_curve(facts) if "area" in facts else _of_sample(facts)),
-        ("peak", time_text(facts, "peak")),
-        ("5%, 50%, 95%", ", ".join(time_text(facts, key) for key in ("q05", "q50", "q95"))),
-        ("point masses", list_atoms(dict(facts["atoms"]))),
-        ("concentration", highest.format_map(facts)),
-        ("method", f"{facts['method']}, {convergence}"),
+        ("area", f"{row.summary['area']:.4g}; {guessed_share(row.summary)}"),
+        ("mean", f"{time_text(row, 'mean')}, standard deviation {row.std:.4g}"),
     ]
 
 # %% ../../nbs/internals/cli/03_summary.ipynb #bd3ea9c6
-def summary_json(facts: Mapping[str, Any]) -> str:
-    return json.dumps(_finite(facts), indent=2, allow_nan=False)
+def summary_json(fits: Fits, wrote: Sequence[str], doubts: Sequence[Doubt]) -> str:
+    """The account of the particles, the rows and the doubts, for a program."""
+    intake = fits.intake
+    counts = "arrived", "still_moving", "ranges", "left_out", "share"
+    keys = {"input": intake.description()} | {name: getattr(intake, name) for name in counts}
+    keys["notes"] = intake.notes + [doubt.words for doubt in intake.merged_doubts()]
+    rows = [row.as_keys() for row in fits.rows.values()]
+    keys |= rows[0] if fits.by is None else {"by": fits.by, "parts": rows}
+    keys["wrote"] = wrote
+    keys["warnings"] = [{"code": doubt.code, "message": doubt.words} for doubt in doubts]
+    return json.dumps(_finite(keys), indent=2, allow_nan=False)
 
 
 def _finite(value: Any) -> Any:

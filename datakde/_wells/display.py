@@ -7,25 +7,23 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
 
-from .rows import is_guess
+from .fitting import Fits
+from .table import Row
 
 # %% auto #0
-__all__ = ['Row', 'MOST_LINES', 'time_text', 'heading', 'text_lines', 'html_table']
+__all__ = ['MOST_LINES', 'MOST_NOTES', 'time_text', 'text_lines', 'html_table', 'heading', 'first_notes', 'caption']
 
 # %% ../../nbs/internals/wells/09_display.ipynb #fd8efdd1
-Row = Mapping[str, Any]  # the facts of one part
-
-
-def time_text(facts: Row, key: str) -> str:
-    """One of the times among the facts of a fit."""
-    spread = facts["q95"] - facts["q05"] or 1.0
-    offset = abs(facts["q50"]) / spread if math.isfinite(spread) else 1
+def time_text(row: Row, name: str) -> str:
+    """One of the times of a row that was fitted."""
+    time, q05, q50, q95 = (getattr(row, each) for each in (name, "q05", "q50", "q95"))
+    spread = q95 - q05 or 1.0
+    offset = abs(q50) / spread if math.isfinite(spread) else 1
     digits = min(4 + int(math.log10(max(offset, 1))), 17)
-    whole_digits = len(f"{abs(facts[key]):.0f}")  # 25541 reads better than 2.554e+04
-    return f"{facts[key]:.{max(digits, whole_digits if whole_digits < 8 else 0)}g}"
+    whole_digits = len(f"{abs(time):.0f}")  # 25541 reads better than 2.554e+04
+    return f"{time:.{max(digits, whole_digits if whole_digits < 8 else 0)}g}"
 
 # %% ../../nbs/internals/wells/09_display.ipynb #2c1baf6b
 MOST_LINES = 30
@@ -34,49 +32,44 @@ _FORECAST = {"highest_concentration": "highest", "time_of_highest": "at time"}
 _STAR = "* extrapolated, past the last time in the data; only a longer record would show it"
 
 
-def _figure(row: Row, key: str) -> str:
+def _figure(row: Row, name: str) -> str:
     """One figure of a part, with a star if it is a guess."""
-    if key not in row:
+    if (value := getattr(row, name)) is None:
         return "-"
-    if key in _FORECAST:
-        digits = 6 if key == "time_of_highest" else 4
-        return f"{row[key]:.{digits}g}" + "*" * ("highest_is_extrapolated" in row)
-    return time_text(row, key) + "*" * is_guess(row, key)
+    if name in _FORECAST:
+        text = f"{value:.6g}" if name == "time_of_highest" else f"{value:.4g}"
+        return f"{text}*" if row.highest_is_extrapolated else text
+    text = time_text(row, name)
+    return f"{text}*" if row.is_guess(name) else text
 
 
-def _cells(rows: Sequence[Row], headers: Mapping[str, str]) -> tuple[list[list[str]], list[str]]:
+def _cells(rows: Collection[Row], headers: Mapping[str, str]) -> tuple[list[list[str]], list[str]]:
     """The header and the rows that are shown, and the remarks that go under them."""
     shown, remarks = rows, []
     if len(rows) > MOST_LINES:
-        shown = sorted(rows, key=lambda row: -row["share"])[: MOST_LINES // 3]
+        shown = sorted(rows, key=lambda row: -row.share)[: MOST_LINES // 3]
         more = len(rows) - len(shown)
         remarks.append(f"the largest, and {more:,} more; table() and --table have them all")
     cells = [["part", "count", "share", *headers.values()]]
     for row in shown:
-        label = "".join(filter(str.isprintable, row["part"]))[:40]
+        label = "".join(filter(str.isprintable, row.part))[:40]
         figures = [_figure(row, key) for key in headers]
-        cells.append([label, f"{row['count']:,}", f"{row['share']:.2%}", *figures])
+        cells.append([label, f"{row.count:,}", f"{row.share:.2%}", *figures])
     if any("*" in figure for _, *figures in cells for figure in figures):
         remarks.append(_STAR)
     return cells, remarks
 
-
-def heading(rows: Sequence[Row], by: object) -> str:
-    """How many parts there are, and of what."""
-    unfitted = sum("q50" not in row for row in rows)
-    return f"{len(rows):,} by {by}" + f", {unfitted:,} not fitted" * bool(unfitted)
-
-
-def text_lines(rows: Sequence[Row]) -> list[str]:
+# %% ../../nbs/internals/wells/09_display.ipynb #1691efef
+def text_lines(rows: Collection[Row]) -> list[str]:
     """The table in columns of plain text, with each part's highest concentration if it has one."""
-    has_forecast = any(_FORECAST.keys() <= row.keys() for row in rows)
+    has_forecast = any(row.highest_concentration is not None for row in rows)
     cells, remarks = _cells(rows, _TIMES | _FORECAST if has_forecast else _TIMES)
     first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
     padded = ([label.ljust(first), *map(str.rjust, rest, widths)] for label, *rest in cells)
     return [*map("  ".join, padded), *remarks]
 
 
-def html_table(rows: Sequence[Row], caption: str) -> str:
+def html_table(rows: Collection[Row], caption: str) -> str:
     """The table for a notebook, with the mean too. A label is neither markup nor mathematics."""
 
     def line(tag: str, cells: Sequence[str]) -> str:
@@ -92,3 +85,26 @@ def html_table(rows: Sequence[Row], caption: str) -> str:
             "</div>",
         ]
     )
+
+# %% ../../nbs/internals/wells/09_display.ipynb #4b17378d
+MOST_NOTES = 10
+
+
+def heading(fits: Fits) -> str:
+    """How many parts there are, and of what."""
+    text = f"{len(fits.rows):,} by {fits.by}"
+    unfitted = sum(not row.fitted for row in fits.rows.values())
+    return f"{text}, {unfitted:,} not fitted" if unfitted else text
+
+
+def first_notes(notes: list[str]) -> list[str]:
+    """A screenful of the notes, and the number of the others."""
+    if len(notes) <= MOST_NOTES:
+        return notes
+    return [*notes[:MOST_NOTES], f"and {len(notes) - MOST_NOTES:,} more notes, which --json lists"]
+
+
+def caption(fits: Fits) -> str:
+    """The parts, what became of the particles, and what the reader assumed."""
+    parts = [] if fits.by is None else [heading(fits)]
+    return "; ".join([*parts, fits.intake.report(), *first_notes(fits.intake.notes)])

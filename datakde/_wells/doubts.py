@@ -6,27 +6,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
 from .._arrays import Array
 from .._density.density import Density
+from .._doubts import Doubt
 from .._files.history import CALENDAR, History
+from .._files.intake import Intake
 from .._files.tables.source import option, quoted
-from .._sample.seen import Seen
-from .intake import Intake
-from .progress import warn
+from .table import Row
 
 # %% auto #0
-__all__ = ['OLD_WATER', 'MANY_SPANS', 'NOTABLE', 'warn_of_assumptions', 'guessed_from', 'doubts_of_part']
+__all__ = ['OLD_WATER', 'MANY_SPANS', 'NOTABLE', 'assumptions', 'guessed_from', 'doubts_of_part']
 
 # %% ../../nbs/internals/wells/08_doubts.ipynb #2a6dd533
 OLD_WATER = 500  # years; in days, that is the age of all but the youngest wells
 MANY_SPANS = 20  # and so, in the wrong unit, is an age of a twentieth of the history or more
 
 
-def _dwarfs(age: float, times: Array, histories: Sequence[History], divided: bool) -> bool:
+def _dwarfs(age: float, times: Array, histories: Collection[History], divided: bool) -> bool:
     """Whether a typical age is so long beside the histories that their units seem to differ."""
     span = np.ptp(times)
     if CALENDAR[0] <= times.min() and times.max() <= CALENDAR[1]:
@@ -34,44 +34,45 @@ def _dwarfs(age: float, times: Array, histories: Sequence[History], divided: boo
     is_pulse = not any(history.values[-1] for history in histories)
     return bool(age > MANY_SPANS * span > 0 and not is_pulse)
 
-
-def warn_of_assumptions(
+# %% ../../nbs/internals/wells/08_doubts.ipynb #56997c6e
+def assumptions(
     intake: Intake,
+    rows: Iterable[Row],
     times: Array,
-    histories: Mapping[str, History],
-    medians: Sequence[float],
+    histories: Collection[History],
     source: str | None,
-) -> None:
-    """Warn of what a forecast takes for granted. `medians` are the ages of the parts."""
-    doubts = []
-    finite = [median for median in medians if math.isfinite(median)]
-    age = float(np.median(finite)) if finite else 0.0
-    if _dwarfs(age, times, list(histories.values()), intake.divisor != 1):
-        doubts.append(
+) -> Iterator[Doubt]:
+    """What a forecast takes for granted, for histories with these `times`."""
+    medians = [row.q50 for row in rows if row.q50 is not None and math.isfinite(row.q50)]
+    age = float(np.median(medians)) if medians else 0.0
+    if _dwarfs(age, times, histories, intake.divisor != 1):
+        yield Doubt(
+            "ages-dwarf-history",
             f"the typical age, {age:,.0f}, dwarfs the history, which runs from {times.min():g} to "
             f"{times.max():g}; if the ages are in days and the history in years, give "
-            "divide=365.25 (--divide 365.25)"
+            "divide=365.25 (--divide 365.25)",
         )
     if not intake.weighted and not intake.of_curves:
         noun, way_out = "row", f"name a column of flows with {option('weights')}"
         if intake.release_times:
             noun = "particle"
             way_out = f"add a table with {option('join')}, and {way_out}"
-        doubts.append(f"each {noun} is taken for the same flow of water; if it is not, {way_out}")
+        words = f"each {noun} is taken for the same flow of water; if it is not, {way_out}"
+        yield Doubt("equal-flows", words)
     if len(intake.release_times) > 1:
-        doubts.append(
+        yield Doubt(
+            "several-releases",
             "the particles were released at several times, and the forecast pools their ages, "
-            f"which assumes steady flow; if not, fit each release apart with {option('group')}"
+            f"which assumes steady flow; if not, fit each release apart with {option('group')}",
         )
     if source is not None and intake.backward is not None:
         way, entry = ("backward", "end-cell") if intake.backward else ("forward", "start-cell")
         if (key := intake.joined_by.get(source, source)).endswith("-cell") and key != entry:
-            doubts.append(
+            yield Doubt(
+                "source-at-wrong-end",
                 f"the source {quoted(source)} is that of the {key}, but in a {way} run the water "
-                f"entered at the {entry}; join its table by {entry}"
+                f"entered at the {entry}; join its table by {entry}",
             )
-    for doubt in doubts:
-        warn(doubt)
 
 # %% ../../nbs/internals/wells/08_doubts.ipynb #7a2bd3a4
 NOTABLE = 0.01  # of the water
@@ -83,34 +84,34 @@ def _onset(history: History) -> float:
     return float(history.times[max(entering[0] - 1, 0)]) if entering.size else math.inf
 
 
-def guessed_from(density: Density, histories: Sequence[History], end: float) -> tuple[float, float]:
-    """When extrapolated ages start to count, or inf if not by `end`, and their share by then."""
+def guessed_from(
+    density: Density, stop: float | None, histories: Iterable[History], end: float
+) -> tuple[float, float]:
+    """When the ages past `stop` start to count, or inf if not by `end`, and their share by then."""
     onset = min(map(_onset, histories))
-    stop = None if density._observations is None else Seen.of(density._observations).stop
-    stop = stop if density._readings is None else density._readings.stop
     if stop is None or not onset + stop < end:
         return math.inf, 0.0
     share = float(density.sf(stop) - density.sf(end - onset))
     return onset + stop if share > NOTABLE else math.inf, share
 
-
-def doubts_of_part(
-    density: Density, histories: Sequence[History], t: Array, unknown: float
-) -> Iterator[str]:
-    """Why one part's forecast at `t` may be wrong. `unknown` of its water has no known source."""
-    if (early := density.cdf(np.nextafter(0, -1))) > 0.001:
-        yield (
+# %% ../../nbs/internals/wells/08_doubts.ipynb #d92c9db3
+def doubts_of_part(density: Density, start: float, share: float, unknown: float) -> Iterator[Doubt]:
+    """`start` and `share` are those of `guessed_from`. `unknown` of the water has no source."""
+    if (early := float(density.cdf(np.nextafter(0, -1)))) > 0.001:
+        words = (
             f"{early:.1%} of the fitted ages are negative, and arrive before they enter; "
             "give --support 0 inf, or support=(0, None)"
         )
-    start, share = guessed_from(density, histories, np.max(t[~np.isnan(t)], initial=-np.inf))
+        yield Doubt("negative-ages", words, early)
     if math.isfinite(start):
-        yield (
+        words = (
             f"the concentration rests in part on extrapolated ages after time {start:.6g}, "
             f"for up to {share:.0%} of the water; only a longer record would show them"
         )
+        yield Doubt("extrapolated-forecast", words, share)
     if unknown > NOTABLE:
-        yield (
+        words = (
             f"the source of {unknown:.0%} of the water is not known, since its particles are still "
             "moving, and is taken for the same mixture as the rest; track for longer to know it"
         )
+        yield Doubt("unknown-source", words, unknown)

@@ -5,8 +5,8 @@
 # %% ../../nbs/internals/wells/07_forecast.ipynb #fb3b3d15
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -14,20 +14,20 @@ import numpy as np
 
 from .._arrays import Array
 from .._density.density import Density
-from .._density.law.convolution import Inflow, Share, response
-from .._doubts import warn
+from .._density.law.convolution import Inflow, response
+from .._doubts import Doubt, merged
 from .._files.curves import Grid, resampled
-from .._files.history import History, Inputs
-from .._files.parts import Label
+from .._files.history import History, Inputs, read_inputs
+from .._files.intake import Announce
+from .._files.read import dialect_of
 from .._files.tables.source import option
-from .doubts import doubts_of_part, guessed_from, warn_of_assumptions
-from .intake import Intake
-from .progress import Announce, Gathered
-from .rows import Part
+from .doubts import assumptions, doubts_of_part, guessed_from
+from .fitting import Fits
 from .sources import Mixture, source_column, sources_among
+from .table import Row
 
 # %% auto #0
-__all__ = ['Scenario', 'concentrations', 'output_times', 'Forecast', 'forecast']
+__all__ = ['Scenario', 'read_scenario', 'output_times', 'Forecast', 'forecast']
 
 # %% ../../nbs/internals/wells/07_forecast.ipynb #192e43be
 @dataclass(frozen=True)
@@ -36,79 +36,28 @@ class Scenario:
 
     inputs: Inputs
     history: History | None  # None if each source has its own
-    source: str | None = None
-    half_life: float | None = None
-    hold: bool = False
-
-    @classmethod
-    def of(
-        cls,
-        inputs: Inputs,
-        source: str | None = None,
-        input_column: str | int | None = None,
-        half_life: float | None = None,
-        hold: bool = False,
-    ) -> Scenario:
-        """The arguments are those of `Wells.forecast`."""
-        if source is not None and input_column is not None:
-            raise ValueError(
-                f"{option('source')} picks a column for each particle, and "
-                f"{option('input_column')} one for all; give only one of them"
-            )
-        history = inputs.one(input_column) if source is None else None
-        return cls(inputs, history, source, half_life, hold)
+    source: str | None
+    half_life: float | None
+    hold: bool
 
 
-class _Run:
-    """A scenario, applied to the parts that were fitted."""
-
-    def __init__(self, scenario: Scenario, parts: Mapping[Label, Part], intake: Intake) -> None:
-        self.scenario, self.parts = scenario, parts
-        self.source: str | None = None
-        self.densities = {label: part.density for label, part in parts.items() if part.density}
-        if scenario.history is not None:
-            self.histories = {scenario.history.name: scenario.history}
-        else:
-            arrivals = [part.arrivals for part in parts.values() if part.arrivals is not None]
-            self.source = source_column(str(scenario.source), arrivals)
-            sources = sources_among(arrivals, self.source)
-            self.histories = scenario.inputs.of_sources(sources, self.source)
-        warn(scenario.inputs.doubts)
-        warn(doubt for history in self.histories.values() for doubt in history.doubts)
-        medians = [part.facts["q50"] for part in parts.values()]
-        warn_of_assumptions(intake, scenario.inputs.times, self.histories, medians, self.source)
-
-    def responses(
-        self, t: Array, announce: Announce
-    ) -> Iterator[tuple[Label, Callable[[Array], Any], Sequence[History]]]:
-        """For each part, its concentration as a function of time, and the histories in it."""
-        scenario, gathered = self.scenario, Gathered("part" if len(self.parts) > 1 else "")
-        for number, (label, density) in enumerate(self.densities.items(), 1):
-            announce(f"computing the concentration, part {number:,} of {len(self.parts):,}")
-            carried, unknown = self._carried(self.parts[label])
-            histories = [history for history, _ in carried]
-            inflows = [Inflow(history.times, history.values, share) for history, share in carried]
-            yield label, response(density, inflows, scenario.half_life, scenario.hold, t), histories
-            for doubt in doubts_of_part(density, histories, t, unknown):
-                gathered.add(str(label), doubt)
-        gathered.warn()
-
-    def _carried(self, part: Part) -> tuple[list[tuple[History, Share | None]], float]:
-        """Each history in a part's water, with its share; and the share of no known source."""
-        if self.source is None or part.arrivals is None:
-            return [(history, None) for history in self.histories.values()], 0.0
-        mixture = Mixture.of(part.arrivals, self.source)
-        return [
-            (self.histories[source], partial(mixture.share, source)) for source in mixture.sources
-        ], mixture.unknown
-
-
-def concentrations(
-    t: Array, scenario: Scenario, parts: Mapping[Label, Part], intake: Intake, announce: Announce
-) -> dict[Label, Any]:
-    """The concentration in each of the fitted parts, at the times `t`."""
-    run = _Run(scenario, parts, intake)
-    return {label: at(t) for label, at, _ in run.responses(t, announce)}
+def read_scenario(
+    history: Any,
+    options: Mapping[str, Any],
+    source: str | None = None,
+    input_column: str | int | None = None,
+    half_life: float | None = None,
+    hold: bool = False,
+) -> Scenario:
+    """`options` are those of `read`, and the other arguments those of `Wells.forecast`."""
+    if source is not None and input_column is not None:
+        raise ValueError(
+            f"{option('source')} picks a column for each particle, and "
+            f"{option('input_column')} one for all; give only one of them"
+        )
+    inputs = read_inputs(history, dialect_of(options), options.get("nan_policy") == "omit")
+    one = inputs.one(input_column) if source is None else None
+    return Scenario(inputs, one, source, half_life, hold)
 
 # %% ../../nbs/internals/wells/07_forecast.ipynb #ee766add
 _ENOUGH_PARTS = 50  # an even sample of so many shows the typical ages
@@ -141,6 +90,26 @@ def _early_ages(density: Density, levels: Array) -> Array:
     return np.asarray(density.ppf(recovered * np.maximum(levels, 0.001)))
 
 # %% ../../nbs/internals/wells/07_forecast.ipynb #6c55efd9
+def _highest(
+    at: Callable[[Array], Any],
+    t: Array,
+    output: Array,
+    histories: Iterable[History],
+    atoms: Iterable[float],
+) -> tuple[float, float]:
+    """The top of the function `at`, whose values at `t` are `output`, and its time."""
+    top = int(np.argmax(output))
+    before, after = t[max(top - 1, 0)], t[min(top + 1, len(t) - 1)]
+    near = np.append(t[top], np.linspace(before, after, 17))
+    for history in histories:  # a point mass passes on their corners, unsmoothed
+        corners = np.add.outer(history.times, list(atoms))
+        beside, crests = (corners > before) & (corners < after), corners[np.argmax(history.values)]
+        near = np.r_[near, corners[beside], crests]
+    near = np.unique(near[(near >= t[0]) & (near <= t[-1])])
+    heights = at(near)
+    return float(heights.max()), float(near[np.argmax(heights)])
+
+# %% ../../nbs/internals/wells/07_forecast.ipynb #950a961e
 @dataclass(frozen=True)
 class Forecast:
     """The concentration that reaches each part, by the text of its label."""
@@ -148,45 +117,71 @@ class Forecast:
     scenario: Scenario
     histories: Mapping[str, History]  # by source
     t: Array
-    outputs: dict[str, Array]  # at `t`
-    saved: dict[str, dict[str, Array]]  # the columns at the times that were asked for
-    facts: dict[str, dict[str, float]]  # the highest concentration, and its time
-    guessed_from: dict[str, float]  # the time from which it rests on extrapolated ages
+    drawn_t: Array
+    rows: dict[str, Row]  # those of the fits; for a grid, with the highest concentration
+    doubts: list[Doubt]
+    values: dict[str, Any] = field(default_factory=dict)  # at `t`
+    drawn: dict[str, Array] = field(default_factory=dict)  # at `drawn_t`, for a grid
+    guessed_from: dict[str, float] = field(default_factory=dict)  # when extrapolated ages count
 
+# %% ../../nbs/internals/wells/07_forecast.ipynb #ebf10f04
+def _begun(fits: Fits, scenario: Scenario, source: str | None, when: Array | Grid) -> Forecast:
+    """A forecast with no part in it yet."""
+    inputs = scenario.inputs
+    if scenario.history is not None:
+        histories = {scenario.history.name: scenario.history}
+    else:
+        particles = [fits.particles[name] for name in fits.densities]
+        histories = inputs.of_sources(sources_among(particles, str(source)), str(source))
 
-def forecast(
-    scenario: Scenario, parts: Mapping[Label, Part], intake: Intake, grid: Grid
-) -> Forecast:
-    """Apply the scenario to each of the fitted parts, at times that suit them all."""
-    run = _Run(scenario, parts, intake)
-    times_for = partial(output_times, scenario.inputs.times, list(run.densities.values()))
-    t = asked = times_for(grid)
-    if grid != (default := Grid(span=grid.span)):
-        t = times_for(default)
-    result = Forecast(scenario, run.histories, t, {}, {}, {}, {})
-    for label, at, histories in run.responses(np.append(t, asked), intake.announce):
-        name, density, output = str(label), run.densities[label], at(t)
-        near = _near_the_top(t, output, histories, density.atoms)
-        heights = at(near)
-        highest, time = float(heights.max()), float(near[np.argmax(heights)])
-        result.outputs[name] = output
-        result.saved[name] = {"time": asked, "concentration": output if asked is t else at(asked)}
-        result.facts[name] = {"highest_concentration": highest, "time_of_highest": time}
-        result.guessed_from[name] = start = guessed_from(density, histories, t[-1])[0]
-        if time >= start:
-            result.facts[name]["highest_is_extrapolated"] = True
+    if isinstance(when, Grid):
+        times_for = partial(output_times, inputs.times, list(fits.densities.values()))
+        default = Grid(span=when.span)
+        t = times_for(when)
+        drawn_t = t if when == default else times_for(default)
+    else:
+        t = drawn_t = when
+
+    doubts = [*inputs.doubts, *(doubt for each in histories.values() for doubt in each.doubts)]
+    doubts += assumptions(fits.intake, fits.rows.values(), inputs.times, histories.values(), source)
+    return Forecast(scenario, histories, t, drawn_t, dict(fits.rows), doubts)
+
+# %% ../../nbs/internals/wells/07_forecast.ipynb #58f77254
+def forecast(fits: Fits, scenario: Scenario, when: Array | Grid, announce: Announce) -> Forecast:
+    """Apply the scenario to each of the fitted parts, at these times or on this grid."""
+    densities, source = fits.curves(), scenario.source
+    if source is not None:
+        source = source_column(str(source), [fits.particles[name] for name in densities])
+    result = _begun(fits, scenario, source, when)
+    t, drawn_t = result.t, result.drawn_t
+    every_t = np.append(t, drawn_t)
+    end = np.max(every_t[~np.isnan(every_t)], initial=-np.inf)
+
+    doubts = {}
+    for number, (name, density) in enumerate(densities.items(), 1):
+        announce(f"computing the concentration, part {number:,} of {len(densities):,}")
+        mixture = None if source is None else Mixture.of(fits.particles[name], source)
+        sources = mixture.sources if mixture else list(result.histories)
+        histories = [result.histories[each] for each in sources]
+        inflows = [
+            Inflow(history.times, history.values, partial(mixture.share, each) if mixture else None)
+            for each, history in zip(sources, histories, strict=True)
+        ]
+        at = response(density, inflows, scenario.half_life, scenario.hold, every_t)
+        result.values[name] = at(t)
+
+        start, share = guessed_from(density, fits.rows[name].extrapolated_from, histories, end)
+        unknown = mixture.unknown if mixture else 0.0
+        doubts[name] = list(doubts_of_part(density, start, share, unknown))
+        result.guessed_from[name] = start
+        if isinstance(when, Grid):
+            result.drawn[name] = drawn = result.values[name] if drawn_t is t else at(drawn_t)
+            highest, time = _highest(at, drawn_t, drawn, histories, density.atoms)
+            result.rows[name] = replace(
+                fits.rows[name],
+                highest_concentration=highest,
+                time_of_highest=time,
+                highest_is_extrapolated=True if time >= start else None,
+            )
+    result.doubts.extend(merged(doubts, "part" if len(densities) > 1 else None))
     return result
-
-
-def _near_the_top(
-    t: Array, output: Array, histories: Iterable[History], atoms: Iterable[float]
-) -> Array:
-    """Where the peak may lie. A point mass passes on the corners of a history, unsmoothed."""
-    top = int(np.argmax(output))
-    before, after = t[max(top - 1, 0)], t[min(top + 1, len(t) - 1)]
-    near = np.append(t[top], np.linspace(before, after, 17))
-    for history in histories:
-        corners = np.add.outer(history.times, list(atoms))
-        beside, crests = (corners > before) & (corners < after), corners[np.argmax(history.values)]
-        near = np.r_[near, corners[beside], crests]
-    return np.unique(near[(near >= t[0]) & (near <= t[-1])])

@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 import io
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +18,7 @@ from matplotlib.lines import Line2D
 
 from .._arrays import Array
 from .._density.density import Density
+from .._doubts import Doubt
 from .._files.history import History
 from datakde._plots.crowd import (
     draw_bundle,
@@ -34,8 +34,8 @@ from .._sample.checks import Sample
 from .._sample.observations import gather
 from .._sample.scan import scan
 from .._sample.seen import Seen
+from .fitting import Fits
 from .forecast import Forecast
-from .progress import Gathered
 
 # %% auto #0
 __all__ = ['FEW', 'PANEL_INCHES', 'Picture']
@@ -56,14 +56,30 @@ class Picture:
     band: bool = False
     title: str = ""  # what the parts are; empty for a single fit
 
+    @classmethod
+    def of(cls, fits: Fits, label: str | None, scale: str | None, band: bool) -> Picture:
+        """The picture of some files' parts. Its x axis is named for their column by default."""
+        name = fits.intake.name or "x"
+        if fits.intake.divisor != 1:
+            name += f" / {fits.intake.divisor:.12g}"
+        title = "" if fits.by is None else f"By {fits.by}"
+        if unfitted := len(fits.rows) - len(fits.densities):
+            title += f" ({unfitted:,} not fitted)"
+        return cls(label or name, scale, band, title)
+
+    def doubts(self, densities: Mapping[str, Density]) -> list[Doubt]:
+        """What was asked for, and cannot be drawn."""
+        if self.band and len(densities) > len(FEW):
+            return [Doubt("no-bands", f"the plot has bands only for up to {len(FEW)} parts")]
+        return []
+
     def saved(
         self, kind: str, densities: Mapping[str, Density], forecast: Forecast | None = None
     ) -> bytes:
         """The bytes of a file of this kind: png, svg or pdf."""
-        file, gathered = io.BytesIO(), Gathered()
-        with mpl.rc_context(_PLAIN_STYLE), gathered.catching(""):
+        file = io.BytesIO()
+        with mpl.rc_context(_PLAIN_STYLE):
             self.figure(densities, forecast).savefig(file, format=kind, dpi=130)
-        gathered.warn()
         return file.getvalue()
 
     def shown(self, densities: Mapping[str, Density]) -> Figure:
@@ -80,11 +96,13 @@ class Picture:
         new_figure: Callable[..., Figure] = Figure,
     ) -> Figure:
         views = self._views(densities)[: 1 if self.scale or forecast else 2]
-        panels = len(views) + (forecast is not None)
+        panels = len(views) if forecast is None else 2
         if len(densities) > len(FEW):
             figure = new_figure(figsize=(11, PANEL_INCHES + rows_height(len(densities))))
             return self._crowd(figure, densities, views, panels, forecast)
-        width = (6.4 if panels == 1 else 9.6) + 1.4 * bool(self.title)
+        width = 6.4 if panels == 1 else 9.6
+        if self.title:
+            width += 1.4  # for the legend
         figure = new_figure(figsize=(width, PANEL_INCHES))
         axes = list(figure.subplots(1, panels, squeeze=False)[0])
         colors = dict(zip(densities, FEW, strict=False)) if self.title else {}
@@ -126,8 +144,6 @@ class Picture:
         panels: int,
         forecast: Forecast | None,
     ) -> Figure:
-        if self.band:
-            warnings.warn(f"the plot has bands only for up to {len(FEW)} parts", stacklevel=2)
         members = ranked({label: (each, _seen(each)) for label, each in densities.items()})
         heights = [PANEL_INCHES, rows_height(len(members))]
         above, below = figure.subfigures(2, squeeze=False, height_ratios=heights)[:, 0]
@@ -171,8 +187,8 @@ def _legend(figure: FigureBase, colors: Mapping[str, str], title: str) -> None:
 
 
 def _draw_forecast(ax: Axes, forecast: Forecast, colors: Mapping[str, Any]) -> None:
-    t, histories = forecast.t, list(forecast.histories.values())
-    outputs = np.array([forecast.outputs[label] for label in colors])
+    t, histories = forecast.drawn_t, list(forecast.histories.values())
+    outputs = np.array([forecast.drawn[label] for label in colors])
     guessed = t >= np.array([[forecast.guessed_from[label]] for label in colors])
     joint = np.column_stack([guessed[:, 1:], guessed[:, -1]])  # one step earlier, to leave no gap
     draw_bundle(ax, t, list(np.where(guessed, np.nan, outputs)), colors.values())

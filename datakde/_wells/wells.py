@@ -5,38 +5,31 @@
 # %% ../../nbs/internals/wells/01_wells.ipynb #2858ac3a
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from numbers import Real
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike, NDArray
 
 from .._density.density import Density
 from .._density.law.pointwise import as_floats
+from .._doubts import warn
 from .._files.dates import years_if_dates
-from .._files.history import read_inputs
+from .._files.intake import expanded
 from .._files.parts import Label
-from .._files.read import dialect_of
-from .curves import fit_curves
-from .display import heading, html_table, text_lines
-from .forecast import Scenario, concentrations
-from .intake import Intake, named_atoms
-from .progress import Announce, progress
-from .rows import Part, fit_each, fit_whole, table_columns, warn_of_absent_atoms
+from .display import caption, html_table, text_lines
+from .fitting import Fits, Needs, fit_files
+from .forecast import forecast, read_scenario
+from .stages import progress
+from .stored import from_stored, to_stored
+from .table import table_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from datakde._wells.pictures import Picture
-
 # %% auto #0
-__all__ = ['FIT_OPTIONS', 'Wells', 'intake_of', 'fit_files', 'fit_by']
+__all__ = ['Wells', 'fit_by']
 
 # %% ../../nbs/internals/wells/01_wells.ipynb #744cff14
-@dataclass(frozen=True, eq=False, repr=False)
 class Wells(Mapping[Label, Density]):
     """The `Density` of each well, by label. `datakde.fit_by` makes this read-only mapping.
 
@@ -44,21 +37,20 @@ class Wells(Mapping[Label, Density]):
     with the reason, but is not in the mapping.
     """
 
-    _parts: Mapping[Label, Part]
-    _by: str | int | None
-    _intake: Intake
+    def __init__(self, fits: Fits) -> None:
+        self._fits = fits
 
     def __getitem__(self, label: Label) -> Density:
-        part = self._by_text.get(str(label))
-        if part is None or part.density is None:
-            raise KeyError(label if part is None else f"{label}: {part.facts['note']}")
-        return part.density
+        row = self._fits.rows.get(str(label))  # so the table's text finds a cell's number too
+        if row is None or not row.fitted:
+            raise KeyError(label if row is None else f"{label}: {row.note}")
+        return self._fits.densities[row.part]
 
     def __iter__(self) -> Iterator[Label]:
-        return iter(self._fitted)
+        return (label for label in self._fits.labels if str(label) in self._fits.densities)
 
     def __len__(self) -> int:
-        return len(self._fitted)
+        return len(self._fits.densities)
 
     def table(self) -> dict[str, NDArray[Any]]:
         """A row for each part, in the columns of `--table`. `pandas.DataFrame` takes it.
@@ -79,7 +71,7 @@ class Wells(Mapping[Label, Density]):
         >>> datakde.fit_by(ages, "well").table()["share"]
         array([0.6, 0.4])
         """
-        return table_columns(self._rows)
+        return table_columns(self._fits.rows.values())
 
     def plot(self, *, scale: str | None = None, band: bool = False, label: str = "") -> Axes:
         """Draw the densities and the cumulative curves, in a new figure, as `--plot` does.
@@ -101,7 +93,12 @@ class Wells(Mapping[Label, Density]):
         >>> datakde.fit_by(ages, "well").plot(label="age (years)").get_xlabel()
         'age (years)'
         """
-        return self._picture(label, scale, band).shown(self._densities()).axes[0]
+        from datakde._wells.pictures import Picture  # only a plot loads matplotlib
+
+        picture = Picture.of(self._fits, label, scale, band)
+        figure = picture.shown(self._fits.curves())
+        warn(picture.doubts(self._fits.densities))
+        return figure.axes[0]
 
     def forecast(
         self,
@@ -147,111 +144,33 @@ class Wells(Mapping[Label, Density]):
         >>> {well: round(value) for well, value in nitrate.items()}
         {'A': 10, 'B': 0}
         """
-        options = self._intake.options
-        inputs = read_inputs(history, dialect_of(options), options.get("nan_policy") == "omit")
-        scenario = Scenario.of(inputs, source, input_column, half_life, hold)
-        t, parts = as_floats(years_if_dates(t), "t"), self._fitted_or_error()
+        options = self._fits.intake.table_options
+        scenario = read_scenario(history, options, source, input_column, half_life, hold)
         with progress() as announce:
-            return concentrations(t, scenario, parts, self._intake, announce)
+            result = forecast(self._fits, scenario, as_floats(years_if_dates(t), "t"), announce)
+        warn(result.doubts)
+        return {label: result.values[str(label)] for label in self}
 
     def __repr__(self) -> str:
-        return "\n".join([*text_lines(self._rows), self._caption()])
+        return "\n".join([*text_lines(self._fits.rows.values()), caption(self._fits)])
 
     def _repr_html_(self) -> str:
-        return html_table(self._rows, self._caption())
+        return html_table(self._fits.rows.values(), caption(self._fits))
 
-    @cached_property
-    def _by_text(self) -> dict[str, Part]:
-        """So that the text in the table's column "part" finds a cell's number too."""
-        return {str(label): part for label, part in self._parts.items()}
+    def __getstate__(self) -> dict[str, Any]:
+        return to_stored(self._fits)
 
-    @cached_property
-    def _fitted(self) -> dict[Label, Part]:
-        return {label: part for label, part in self._parts.items() if part.density is not None}
-
-    @property
-    def _rows(self) -> list[dict[str, Any]]:
-        return [part.facts for part in self._parts.values()]
-
-    def _densities(self) -> dict[str, Density]:
-        """The fits, by the text of their labels."""
-        return {str(label): self[label] for label in self._fitted_or_error()}
-
-    def _fitted_or_error(self) -> dict[Label, Part]:
-        """The parts that were fitted, for an output that needs at least one."""
-        if not self:
-            raise ValueError(
-                f"none of the {len(self._parts):,} parts has two different arrival times, so there "
-                "is no curve; split by something that more particles share"
-            )
-        return self._fitted
-
-    def _caption(self) -> str:
-        parts = [] if self._by is None else [heading(self._rows, self._by)]
-        return "; ".join([*parts, self._intake.report(), *self._intake.unsaid()])
-
-    def _picture(self, label: str | None, scale: str | None, band: bool) -> Picture:
-        from datakde._wells.pictures import Picture  # only a plot loads matplotlib
-
-        divisor = self._intake.divisor
-        name = (self._intake.name or "x") + f" / {divisor:.12g}" * (divisor != 1)
-        title = "" if self._by is None else f"By {self._by}"
-        if unfitted := len(self._parts) - len(self):
-            title += f" ({unfitted:,} not fitted)"
-        return Picture(label or name, scale, band, title)
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        self._fits = from_stored(stored)
 
 # %% ../../nbs/internals/wells/01_wells.ipynb #d1e8eed8
-FIT_OPTIONS = (
-    *("method", "bandwidth", "smooth", "atoms", "support"),
-    *("n", "xi", "center", "shrink", "max_iter"),
-)
-
-
-def intake_of(
-    paths: Sequence[Any], divide: float, options: Mapping[str, Any], announce: Announce
-) -> Intake:
-    """What reads these files, given the options of `read` and `fit` together."""
-    if isinstance(divide, bool) or not isinstance(divide, Real) or not 0 < divide < math.inf:
-        raise ValueError(f"divide must be a positive number, such as 365.25, not {divide!r}")
-    if not paths:
-        raise ValueError("the list of files is empty")
-    reading = {name: value for name, value in options.items() if name not in FIT_OPTIONS}
-    return Intake(paths, reading, announce, float(divide), named_atoms(options.get("atoms")))
-
-
-def fit_files(
-    intake: Intake,
-    by: str | int | None,
-    options: Mapping[str, Any],
-    *,
-    keep: bool = True,
-    measure: bool = True,
-    check_count: Callable[[int], None] | None = None,
-) -> Wells:
-    """Read and fit. `keep` holds on to the fits, and `measure` adds what only the table has.
-
-    `check_count` may refuse the number of parts, before any time is spent on them.
-    """
-    fitting = {name: value for name, value in options.items() if name in FIT_OPTIONS}
-    if intake.of_curves:
-        parts = fit_curves(intake, by, fitting, check_count)
-    elif by is None:
-        parts = fit_whole(intake, fitting, measure=measure)
-    else:
-        arrivals = intake.parts(by)
-        if check_count is not None:
-            check_count(len(arrivals))
-        parts = fit_each(arrivals, fitting, intake.announce, keep=keep, measure=measure)
-    warn_of_absent_atoms(intake.atoms, parts.values())
-    return Wells(parts, by, intake)
-
-
 def fit_by(path: Any, by: str | int | None, *, divide: float = 1, **options: Any) -> Wells:
     """Read a file, and fit the ages of each well, source or label.
 
     Parameters
     ----------
     path : as for `read`, or a list of files, such as those of a parallel run, which are pooled.
+        A name such as "rank*.csv" stands for all the files that match it.
     by : as for `read_by`: "zone", "group", "start-cell", "end-cell", a joined column, or a
         table's column of labels. None makes one part of everything, with the label "all".
     divide : divides the times before anything else, so that 365.25 turns days into years.
@@ -279,6 +198,8 @@ def fit_by(path: Any, by: str | int | None, *, divide: float = 1, **options: Any
     >>> list(wells), round(wells["A"].mean())
     (['A', 'B'], 9)
     """
-    paths = list(path) if isinstance(path, list | tuple) else [path]
+    paths = expanded(path if isinstance(path, list | tuple) else [path])
     with progress() as announce:
-        return fit_files(intake_of(paths, divide, options, announce), by, options)
+        fits = fit_files(paths, by, divide, options, Needs(), announce)
+    warn(fits.doubts)
+    return Wells(fits)

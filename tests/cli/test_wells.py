@@ -315,7 +315,7 @@ def test_the_highest_concentration_does_not_depend_on_the_saved_rows(run, monkey
     highest = np.interp(2000 - ages, [1950, 1980, 2000], [0, 10, 11]).mean()
     assert facts["highest_concentration"] == pytest.approx(highest, rel=0.002)
     assert facts["time_of_highest"] == 2000
-    assert drawn[0].outputs["all"].max() == pytest.approx(highest, rel=0.005)
+    assert drawn[0].drawn["all"].max() == pytest.approx(highest, rel=0.005)
     assert not grid or len(rows_of("o.csv")) == int(grid.split()[1])
 
 
@@ -337,7 +337,8 @@ def test_particles_that_never_arrive_give_no_number(run, never, more):
 
 
 def test_a_part_takes_the_point_masses_of_the_whole_and_keeps_its_own(run):
-    few = np.r_[np.zeros(4), AGES["B"][:54]]
+    few = np.r_[np.zeros(2), AGES["B"][:20]]
+    assert not datakde.fit(few).atoms  # alone, its two zeros are no point mass
     wells = {"A": np.r_[np.zeros(200), AGES["A"]], "B": few, "C": [*few, *[30.0] * 20], "D": [0, 3]}
     write_wells(wells | {"E": stats.expon.rvs(size=20_000, random_state=0)})
 

@@ -15,11 +15,10 @@ from test_read_simulators import modpath_7
 
 import datakde
 from datakde._files.curves import Grid
-from datakde._files.history import read_inputs
-from datakde._files.kinds import Dialect
-from datakde._wells import progress
+from datakde._wells import stages
 from datakde._wells.display import text_lines
-from datakde._wells.forecast import Scenario, forecast
+from datakde._wells.forecast import forecast, read_scenario
+from datakde._wells.pictures import Picture
 
 AGES = stats.lognorm(0.8, scale=20).ppf((np.arange(600) + 0.5) / 600)
 # The youngest third is from a farm, a single particle from a town, and the rest from a forest.
@@ -197,10 +196,9 @@ def test_a_source_at_the_wrong_end_is_noticed():
 @pytest.mark.filterwarnings("ignore")
 def test_guesses_are_dashed_in_the_rows_and_the_concentrations():
     wells = datakde.fit_by(stopped(), "group")
-    scenario = Scenario.of(read_inputs(NITRATE, Dialect()))
-    result = forecast(scenario, wells._fitted, wells._intake, Grid())
-    picture = wells._picture("age", None, False)
-    solid, dashed = picture.figure(wells._densities(), result).axes[1].collections
+    result = forecast(wells._fits, read_scenario(NITRATE, {}), Grid(), print)
+    picture = Picture("age", title="By group")
+    solid, dashed = picture.figure(dict(wells), result).axes[1].collections
     assert dashed.get_linestyle()[0][1] and solid.get_linestyle()[0][1] is None
     assert (
         solid.get_segments()[0][-1, 0]
@@ -217,13 +215,13 @@ def test_guesses_are_dashed_in_the_rows_and_the_concentrations():
 @pytest.mark.filterwarnings("ignore")
 def test_the_highest_concentration_is_printed_and_starred_if_it_is_a_guess():
     wells = datakde.fit_by(stopped(groups=1), "group", join={"end-cell": CELLS})
-    scenario = Scenario.of(read_inputs(HISTORY, Dialect()), source="use")
+    scenario = read_scenario(HISTORY, {}, source="use")
     for end, starred in ((1930, False), (2100, True)):
-        result = forecast(scenario, wells._fitted, wells._intake, Grid(span=(1900, end)))
-        (facts,) = result.facts.values()
-        highest = text_lines([wells._rows[0] | facts])[1].split()[-2]
-        assert highest == f"{facts['highest_concentration']:.4g}" + "*" * starred
-    axes = wells._picture("age", None, False).figure(wells._densities(), result).axes[1]
+        result = forecast(wells._fits, scenario, Grid(span=(1900, end)), print)
+        (row,) = result.rows.values()
+        highest = text_lines([row])[1].split()[-2]
+        assert highest == f"{row.highest_concentration:.4g}" + ("*" if starred else "")
+    axes = Picture("age", title="By group").figure(dict(wells), result).axes[1]
     assert [text.get_text() for text in axes.get_legend().texts] == ["input, farm"]
 
 
@@ -236,7 +234,7 @@ def test_of_many_parts_the_largest_are_shown():
 
 
 def test_a_long_fit_shows_progress(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(stages, "QUIET_SECONDS", 0)
     fitted()
     assert capsys.readouterr().err.startswith("[0 s] ")
 

@@ -1,0 +1,96 @@
+"""The command takes the route of `read` and `fit`, tells their doubts, and works on Windows."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import datakde
+
+TIMES = np.random.default_rng(0).lognormal(size=200)
+COMMAND = [sys.executable, "-c", "import sys, datakde._cli.cli as c; sys.exit(c.main())"]
+ROUTE = "run_fit → fit_files → read_files → fit_parts → read_parts → scan → fill_in → summary_text"
+
+
+def calls_in(action):
+    """The package's functions that an action calls, in the order of their first calls."""
+    calls = {}
+
+    def note(frame, event, _):
+        if event == "call" and frame.f_globals.get("__name__", "").startswith("datakde."):
+            calls.setdefault(frame.f_code)
+
+    sys.setprofile(note)
+    try:
+        action()
+    finally:
+        sys.setprofile(None)
+    return list(calls)
+
+
+def test_the_command_reads_and_fits_as_read_and_fit_do(run):
+    np.savetxt("t.csv", TIMES)
+    datakde.fit(datakde.read("t.csv"))  # whatever is cached is then cached for both
+    in_python = calls_in(lambda: datakde.fit(datakde.read("t.csv")))
+    by_command = calls_in(lambda: run("fit t.csv"))
+    assert {code.co_name for code in set(in_python) - set(by_command)} <= {"read", "fit", "warn"}
+
+    names, route = [code.co_name for code in by_command], ROUTE.split(" → ")
+    assert sorted(route, key=names.index) == route
+
+
+def test_the_command_prints_and_lists_the_doubts_of_which_python_warns(run):
+    rows = [f"A,{t}" for t in [*TIMES, *[0] * 80]] + ["B,3"]
+    Path("t.csv").write_text("\n".join(["well,age", *rows, ""]))
+    Path("in.csv").write_text("year,c\n1950,1\n1960,-9999\n1970,2\n")
+    _, out, err = run("fit t.csv --by well --support 0 inf --input in.csv --json")
+    with pytest.warns(datakde.DatakdeWarning) as told:
+        datakde.fit_by("t.csv", "well", support=(0, None)).forecast(1960, "in.csv")
+
+    facts = json.loads(out)
+    assert facts["warnings"] == [{"code": w.message.code, "message": str(w.message)} for w in told]
+    assert err.splitlines() == [f"datakde: warning: {w.message}" for w in told]
+    assert {"point-mass", "one-value", "equal-flows"} < {w.message.code for w in told}
+    assert [part["codes"][0] for part in facts["parts"]] == ["point-mass", "one-value"]
+
+
+def test_no_output_garbles_a_name_under_a_code_page(run):
+    rows = [f"Łódź,{t}" for t in TIMES] + ["Świnoujście,3"]
+    Path("t.csv").write_text("\n".join(["well,age", *rows, ""]), encoding="utf-8")
+    command = [*COMMAND, *["fit", "t.csv", "--by", "well", "--table", "-"]]
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run(command, env=environment, capture_output=True, check=True)
+    assert "\nŁódź,200," in done.stdout.decode()
+    assert "Łódź" in done.stderr.decode() and "'Świnoujście': too small" in done.stderr.decode()
+
+
+def test_wildcards_are_expanded_where_no_shell_did(run):
+    Path("run[1]").mkdir()
+    for rank, part in zip((1, 2, 10), np.array_split(TIMES, 3), strict=True):
+        np.savetxt(f"run[1]/rank{rank}.txt", part)
+    assert "3 files" in run("fit run[1]/rank*.txt")[1]
+    assert "2 files" in run("fit run[1]/rank?.txt")[1]
+    assert datakde.fit_by(Path("run[1]/*.txt"), None).table()["count"] == [200]
+    assert "cannot read absent*.txt" in run("fit absent*.txt")[2]
+    assert "also an input" in run("fit run[1]/*.txt -o run[1]/rank2.txt")[2]
+    assert "given twice" in run("fit run[1]/*.txt run[1]/rank2.txt")[2]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows allows no star in a name")
+def test_a_file_with_a_star_in_its_name_is_only_that_file(run):
+    np.savetxt("a*.txt", TIMES[:50])
+    np.savetxt("ab.txt", TIMES[50:])
+    assert "50 values" in run("fit a*.txt")[1]
+
+
+def test_the_limit_is_in_the_unit_that_the_help_says(run):
+    assert "in the file's own unit" in " ".join(run("fit --help")[1].split())
+    Path("t.csv").write_text("\n".join(["lead", *("ND" if t < 1 else str(t) for t in TIMES), ""]))
+    plain, divided = (
+        json.loads(run(f"fit t.csv --limit 1 --divide {divisor} --json")[1]) for divisor in (1, 10)
+    )
+    assert divided["q05"] == pytest.approx(plain["q05"] / 10, rel=1e-3)
