@@ -1,13 +1,21 @@
-# Paths are relative to nbs/, where a link to this file stands.
-project:
-  type: website
-  output-dir: _docs
+# The site's settings, which nbs/_quarto.yml takes in. Paths start from nbs/.
+filters:
+  - site/links.lua
+  - site/mathematics.lua
+  - site/layout.lua
+  - site/readme.lua
 
 format:
   html:
     theme: default
-    css: styles.css
+    css: site/styles.css
     toc: true
+    include-after-body: site/search.html
+    html-math-method: mathml  # browsers draw it themselves, so a page needs no network
+    grid:
+      sidebar-width: 260px
+      body-width: 850px  # 100 columns of code
+      margin-width: 200px
 
 website:
   title: datakde
@@ -31,14 +39,15 @@ website:
           - guide/08_tracer_test.ipynb
       - section: Theory
         contents:
+          - theory/00_map.ipynb
           - theory/00_notation.ipynb
           - theory/01_taylor.ipynb
           - theory/02_fourier.ipynb
           - theory/03_unbiased.ipynb
-          - theory/04_closed_forms.ipynb
-          - theory/06_matched_kernel.ipynb
-          - theory/07_differences.ipynb
-          - theory/08_varying_bandwidth.ipynb
+          - theory/04_matched_kernel.ipynb
+          - theory/05_closed_forms.ipynb
+          - theory/06_rates.ipynb
+          - theory/07_varying_bandwidth.ipynb
       - section: Method
         contents:
           - method/kernels/01_gaussian.ipynb
@@ -62,7 +71,6 @@ website:
             contents:
               - theory/10_overlap.ipynb
               - theory/11_laws.ipynb
-              - theory/12_rates.ipynb
               - theory/13_rank_grid.ipynb
           - section: The sample
             contents:

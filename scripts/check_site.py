@@ -1,9 +1,14 @@
-"""The faults that fail a build of the site. Each is one line that starts with the page's name."""
+"""Check the site that `nbdev-docs` built: python scripts/check_site.py
+
+Each fault is one line that starts with the page's name.
+"""
 
 from __future__ import annotations
 
 import json
 import re
+import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,37 +16,50 @@ from urllib.parse import unquote, urlsplit
 
 import yaml
 from bs4 import BeautifulSoup
+from nbdev.config import nbpath2html
 
+ROOT = Path(__file__).resolve().parents[1]
 RAW_TEX = re.compile(r"\$|\\[a-zA-Z(\[]|[_^]\{")
 SHOWS_SOMETHING = re.compile(r"^(plt\.show|print|table)\(", re.M)
-ANCHORED_LINK = re.compile(r"\]\((?P<page>[\w./-]*\.ipynb|)#(?P<anchor>[^)\s]+)\)")
+LINK = re.compile(r"\]\((?P<page>[\w./-]*\.ipynb|)(?:#(?P<anchor>[^)\s]+))?\)")
 HEADING = re.compile(r"^#+ (.+)", re.M)
 TITLE_CELL = re.compile(r"\s*# .+(\s+> .+)?\s*")
 
 
-def source_faults(nbs: Path) -> Iterator[str]:
-    """Pages that the sidebar lacks, dropped text, unsaved outputs, and anchors lost in Jupyter."""
-    config = yaml.safe_load((nbs / "_quarto.yml").read_text(encoding="utf-8"))
-    listed = set(sidebar_pages(config["website"]["sidebar"]))
+def source_faults(root: Path) -> Iterator[str]:
+    """The faults of a project's notebooks, which the finished pages would not show."""
+    nbs = root / "nbs"
+    listed = set(sidebar_pages(sidebar(root)))
+    addresses = set()
     for path in sorted(nbs.rglob("*.ipynb")):
         if ".ipynb_checkpoints" in path.parts:
             continue
         name = path.relative_to(nbs).as_posix()
         if name not in listed:
             yield f"{name}: not in the sidebar of _quarto.yml"
-        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-        first = next((cell["source"] for cell in cells if cell["cell_type"] == "markdown"), "")
-        if not TITLE_CELL.fullmatch("".join(first)):
-            yield f"{name}: the first text cell must hold only '# Title' and '> one line'"
-        silent = ("".join(cell["source"]) for cell in cells if cell.get("outputs") == [])
-        if any(map(SHOWS_SOMETHING.search, silent)):
-            yield f"{name}: an output is not saved; run nbdev-test --save on it"
-        text = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
-        for page, anchor in ANCHORED_LINK.findall(text):
-            target = path.parent / (page or path.name)
-            if target.is_file() and unquote(anchor) not in jupyter_anchors(target):
-                advice = "write the heading as it stands, with hyphens for spaces"
-                yield f"{name}: no such anchor in Jupyter, {page}#{anchor}; {advice}"
+        address = nbpath2html(name)
+        if address in addresses:
+            yield f"{name}: another page is also named {address.as_posix()}"
+        addresses.add(address)
+        yield from (f"{name}: {fault}" for fault in notebook_faults(path))
+
+
+def notebook_faults(path: Path) -> Iterator[str]:
+    """Text that nbdev would drop, unsaved outputs, and links that fail in Jupyter."""
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    texts = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"]
+    if not (texts and TITLE_CELL.fullmatch(texts[0])):
+        yield "the first text cell must hold only '# Title' and '> one line'"
+    silent = ("".join(cell["source"]) for cell in cells if cell.get("outputs") == [])
+    if any(map(SHOWS_SOMETHING.search, silent)):
+        yield "an output is not saved; run nbdev-test --save on it"
+    for page, anchor in LINK.findall("\n".join(texts)):
+        target = path.parent / (page or path.name)
+        if not target.is_file():
+            yield f"broken link in Jupyter, {page}"
+        elif anchor and unquote(anchor) not in jupyter_anchors(target):
+            advice = "write the heading as it stands, with hyphens for spaces"
+            yield f"no such anchor in Jupyter, {page}#{anchor}; {advice}"
 
 
 def jupyter_anchors(notebook: Path) -> list[str]:
@@ -55,7 +73,18 @@ def jupyter_anchors(notebook: Path) -> list[str]:
     return [re.sub("[`*]", "", heading).replace(" ", "-") for heading in headings]
 
 
+def sidebar(root: Path) -> Any:
+    """The sidebar of a project's site, as `_quarto.yml` has it."""
+    return yaml.safe_load((root / "_quarto.yml").read_text(encoding="utf-8"))["website"]["sidebar"]
+
+
+def main_path(root: Path) -> list[str]:
+    """The notebooks that a reader is led through: all but the last section, Internals."""
+    return list(sidebar_pages({"contents": sidebar(root)["contents"][:-1]}))
+
+
 def sidebar_pages(entry: Any) -> Iterator[str]:
+    """The notebooks under an entry of the sidebar, in its order."""
     if isinstance(entry, str):
         yield entry
         return
@@ -92,8 +121,28 @@ def page_faults(site: Path) -> Iterator[str]:
 
 
 def _raw_tex(page: BeautifulSoup) -> Iterator[str]:
-    for verbatim in page.select("pre, code, script, style, .katex"):
+    for verbatim in page.select("pre, code, script, style, math"):
         verbatim.extract()
     for text in page.stripped_strings:
         if match := RAW_TEX.search(text):
             yield text[max(match.start() - 20, 0) : match.end() + 40]
+
+
+def main() -> int:
+    """Print each fault once, with its pages. The result is the exit status."""
+    site = ROOT / "_docs"
+    if not (site / "index.html").is_file():
+        sys.exit("There is no site to check: run nbdev-docs first.")
+    pages_with = defaultdict(list)  # a bad link in the sidebar is on every page
+    for fault in (*source_faults(ROOT), *page_faults(site)):
+        page, _, message = fault.partition(": ")
+        pages_with[message].append(page)
+    for message, pages in pages_with.items():
+        more = f" and {len(pages) - 5} more" if len(pages) > 5 else ""
+        print(f"{', '.join(pages[:5])}{more}: {message}", file=sys.stderr)
+    print(f"Checked {len(list(site.rglob('*.html')))} pages, and found {len(pages_with)} faults.")
+    return 1 if pages_with else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -5,12 +5,12 @@
 # %% ../../nbs/theory/02_fourier.ipynb #3cee5ac6
 from __future__ import annotations
 
-import warnings
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._doubts import Doubt, warn
 from .notation import Floats, Function, bandwidths, sample_size
 
 # %% auto #0
@@ -69,12 +69,17 @@ def fourier_mise(
     Benson, Bolster, Pankavich and Schmidt, arXiv:2010.06737, Appendix B, with squared moduli.
     """
     h, n = bandwidths(h), sample_size(n)
-    errors = np.empty(h.shape)
+    errors, worst = np.empty(h.shape), 0.0
     for index, width in np.ndenumerate(h):
         _check_cf("density", density, unit=1 / width)
         _check_cf("kernel", kernel, unit=1.0)
         spectrum = partial(error_spectrum, h=width, n=n, density=density, kernel=kernel)
-        errors[index] = _integrate_over_frequency(spectrum, unit=1 / width) / np.pi
+        integral, miss = _integrate_over_frequency(spectrum, unit=1 / width)
+        errors[index] = integral / np.pi
+        worst = max(worst, miss)
+    if worst > _ACCEPTED:
+        words = f"the integrand oscillates, so the MISE is only good to {worst:.0e} of its value"
+        warn([Doubt("inexact-integral", words, worst)])
     return errors[()]
 
 # %% ../../nbs/theory/02_fourier.ipynb #b1909879
@@ -97,8 +102,8 @@ def _check_cf(name: str, cf: Function, unit: float) -> None:
         raise ValueError(f"{advice}, which tends to 1 as t tends to 0")
 
 
-def _integrate_over_frequency(spectrum: Function, unit: float) -> float:
-    """∫ spectrum(t) dt over t > 0, by the trapezoid rule in log t with ever finer steps."""
+def _integrate_over_frequency(spectrum: Function, unit: float) -> tuple[float, float]:
+    """∫ spectrum(t) dt over t > 0, by ever finer steps in log t, and its relative error."""
 
     def integrand(log_t: Floats) -> Floats:
         t = unit * np.exp(log_t)
@@ -119,7 +124,4 @@ def _integrate_over_frequency(spectrum: Function, unit: float) -> float:
         log_t, step = np.linspace(low, high, points, retstep=True)
         previous, total = total, float(integrand(log_t).sum() * step)  # both ends are negligible
         change = abs(total - previous)
-    if change > _ACCEPTED * total:
-        message = f"the integrand oscillates, so the MISE is only good to {change / total:.0e}"
-        warnings.warn(f"{message} of its value", RuntimeWarning, stacklevel=3)
-    return total
+    return total, change / total

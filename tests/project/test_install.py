@@ -6,6 +6,7 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from configparser import ConfigParser
 from importlib import metadata
 from pathlib import Path
 
@@ -96,3 +97,11 @@ def test_installed_command(package, tmp_path):
 
     borrow(["pandas", "xarray"], site)
     run(python, "-W", "error::UserWarning", "-c", FIT_INPUTS, cwd=work)
+
+
+def test_the_oldest_versions_that_ci_tries_are_those_that_we_claim():
+    settings = ConfigParser()
+    settings.read(ROOT / "settings.ini", encoding="utf-8")
+    claimed = settings.defaults()["requirements"].replace(">=", "==").split()
+    lines = (ROOT / ".ci" / "oldest.txt").read_text().splitlines()
+    assert [line for line in lines if not line.startswith("#")] == claimed

@@ -1,14 +1,14 @@
 """Imports run one way, notebooks mirror the packages, and the main path stays short."""
 
 import ast
+import json
 import re
 from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
-import yaml
-from check_site import sidebar_pages
+from check_site import main_path, sidebar
 
 ROOT = Path(__file__).parents[2]
 MODULES = sorted(p for p in (ROOT / "datakde").rglob("*.py") if not p.name.startswith("_"))
@@ -114,8 +114,16 @@ def test_a_circle_is_seen(back):
 
 
 def test_the_main_path_is_short_and_in_order():
-    config = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))
-    *main, _ = sections = config["website"]["sidebar"]["contents"]
-    titles = [section.get("section") or section["text"] for section in sections]
+    titles = [section.get("section") or section["text"] for section in sidebar(ROOT)["contents"]]
     assert titles == ["Start", "Guides", "Theory", "Method", "Evidence", "API", "Internals"]
-    assert len(list(sidebar_pages({"contents": main}))) <= 32
+    assert len(main_path(ROOT)) <= 32
+
+
+@pytest.mark.parametrize("page", main_path(ROOT))
+def test_a_page_of_the_main_path_opens_with_words(page):
+    _title, first, *_ = json.loads((ROOT / "nbs" / page).read_text(encoding="utf-8"))["cells"]
+    assert first["cell_type"] == "markdown" and first["source"][0][0] not in "#$|"
+
+
+def test_no_file_is_a_symbolic_link_which_windows_would_not_follow():
+    assert not [path for path in (ROOT / "nbs").rglob("*") if path.is_symlink()]

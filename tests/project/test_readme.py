@@ -1,6 +1,5 @@
 import os
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -14,10 +13,10 @@ ROOT = Path(__file__).parents[2]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
-def test_the_readme_is_the_home_page():
-    files = runpy.run_path(str(ROOT / "scripts" / "build_readme.py"))["readme_files"]()
-    for path, contents in files.items():
-        assert (ROOT / path).read_bytes() == contents, "run python scripts/build_readme.py"
+def test_its_links_and_its_picture_lead_to_files():
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", README)
+    assert len(targets) > 20
+    assert [target for target in targets if not (ROOT / target).is_file()] == []
 
 
 def test_its_evidence_is_what_the_pages_have_saved():
@@ -35,7 +34,7 @@ def test_its_evidence_is_what_the_pages_have_saved():
 
 
 def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", README, flags=re.DOTALL)
+    return re.findall(rf"``` {language}\n(.*?)```", README, flags=re.DOTALL)
 
 
 def test_every_example_runs_as_written_and_prints_what_is_shown(tmp_path):

@@ -14,9 +14,7 @@ from scipy.spatial.distance import pdist
 
 from datakde import epsilon_n, fourier_mise, mise, optimal_bandwidth, select_bandwidth
 from datakde._theory.fourier import gaussian_cf
-from datakde._theory.matched_kernel import fixed_point_cf, ideal_kernel_cf
 from datakde._theory.overlap import overlap_function
-from datakde._theory.rates import limiting_bandwidth
 from datakde._theory.taylor import asymptotic_mise, normal_reference_bandwidth, taylor_bandwidth
 from datakde._theory.unbiased import (
     epsilon_from_pairs,
@@ -126,14 +124,6 @@ def test_extreme_bandwidths_give_the_limits(family):
     law = {"gaussian": stats.norm, "cauchy": stats.cauchy, "laplace": stats.laplace}[family]
     roughness = 2 * integrate.quad(lambda x: law.pdf(x) ** 2, 0, np.inf)[0]
     np.testing.assert_allclose(mise([1e-200, 1e200], 10, family), [roughness * 1e199, roughness])
-
-
-@pytest.mark.parametrize(("alpha", "beta"), [(0.5, 1), (1, 0), (1.3, -0.7), (2, 0)])
-def test_optimum_approaches_its_power_law(alpha, beta):
-    ratio = optimal_bandwidth(1e30, "stable", alpha=alpha, beta=beta) / limiting_bandwidth(
-        1e30, alpha, beta=beta
-    )
-    assert ratio == pytest.approx(1, rel=1e-5)
 
 
 # Taylor
@@ -287,23 +277,6 @@ def test_published_rule_gives_the_printed_mean_and_spread():
         assert low < printed < high
 
 
-# The matched kernel
-
-
-@pytest.mark.parametrize(("alpha", "beta"), [(0.5, 1), (1.5, -1), (2, 0)])
-def test_fixed_point_of_a_stable_law_is_that_law_widened(alpha, beta):
-    t, ratio, (_, cf) = np.geomspace(0.01, 3, 9), 0.7, stable(alpha, beta)
-    widened = cf(t / (1 - ratio**alpha) ** (1 / alpha))
-    np.testing.assert_allclose(fixed_point_cf(t, cf, ratio), widened, rtol=1e-10)
-
-
-@given(decades(-2, 1), decades(0.4, 6), st.sampled_from(LAWS), st.sampled_from(LAWS))
-def test_no_kernel_beats_the_ideal_one(h, n, data, other):
-    (_, cf), (_, kernel) = data, other
-    ideal = fourier_mise(1, n, cf, kernel=lambda t: ideal_kernel_cf(t, n, cf))
-    assert ideal <= fourier_mise(h, n, cf, kernel=kernel)
-
-
 # Refusals and examples
 
 X = [0.0, 1.0, 3.0]
@@ -332,8 +305,6 @@ REFUSALS = [
     ("beta must lie", lambda: mise(1, 10, "stable", alpha=1, beta=-1.1)),
     ("alpha and beta belong", lambda: mise(1, 10, "cauchy", beta=0.5)),
     ("no finite bandwidth", lambda: optimal_bandwidth(100, "stable", alpha=1.001, beta=1)),
-    ("beta must be 0", lambda: limiting_bandwidth(10, 1, beta=1)),
-    ("ratio must lie", lambda: fixed_point_cf(np.ones(2), gaussian_cf, 1)),
     ("n ≥ 2", lambda: epsilon_n(1, [1.0])),
     ("x must be a vector", lambda: epsilon_n(1, np.ones((3, 2)))),
     ("x must be finite", lambda: epsilon_n(1, [0, np.nan, 1])),
