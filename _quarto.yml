@@ -133,6 +133,7 @@ website:
               - internals/density/08_storage.ipynb
               - internals/density/09_saving.ipynb
               - internals/density/10_record.ipynb
+              - internals/density/11_self_check.ipynb
           - section: Measured curves
             contents:
               - internals/density/measured/01_fit_curve.ipynb
@@ -193,6 +194,7 @@ website:
               - experiments/aquifer/10_aquifer.ipynb
               - experiments/aquifer/11_flow.ipynb
               - experiments/aquifer/12_tracking.ipynb
+              - experiments/aquifer/13_run.ipynb
           - section: Widgets
             contents:
               - internals/widgets/01_canvas.ipynb

@@ -6,59 +6,25 @@
 from __future__ import annotations
 
 import math
-import sys
-import warnings
-from numbers import Integral, Real
 
-import numpy as np
-
-from ._aquifer.flow import Aquifer, inlet_positions, random_conductivity, steady_flow
-from ._aquifer.tracking import DEFAULT_STEP, Dispersion, Walk
-from ._files.arrivals import AFTER_RELEASE, Arrivals
+from ._aquifer.flow import Aquifer
+from datakde._aquifer.run import (
+    STOP_TIME,
+    check_between,
+    check_positive,
+    check_whole,
+    simulate_and_doubts,
+)
+from ._aquifer.tracking import DEFAULT_STEP, Dispersion
+from ._doubts import warn
+from ._files.arrivals import Arrivals
 
 # %% auto #0
 __all__ = ['simulate']
 
 # %% ../nbs/experiments/aquifer/10_aquifer.ipynb #0a5a60be
-_MAX_PARTICLES = 1_000_000
 _MAX_CELLS = 512
 _MAX_LOG_K = 100  # far beyond any rock in any units, and far from overflow
-
-
-def _check_whole(name: str, value: object, low: int, high: float = math.inf) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        limits = f"from {low} to {high:,}" if high < math.inf else f"of {low} or more"
-        raise ValueError(f"{name} must be a whole number {limits}, not {value!r}.")
-
-
-def _check_between(low: float, high: float, **values: object) -> None:
-    for name, value in values.items():
-        if not (isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high):
-            limits = f"from {low} to {high}" if high < math.inf else f"of {low} or more"
-            raise ValueError(f"{name} must be a finite number {limits}, not {value!r}.")
-
-
-def _check_positive(**values: object) -> None:
-    for name, value in values.items():
-        if not (isinstance(value, Real) and 0 < float(value) < math.inf):
-            raise ValueError(f"{name} must be a finite number above 0, not {value!r}.")
-
-
-class _Progress:
-    """A count on standard error, rewritten seldom enough not to flood a log or a notebook."""
-
-    def __init__(self, total: int) -> None:
-        self.total = total
-        self.due = 0
-        self(0)
-
-    def __call__(self, finished: int) -> None:
-        if finished < self.due:
-            return
-        left = self.total - finished
-        self.due = finished + max(1, left // 20)  # more often for the stragglers, who take longest
-        text = f"\rTracked {finished:,} of {self.total:,} particles"
-        print(text, end="" if left else "\n", file=sys.stderr, flush=True)
 
 # %% ../nbs/experiments/aquifer/10_aquifer.ipynb #d78b2a2b
 def simulate(
@@ -76,7 +42,7 @@ def simulate(
     diffusion: float = Dispersion.diffusion,
     longitudinal_dispersivity: float = Dispersion.longitudinal,
     transverse_dispersivity: float = Dispersion.transverse,
-    stop_time: float = 1e7,
+    stop_time: float = STOP_TIME,
     step: float = DEFAULT_STEP,
 ) -> Arrivals:
     """Track particles across a square aquifer of lognormal conductivity K, from left to right.
@@ -135,16 +101,14 @@ def simulate(
     >>> result.times.shape, int(result.censored.sum())
     ((200,), 0)
     """
-    _check_whole("particles", particles, 1, _MAX_PARTICLES)
-    _check_whole("seed", seed, 0)
-    _check_whole("cells", cells, 2, _MAX_CELLS)
-    _check_positive(cell_size=cell_size, correlation_length=correlation_length)
-    _check_positive(head_drop=head_drop, porosity=porosity, stop_time=stop_time)
-    _check_between(0, 1, porosity=porosity)
-    _check_between(0.001, 1, step=step)
-    _check_between(-_MAX_LOG_K, _MAX_LOG_K, log_k_mean=log_k_mean)
-    _check_between(0, _MAX_LOG_K, log_k_variance=log_k_variance)
-    _check_between(
+    check_whole("cells", cells, 2, _MAX_CELLS)
+    check_positive(cell_size=cell_size, correlation_length=correlation_length)
+    check_positive(head_drop=head_drop, porosity=porosity)
+    check_between(0, 1, porosity=porosity)
+    check_between(0.001, 1, step=step)
+    check_between(-_MAX_LOG_K, _MAX_LOG_K, log_k_mean=log_k_mean)
+    check_between(0, _MAX_LOG_K, log_k_variance=log_k_variance)
+    check_between(
         0,
         math.inf,
         diffusion=diffusion,
@@ -166,17 +130,14 @@ def simulate(
         longitudinal=longitudinal_dispersivity,
         transverse=transverse_dispersivity,
     )
-    flow = steady_flow(aquifer, random_conductivity(aquifer, seed))
-    rng = np.random.default_rng(seed)
-    start = inlet_positions(flow, particles, rng)
-    report = _Progress(particles) if progress else None
-    tracks = Walk(flow, dispersion, step).track(start, stop_time, rng, report)
-
-    censored = ~tracks.arrived
-    if censored.any():
-        warnings.warn(
-            f"{censored.sum():,} of {particles:,} particles had not arrived by the stop time, "
-            f"{stop_time:g}, and are marked as censored. Raise stop_time to follow them further.",
-            stacklevel=2,
-        )
-    return Arrivals(tracks.times, None, censored, AFTER_RELEASE, name="time", format="simulation")
+    arrivals, doubts = simulate_and_doubts(
+        particles,
+        seed=seed,
+        stop_time=stop_time,
+        progress=progress,
+        aquifer=aquifer,
+        dispersion=dispersion,
+        step=step,
+    )
+    warn(doubts)
+    return arrivals

@@ -15,6 +15,7 @@ from .._curves.estimate import Options
 from .density import Density, from_observations
 from .fitted import list_atoms
 from .methods import Recipe, check_choice
+from .self_check import misfit_doubts
 from .._doubts import Doubt, warn
 from .._kernels.bandwidth import RULES, apply_rule
 from .._sample.checks import LARGEST, Sample, as_column
@@ -105,6 +106,7 @@ def fit(
     that no rounding explains is a point mass: it counts in the cdf, not in the pdf, and
     `fit` warns of it unless `atoms` names it. Weights enter through the effective sample
     size, (Σw)² / Σw². Nothing is random, so the same data give the same curve.
+    A fit whose cdf is further from the sample's than chance allows warns, and names a cure.
 
     References
     ----------
@@ -220,6 +222,7 @@ def _doubts_of(density: Density, *, found_atoms: bool) -> Iterator[Doubt]:
             f"iterate, whose change was {change:.1e}. Raise max_iter to go on",
             change,
         )
+    yield from misfit_doubts(density)
 
 # %% ../../nbs/internals/density/01_fit.ipynb #d33f7e2e
 def select_bandwidth(x: Any, rule: str, *, weights: Any = None) -> float:

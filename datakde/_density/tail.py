@@ -13,12 +13,14 @@ import numpy as np
 from scipy.special import lambertw, ndtri, xlogy
 
 from .._arrays import Array
-from .._sample.counts import merge
+from .._sample.counts import NO_COUNTS, merge
 from .._sample.observations import Observations
+from .._sample.summary import UNBOUNDED
 
 # %% auto #0
 __all__ = ['TAIL_SIZE', 'FEWEST_IN_TAIL', 'NEVER_RATIO', 'ORIGIN_PLAY', 'LEAST_GAIN', 'LEAST_SLOPE', 'MISFIT_SCORE',
-           'MISFIT_RATIO', 'without_never', 'Tail', 'PowerLaw', 'fit_power_law', 'doubt', 'Exponent', 'exponent_of']
+           'MISFIT_RATIO', 'FEWEST_TO_RULE_OUT', 'SURE', 'without_never', 'Tail', 'PowerLaw', 'fit_power_law', 'doubt',
+           'Exponent', 'exponent_of', 'rules_out_moment']
 
 # %% ../../nbs/internals/density/06_tail.ipynb #ad550cc5
 TAIL_SIZE = 2.5  # times n^(2/3); more would bias the exponent of Fréchet's and Student's laws
@@ -34,7 +36,7 @@ def without_never(observations: Observations) -> tuple[Observations, float]:
     share = censored.weight[never].sum() / sum(part.weight.sum() for part in observations.parts)
     return replace(observations, censored=censored.select(~never)), float(share)
 
-
+# %% ../../nbs/internals/density/06_tail.ipynb #3d9808ac
 @dataclass(frozen=True)
 class Tail:
     """The rows past `threshold`. The last is the censored one, and may have no weight."""
@@ -180,3 +182,18 @@ def exponent_of(observations: Observations, level: float) -> Exponent | None:
         return None
     law = fit_power_law(tail, level)
     return Exponent(law.alpha, law.low, law.high, doubt(tail, law))
+
+# %% ../../nbs/internals/density/06_tail.ipynb #910e7a33
+FEWEST_TO_RULE_OUT = 500  # a third of the samples of 100 lognormal values with σ = 3 would pass
+SURE = 0.9999  # the level of the interval, which allows for noise but not for a slow bend
+
+
+def rules_out_moment(observations: Observations, order: int) -> bool:
+    """Whether either tail of the sample is clearly too heavy to have a moment of this order."""
+    if observations.effective_size < FEWEST_TO_RULE_OUT:
+        return False
+    shares = observations.shares()[0]
+    turned = replace(shares, x=-shares.x).sorted()
+    lower_tail = Observations(turned, NO_COUNTS, UNBOUNDED)
+    exponents = (exponent_of(tail, SURE) for tail in (observations, lower_tail))
+    return any(found and found.high < order and not found.doubt for found in exponents)

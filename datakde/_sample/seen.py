@@ -57,6 +57,14 @@ class Seen:
         x, below = self.staircase()
         return float(x @ np.diff(below, prepend=0))
 
+    @property
+    def variance(self) -> float | None:
+        """The sample's own variance, likewise."""
+        if (mean := self.mean) is None:
+            return None
+        x, below = self.staircase()
+        return float((x - mean) ** 2 @ np.diff(below, prepend=0))
+
     def quantile(self, q: ArrayLike) -> Array:
         """The first value at which the staircase reaches `q`; NaN if it never does."""
         x, below = self.staircase()

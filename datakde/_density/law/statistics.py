@@ -18,10 +18,12 @@ from .pointwise import as_floats, check_level
 from .quadrature import Function, expectation
 from .regions import densest_region
 from ..record import Record
+from ..tail import rules_out_moment
 from ..._doubts import Doubt, warn
+from ..._sample.seen import Seen
 
 # %% auto #0
-__all__ = ['mean_and_doubts', 'median', 'interval', 'mean', 'var', 'std', 'entropy', 'expect', 'mode', 'hdr']
+__all__ = ['mean_and_doubts', 'std_and_doubts', 'median', 'interval', 'mean', 'var', 'std', 'entropy', 'expect', 'mode', 'hdr']
 
 # %% ../../../nbs/internals/density/law/04_statistics.ipynb #4d0fa1a3
 def _expect(law: FittedLaw, f: Function, name: str, *, smooth: bool) -> tuple[float, list[Doubt]]:
@@ -40,21 +42,38 @@ def _expect(law: FittedLaw, f: Function, name: str, *, smooth: bool) -> tuple[fl
 def _moment(law: FittedLaw, order: int, name: str) -> tuple[float, list[Doubt]]:
     return _expect(law, lambda t: ((t - law.centre) / law.width) ** order, name, smooth=True)
 
+# %% ../../../nbs/internals/density/law/04_statistics.ipynb #e39a9aa4
+def _infinite_doubts(fitted: Record, order: int, name: str) -> list[Doubt]:
+    """The doubts of a mean (`order` 1) or a variance (2) that came out infinite or NaN."""
+    observations = fitted._observations
+    if observations is None or rules_out_moment(observations, order):
+        return []
+    seen = Seen.of(observations)
+    own = seen.mean if order == 1 else seen.variance
+    words = f"the fitted tail is too heavy to have a {name}, but the data cannot tell if one exists"
+    if own is not None:
+        words += f": the sample's own {name} is {own:.6g}"
+    return [Doubt("unknown-moment", f"{words}; a quantile is safer")]
+
 
 def mean_and_doubts(fitted: Record) -> tuple[float, list[Doubt]]:
     """The answer of `mean`, and its doubts."""
     law = fitted._law
     shift, doubts = _moment(law, 1, "the mean")
+    if not np.isfinite(shift):
+        return shift, _infinite_doubts(fitted, 1, "mean")
     return law.centre + law.width * shift, doubts
 
 
-def _variance(law: FittedLaw) -> tuple[float, list[Doubt]]:
-    """In units of the data's range, squared."""
+def std_and_doubts(fitted: Record) -> tuple[float, list[Doubt]]:
+    """The answer of `std`, and its doubts."""
+    law = fitted._law
     shift, _ = _moment(law, 1, "the mean")
-    if not np.isfinite(shift):
-        return abs(shift), []
     square, doubts = _moment(law, 2, "the variance")
-    return max(square - shift * shift, 0.0), doubts
+    variance = max(square - shift * shift, 0.0) if np.isfinite(shift) else abs(shift)
+    if not np.isfinite(variance):
+        doubts = _infinite_doubts(fitted, 2, "variance")
+    return float(np.sqrt(variance)) * law.width, doubts
 
 # %% ../../../nbs/internals/density/law/04_statistics.ipynb #56e78e0a
 def median(self: Record) -> float:
@@ -110,7 +129,8 @@ def mean(self: Record) -> float:
     Notes
     -----
     This is `expect(lambda t: t)`. It warns if most of the mean distance from the data's
-    middle comes from beyond the data.
+    middle comes from beyond the data. If it is not finite, though the data cannot tell
+    whether a mean exists, a warning says so and gives the sample's own mean.
 
     Examples
     --------
@@ -143,9 +163,9 @@ def var(self: Record) -> float:
     >>> round(d.var())
     3
     """
-    variance, doubts = _variance(self._law)
+    deviation, doubts = std_and_doubts(self)
     warn(doubts)
-    return variance * self._law.width * self._law.width
+    return deviation * deviation
 
 # %% ../../../nbs/internals/density/law/04_statistics.ipynb #79bb3191
 def std(self: Record) -> float:
@@ -163,9 +183,9 @@ def std(self: Record) -> float:
     >>> round(d.std(), 1)
     2.0
     """
-    variance, doubts = _variance(self._law)
+    deviation, doubts = std_and_doubts(self)
     warn(doubts)
-    return float(np.sqrt(variance)) * self._law.width
+    return deviation
 
 
 def entropy(self: Record) -> float:
