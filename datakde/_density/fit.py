@@ -147,10 +147,11 @@ def fit_parts(
     Each part is a `Sample`, or anything that `fit` takes as `x`. Only one is held at a time.
     """
     recipe = Recipe(method, bandwidth, Options(**options))
-    samples = (
-        part if isinstance(part, Sample) else Sample.of(part, nan_policy=nan_policy)
-        for part in parts
-    )
+
+    def checked(part: Any) -> Sample:
+        return part if isinstance(part, Sample) else Sample.of(part, nan_policy=nan_policy)
+
+    samples = map(checked, parts)  # a generator would hold each part while the next is read
     return _fit(samples, recipe, support, n, atoms)
 
 

@@ -19,7 +19,7 @@ from .._sample.seen import Seen
 from .._sample.summary import Resolution, Support
 
 # %% auto #0
-__all__ = ['CHANCE', 'LEAST_MISS', 'LEAST_KERNEL_MISS', 'SHARPER', 'worst_miss', 'allowed_miss', 'misfit_doubts']
+__all__ = ['CHANCE', 'LEAST_MISS', 'LEAST_KERNEL_MISS', 'SHARPER', 'BOUND_DIGITS', 'worst_miss', 'allowed_miss', 'misfit_doubts']
 
 # %% ../../nbs/internals/density/11_self_check.ipynb #83d55c80
 CHANCE = 1.63  # over √n: the 1% point of Kolmogorov's distance
@@ -51,15 +51,14 @@ def allowed_miss(observations: Observations, recipe: Recipe) -> float:
 
 # %% ../../nbs/internals/density/11_self_check.ipynb #a670efb1
 SHARPER = 0.3  # enough to follow a sharp peak, short of a spike on each value
+BOUND_DIGITS = 5  # of the data's range: a bound must lie close to the values that crowd it
 
 
 def _round_bounds(observations: Observations) -> Support:
-    """Bounds just outside the data, to about three digits of their range."""
+    """The ends of the data, rounded where that moves them outward."""
     first, last = Seen.of(observations).watched
-    digits = 2 - int(np.floor(np.log10(last - first)))
-    step = 10.0**-digits
-    low = min(round(float(np.floor(first / step) * step), digits), first)
-    high = max(round(float(np.ceil(last / step) * step), digits), last)
+    digits = BOUND_DIGITS - int(np.ceil(np.log10(last - first)))
+    low, high = min(round(first, digits), first), max(round(last, digits), last)
     if len(observations.censored):  # more was to come
         high = np.inf
     return max(low, observations.support[0]), min(high, observations.support[1])
@@ -89,5 +88,7 @@ def misfit_doubts(fitted: Record) -> list[Doubt]:
     miss, place = worst_miss(fitted)
     if miss <= allowed_miss(observations, recipe):
         return []
-    words = f"the fitted cdf misses the sample's by {miss:.2g} near {place:.4g}, too much for chance"
+    words = (
+        f"the fitted cdf misses the sample's by {miss:.2g} near {place:.4g}, too much for chance"
+    )
     return [Doubt("misfit", f"{words}; {_way_out(observations)}", miss)]

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from datakde import aquifer
+from datakde._aquifer import run
 from datakde._files.arrivals import example_arrivals
 from datakde.aquifer import simulate
 
@@ -20,8 +20,8 @@ def test_the_seed_fixes_the_result():
 
 
 def test_the_field_does_not_depend_on_the_number_of_particles(monkeypatch):
-    walk = Mock(wraps=aquifer.Walk)
-    monkeypatch.setattr(aquifer, "Walk", walk)
+    walk = Mock(wraps=run.Walk)
+    monkeypatch.setattr(run, "Walk", walk)
     for particles in (1, 40):
         simulate(particles, seed=5, cells=8)
     first, second = (call.args[0] for call in walk.call_args_list)

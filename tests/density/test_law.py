@@ -14,8 +14,10 @@ from scipy import integrate, optimize, stats
 import datakde
 from datakde._curves.curve import Curve
 from datakde._curves.estimate import Estimate
+from datakde._density import bands
 from datakde._density.density import Density
 from datakde._density.drawing import resolving_grid
+from datakde._theory.laws import LAWS
 
 pytestmark = pytest.mark.filterwarnings("error")
 GAMMA = stats.gamma(3)
@@ -254,6 +256,28 @@ def test_bands_at_atoms_and_ends(rain):
     assert rain.band(0.25, random_state=0, of="ppf") == (0, 0)
     with pytest.raises(ValueError, match="pdf, cdf, ppf"):
         rain.band(1, of="sf")
+
+
+def test_a_band_reaches_a_peak_that_the_fit_smoothed_away(monkeypatch):
+    law = LAWS["two channels"]
+    t = law.ppf(np.linspace(0.05, 0.99, 48))
+    fits = [datakde.fit(law.sample(200, seed)) for seed in range(3)]
+
+    def coverage():
+        low, high = np.stack([d.band(t, random_state=0) for d in fits], axis=1)
+        return np.mean((low <= law.pdf(t)) & (law.pdf(t) <= high))
+
+    shipped = coverage()
+    monkeypatch.setattr(bands, "LESS_SMOOTH", 1.0)
+    assert shipped >= 0.95 > coverage() + 0.05, (shipped, coverage())
+
+
+def test_draws_follow_numpys_global_seed_as_scipys_do(d):
+    def seeded(draw):
+        np.random.seed(7)  # noqa: NPY002
+        return np.append(draw(size=3), draw(size=3))
+
+    assert np.array_equal(seeded(d.rvs), d.ppf(seeded(stats.uniform.rvs)))
 
 
 def test_a_band_applies_smooth_once():
