@@ -124,6 +124,7 @@ def band(
     observations = self._data_for("band")
     check_level(level)
     check_choice("band", of, tuple(BANDS))
-    drawn = replicates(observations, self._recipe, self.bandwidth, generator(random_state))
+    rng = generator(random_state)
+    drawn = replicates(observations, self._recipe, self._estimate.bandwidth, rng)
     refits = (Record._of(*replicate) for replicate in drawn)
     return BANDS[of](self, refits, as_floats(t, "t"), level)
