@@ -41,12 +41,16 @@ class Seen:
         """The range over which the data speak: from the first value to the end of the watch."""
         return float(np.min(self.atoms.x, initial=self.values.x[0])), self.observations.last
 
+    def as_recorded(self) -> Seen:
+        """The same, with tied rows where they were recorded, not spread over their cells."""
+        if not len(recorded := self.observations.recorded):
+            return self
+        return Seen.of(replace(self.observations, arrived=recorded))
+
     def staircase(self) -> tuple[Array, Array]:
         """The values as recorded, atoms included, and the share at or below each."""
-        parts = self.values, self.atoms
-        if len(recorded := self.observations.recorded):
-            parts = replace(self.observations, arrived=recorded).shares()[:2]
-        everything = merge(parts)
+        recorded = self.as_recorded()
+        everything = merge([recorded.values, recorded.atoms])
         return everything.x, np.cumsum(everything.weight)
 
     @property

@@ -87,10 +87,35 @@ def test_rounded_data_are_drawn_no_finer_than_they_were_recorded():
     assert heights == pytest.approx(stats.ecdf(x).cdf.evaluate(edges[:-1]))
 
 
-def test_a_gap_between_clusters_stays_empty():
-    x = stats.norm.rvs(size=1000, random_state=0) + np.repeat([0, 40], 500)
-    heights, edges = stairs(fit(x).plot(data=True))
-    assert heights[np.searchsorted(edges, 20) - 1] < heights.max() / 200
+@pytest.mark.parametrize("scale", ["linear", "loglog"])
+@pytest.mark.parametrize(
+    ("far", "body"),
+    [
+        (TIMES[:500] + 40, TIMES[:500]),
+        ([41, 42], TIMES[:30]),
+        ([41.0], TIMES),
+        ([41, 42] * 50, [1, 2, 3] * 50),
+    ],
+)
+def test_a_gap_between_clusters_stays_empty(far, body, scale):
+    seen = Seen.of(fit(np.append(body, far), atoms=[])._observations)
+    edges, shares = histogram(seen, 0, np.inf, scale == "loglog")
+    within = (edges[1:] > 1.3 * max(body)) & (edges[:-1] < 28)
+    assert within.any() and not shares[within].any() and shares.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("form", ["ranges", "middles", "counted"])
+def test_sieve_classes_keep_their_two_peaks(form):
+    sieves, percents = 2.0 ** np.arange(1, 12), np.array([3, 12, 22, 10, 3, 2, 9, 24, 12, 3])
+    middles = sieves[:-1] * np.sqrt(2)
+    options = {
+        "ranges": {"x": sieves[:-1], "upper": sieves[1:]},
+        "middles": {"x": middles},
+        "counted": {"x": middles, "n": 1000},
+    }[form]
+    heights, edges = stairs(fit(weights=percents, **options).plot(scale="logx", data=True))
+    drawn = 100 * np.log(2) * heights[np.searchsorted(edges, middles) - 1]
+    assert drawn == pytest.approx(percents, rel=0.2, abs=1.5)
 
 
 @given(st.integers(3, 300), st.integers(0, 99), st.booleans(), st.sampled_from([1e-9, 1, 1e9]))
