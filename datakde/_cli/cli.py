@@ -41,7 +41,7 @@ class _Parser(argparse.ArgumentParser):
         tell("error", f"{message}; see {self.prog} --help")
         self.exit(2)
 
-
+# %% ../../nbs/internals/cli/01_cli.ipynb #6d28006e
 _FOR_SEVERAL = {
     "zone": "--by zone gives every zone, and --join can pool cells under one name",
     "group": "--by group gives every group, and --join can pool groups under one name",
@@ -61,7 +61,7 @@ class _Last(argparse.Action):
         given[self.dest] = values
         setattr(namespace, self.dest, values)
 
-
+# %% ../../nbs/internals/cli/01_cli.ipynb #0d589d7e
 class _Join(argparse.Action):
     """Gathers each KEY and TABLE into a dictionary."""
 
@@ -134,7 +134,7 @@ examples:
   cut -f 3 times.tsv | datakde fit - -o -
 """
 
-
+# %% ../../nbs/internals/cli/01_cli.ipynb #0b956d92
 def _add_reading_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading", "COLUMN is a name or a number from 1.").add_argument
     add("--column", metavar="COLUMN", help="the times, if several columns hold numbers")
@@ -181,7 +181,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     add("--encoding", help="such as cp1251 (default: detected)")
     add("--sheet", help="the sheet of a workbook, by name or number")
 
-
+# %% ../../nbs/internals/cli/01_cli.ipynb #be0f1caa
 def _add_fitting_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("fitting").add_argument
     add("--method", help=f"{', '.join(METHODS)} (default: {METHODS[0]})")
@@ -222,7 +222,7 @@ def _add_forecast_options(command: argparse.ArgumentParser) -> None:
     add("--hold", action="store_true", help="keep each value until the next time, as for means")
     add("--half-life", type=_positive, metavar="TIME", help="of first-order decay on the way")
 
-
+# %% ../../nbs/internals/cli/01_cli.ipynb #d56b71a9
 def _add_output_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("output").add_argument
     add(

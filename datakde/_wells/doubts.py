@@ -14,9 +14,8 @@ from .._arrays import Array
 from .._density.density import Density
 from .._doubts import Doubt
 from .._files.history import CALENDAR, History
-from .._files.intake import Intake
 from .._files.tables.source import option, quoted
-from .table import Row
+from .fitting import Fits
 
 # %% auto #0
 __all__ = ['OLD_WATER', 'MANY_SPANS', 'NOTABLE', 'assumptions', 'guessed_from', 'doubts_of_part']
@@ -36,13 +35,10 @@ def _dwarfs(age: float, times: Array, histories: Collection[History], divided: b
 
 # %% ../../nbs/internals/wells/08_doubts.ipynb #56997c6e
 def assumptions(
-    intake: Intake,
-    rows: Iterable[Row],
-    times: Array,
-    histories: Collection[History],
-    source: str | None,
+    fits: Fits, times: Array, histories: Collection[History], source: str | None
 ) -> Iterator[Doubt]:
     """What a forecast takes for granted, for histories with these `times`."""
+    intake, rows = fits.intake, fits.rows.values()
     medians = [row.q50 for row in rows if row.q50 is not None and math.isfinite(row.q50)]
     age = float(np.median(medians)) if medians else 0.0
     if _dwarfs(age, times, histories, intake.divisor != 1):

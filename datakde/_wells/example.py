@@ -5,81 +5,29 @@
 # %% ../../nbs/internals/wells/12_example.ipynb #2c87dd20
 from __future__ import annotations
 
-from typing import NamedTuple
-
-import numpy as np
+from importlib.resources import files
+from zipfile import ZipFile
 
 from .._arrays import Array, Index
 
 # %% auto #0
-__all__ = ['LAYERS', 'ROWS', 'COLUMNS', 'PER_CELL', 'ROW_WIDTH', 'PORE_DEPTH', 'RECHARGE', 'NITRATE', 'WELLS', 'endpoint_file',
-           'example_files']
+__all__ = ['ARCHIVE', 'example_files', 'endpoint_file']
 
-# %% ../../nbs/internals/wells/12_example.ipynb #f3d29c07
-LAYERS, ROWS, COLUMNS, PER_CELL = 5, 20, 30, 9
-ROW_WIDTH, PORE_DEPTH = 100.0, 8.0  # metres
-RECHARGE = {"forest": 0.10, "farm": 0.32, "urban": 0.14}  # metres a year
-NITRATE = """year,forest,farm,urban
-1800,0.4,0.4,0.4
-1945,0.4,1.5,1
-1970,0.5,14,4
-1990,0.6,24,6
-2010,0.5,19,5
-2025,0.5,9,4
-"""
+# %% ../../nbs/internals/wells/12_example.ipynb #e66940e3
+ARCHIVE = files("datakde") / "data" / "wells.zip"
 
 
-class _Well(NamedTuple):
-    rows: range  # of the band that it draws from; all indices here count from 0
-    column: int
-    layers: range  # of its screen
+def example_files() -> dict[str, bytes]:
+    """The contents of the run, its two tables and its history, by the name of each file."""
+    with ARCHIVE.open("rb") as file, ZipFile(file) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
 
-
-WELLS = {
-    "Mill": _Well(range(0, 5), 22, range(1, 3)),
-    "Orchard": _Well(range(5, 10), 20, range(1, 5)),
-    "School": _Well(range(10, 15), 23, range(3, 5)),
-    "Spring": _Well(range(15, 20), 19, range(1, 4)),
-}
-
-
-def _cell(layer: Index | int, row: Index | int, column: Index | int) -> Index:
-    """The number of a cell, counted from 1 as MODPATH does."""
-    return np.asarray((layer * ROWS + row) * COLUMNS + column + 1)
-
-
-def _land_use(row: int, column: int) -> str:
-    if column < 4 + row // 5 or (row >= 15 and not 8 <= column < 10):
-        return "forest"
-    return "urban" if column >= 16 and row >= 8 else "farm"
-
-
-def _track(start: Index, widths: Array, rates: Array) -> tuple[Index, Array]:
-    """The last cell and the age in years of the particles that start in these top cells."""
-    rng = np.random.default_rng(0)
-    row, column = np.divmod(start - 1, COLUMNS)
-    flow = np.cumsum(rates * widths, axis=1)  # through each cell's east face, per metre of width
-    # Within a cell the flow grows evenly, so the time to cross it is a logarithm.
-    at_start = flow[row, column] - rng.random(len(start)) * (rates * widths)[row, column]
-    crossing = np.log(flow[:, 1:] / flow[:, :-1]) / rates[:, 1:]
-    clock = np.column_stack([np.zeros(ROWS), np.cumsum(crossing, axis=1)])
-    to_first_face = np.log(flow[row, column] / at_start) / rates[row, column]
-
-    last_column, end = np.full(len(start), COLUMNS - 1), _cell(0, row, COLUMNS - 1)  # the river
-    for well in WELLS.values():
-        layer = np.floor(LAYERS * (1 - at_start / flow[row, well.column])).astype(np.intp)
-        caught = np.isin(row, well.rows) & np.isin(layer, well.layers)
-        end[caught] = _cell(layer[caught], well.rows[2], well.column)
-        last_column[caught] = well.column
-    age = PORE_DEPTH * (to_first_face + clock[row, last_column] - clock[row, column])
-    return end, age * rng.lognormal(0, 0.25, len(start))
-
-
-def endpoint_file(start: Index, end: Index, days: Array) -> str:
+# %% ../../nbs/internals/wells/12_example.ipynb #7176b41d
+def endpoint_file(start: Index, end: Index, days: Array, per_layer: int = 600) -> str:
     """A forward run in the layout of MODPATH 7. The positions within the cells are all 0.5."""
 
     def place(cell: int) -> str:
-        return f"{cell:10}{(cell - 1) // (ROWS * COLUMNS) + 1:5}{f'{0.5:18.10E}' * 6}{1:5}{0:5}"
+        return f"{cell:10}{(cell - 1) // per_layer + 1:5}{f'{0.5:18.10E}' * 6}{1:5}{0:5}"
 
     count, status = len(days), 5  # stopped in a sink
     lines = [
@@ -92,27 +40,3 @@ def endpoint_file(start: Index, end: Index, days: Array) -> str:
         state = f"{number:10}{1:10}{number:10}{status:5}{0:18.10E}{time:18.10E}"
         lines.append(state + place(first) + place(last))
     return "\n".join(lines) + "\n"
-
-
-def example_files() -> dict[str, bytes]:
-    """The contents of the run, its two tables and its history, by the name of each file."""
-    widths = 40 + 260 * (np.abs(np.arange(COLUMNS) - 21) / 21) ** 1.5  # metres
-    uses = [[_land_use(row, column) for column in range(COLUMNS)] for row in range(ROWS)]
-    rates = np.vectorize(RECHARGE.get)(uses)
-    start = np.repeat(np.arange(1, ROWS * COLUMNS + 1), PER_CELL)
-    end, years = _track(start, widths, rates)
-
-    flows = (rates * widths * ROW_WIDTH / 365.25).ravel()  # cubic metres a day
-    cells = [f"{i + 1},{flows[i]:.4f},{use}\n" for i, use in enumerate(np.ravel(uses))]
-    screens = [
-        f"{_cell(layer, well.rows[2], well.column)},{name}\n"
-        for name, well in WELLS.items()
-        for layer in well.layers
-    ]
-    texts = {
-        "run.mpend": endpoint_file(start, end, 365.25 * years),
-        "cells.csv": "".join(["cell,recharge,land_use\n", *cells]),
-        "wells.csv": "".join(["cell,well\n", *screens]),
-        "nitrate.csv": NITRATE,
-    }
-    return {name: text.encode() for name, text in texts.items()}

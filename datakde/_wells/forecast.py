@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from .._files.read import dialect_of
 from .._files.tables.source import option
 from .doubts import assumptions, doubts_of_part, guessed_from
 from .fitting import Fits
-from .sources import Mixture, source_column, sources_among
+from .sources import Mixture, source_column
 from .table import Row
 
 # %% auto #0
@@ -90,6 +89,16 @@ def _early_ages(density: Density, levels: Array) -> Array:
     return np.asarray(density.ppf(recovered * np.maximum(levels, 0.001)))
 
 # %% ../../nbs/internals/wells/07_forecast.ipynb #6c55efd9
+def _times(
+    when: Array | Grid, history_times: Array, densities: Sequence[Density]
+) -> tuple[Array, Array]:
+    """The times that were asked for, and those to draw."""
+    if not isinstance(when, Grid):
+        return when, when
+    t, default = output_times(history_times, densities, when), Grid(span=when.span)
+    return t, t if when == default else output_times(history_times, densities, default)
+
+
 def _highest(
     at: Callable[[Array], Any],
     t: Array,
@@ -110,7 +119,7 @@ def _highest(
     return float(heights.max()), float(near[np.argmax(heights)])
 
 # %% ../../nbs/internals/wells/07_forecast.ipynb #950a961e
-@dataclass(frozen=True)
+@dataclass
 class Forecast:
     """The concentration that reaches each part, by the text of its label."""
 
@@ -119,69 +128,55 @@ class Forecast:
     t: Array
     drawn_t: Array
     rows: dict[str, Row]  # those of the fits; for a grid, with the highest concentration
-    doubts: list[Doubt]
+    doubts: list[Doubt] = field(default_factory=list)
     values: dict[str, Any] = field(default_factory=dict)  # at `t`
     drawn: dict[str, Array] = field(default_factory=dict)  # at `drawn_t`, for a grid
     guessed_from: dict[str, float] = field(default_factory=dict)  # when extrapolated ages count
 
-# %% ../../nbs/internals/wells/07_forecast.ipynb #ebf10f04
-def _begun(fits: Fits, scenario: Scenario, source: str | None, when: Array | Grid) -> Forecast:
-    """A forecast with no part in it yet."""
-    inputs = scenario.inputs
-    if scenario.history is not None:
-        histories = {scenario.history.name: scenario.history}
-    else:
-        particles = [fits.particles[name] for name in fits.densities]
-        histories = inputs.of_sources(sources_among(particles, str(source)), str(source))
-
-    if isinstance(when, Grid):
-        times_for = partial(output_times, inputs.times, list(fits.densities.values()))
-        default = Grid(span=when.span)
-        t = times_for(when)
-        drawn_t = t if when == default else times_for(default)
-    else:
-        t = drawn_t = when
-
-    doubts = [*inputs.doubts, *(doubt for each in histories.values() for doubt in each.doubts)]
-    doubts += assumptions(fits.intake, fits.rows.values(), inputs.times, histories.values(), source)
-    return Forecast(scenario, histories, t, drawn_t, dict(fits.rows), doubts)
-
-# %% ../../nbs/internals/wells/07_forecast.ipynb #58f77254
+# %% ../../nbs/internals/wells/07_forecast.ipynb #890c5672
 def forecast(fits: Fits, scenario: Scenario, when: Array | Grid, announce: Announce) -> Forecast:
     """Apply the scenario to each of the fitted parts, at these times or on this grid."""
-    densities, source = fits.curves(), scenario.source
-    if source is not None:
-        source = source_column(str(source), [fits.particles[name] for name in densities])
-    result = _begun(fits, scenario, source, when)
-    t, drawn_t = result.t, result.drawn_t
+    densities, inputs = fits.curves(), scenario.inputs
+    if scenario.history is not None:
+        source, mixtures, histories = None, {}, {"": scenario.history}
+    else:
+        source = source_column(str(scenario.source), [fits.particles[name] for name in densities])
+        mixtures = {name: Mixture.of(fits.particles[name], source) for name in densities}
+        sources = dict.fromkeys(each for mixture in mixtures.values() for each in mixture.sources)
+        histories = inputs.of_sources(sources, source)
+    t, drawn_t = _times(when, inputs.times, list(densities.values()))
     every_t = np.append(t, drawn_t)
-    end = np.max(every_t[~np.isnan(every_t)], initial=-np.inf)
+    end = np.fmax.reduce(every_t, initial=-np.inf)
 
+    result = Forecast(scenario, histories, t, drawn_t, dict(fits.rows))
     doubts = {}
     for number, (name, density) in enumerate(densities.items(), 1):
         announce(f"computing the concentration, part {number:,} of {len(densities):,}")
-        mixture = None if source is None else Mixture.of(fits.particles[name], source)
-        sources = mixture.sources if mixture else list(result.histories)
-        histories = [result.histories[each] for each in sources]
+        mixture, row = mixtures.get(name), fits.rows[name]
+        shares = mixture.shares() if mixture else {"": None}
+        carried = [histories[each] for each in shares]
         inflows = [
-            Inflow(history.times, history.values, partial(mixture.share, each) if mixture else None)
-            for each, history in zip(sources, histories, strict=True)
+            Inflow(history.times, history.values, share)
+            for history, share in zip(carried, shares.values(), strict=True)
         ]
         at = response(density, inflows, scenario.half_life, scenario.hold, every_t)
         result.values[name] = at(t)
-
-        start, share = guessed_from(density, fits.rows[name].extrapolated_from, histories, end)
-        unknown = mixture.unknown if mixture else 0.0
-        doubts[name] = list(doubts_of_part(density, start, share, unknown))
-        result.guessed_from[name] = start
+        start, guessed = guessed_from(density, row.extrapolated_from, carried, end)
+        doubts[name] = doubts_of_part(density, start, guessed, mixture.unknown if mixture else 0)
         if isinstance(when, Grid):
-            result.drawn[name] = drawn = result.values[name] if drawn_t is t else at(drawn_t)
-            highest, time = _highest(at, drawn_t, drawn, histories, density.atoms)
+            drawn = result.values[name] if drawn_t is t else at(drawn_t)
+            result.drawn[name], result.guessed_from[name] = drawn, start
+            highest, time = _highest(at, drawn_t, drawn, carried, density.atoms)
             result.rows[name] = replace(
-                fits.rows[name],
+                row,
                 highest_concentration=highest,
                 time_of_highest=time,
                 highest_is_extrapolated=True if time >= start else None,
             )
-    result.doubts.extend(merged(doubts, "part" if len(densities) > 1 else None))
+
+    result.doubts += inputs.doubts
+    for history in histories.values():
+        result.doubts += history.doubts
+    result.doubts += assumptions(fits, inputs.times, histories.values(), source)
+    result.doubts += merged(doubts, "part" if len(densities) > 1 else None)
     return result

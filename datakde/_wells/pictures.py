@@ -185,7 +185,7 @@ def _legend(figure: FigureBase, colors: Mapping[str, str], title: str) -> None:
     legend.set_title(plain(title, 40).replace(" (", "\n("))
     legend.get_title().set(fontsize="small", parse_math=False)
 
-
+# %% ../../nbs/internals/wells/10_pictures.ipynb #f7273906
 def _draw_forecast(ax: Axes, forecast: Forecast, colors: Mapping[str, Any]) -> None:
     t, histories = forecast.drawn_t, list(forecast.histories.values())
     outputs = np.array([forecast.drawn[label] for label in colors])

@@ -5,18 +5,20 @@
 # %% ../../nbs/internals/wells/06_sources.ipynb #18fbdcdd
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from .._arrays import Array, Index, Mask
+from .._density.law.convolution import Share
 from .._files.arrivals import Arrivals
 from .._files.simulators.endpoints import key_name, particles
 from .._files.tables.source import option, quoted
 
 # %% auto #0
-__all__ = ['Mixture', 'sources_among', 'source_column']
+__all__ = ['Mixture', 'source_column']
 
 # %% ../../nbs/internals/wells/06_sources.ipynb #f43dbaf4
 _THINNEST = 1e-9  # a slice of the distribution; the shares in a thinner one would be rounding
@@ -53,6 +55,10 @@ class Mixture:
         """The share of the water whose source is not known."""
         return float(self.weights[self.codes < 0].sum())
 
+    def shares(self) -> dict[str, Share | None]:
+        """The function `share`, for each of the sources."""
+        return {source: partial(self.share, source) for source in self.sources}
+
     def share(self, source: str, low: Array, high: Array) -> Array:
         """The share of a source in each slice of the ages, between two cumulative probabilities."""
         own = self.weights * (self.codes == self.sources.index(source))
@@ -65,7 +71,7 @@ class Mixture:
         inside = np.interp(high, levels, amounts) - np.interp(low, levels, amounts)
         return np.asarray(np.maximum(inside, 0) / (high - low))
 
-
+# %% ../../nbs/internals/wells/06_sources.ipynb #b76e12d2
 def _coded(arrivals: Arrivals, source: str, rows: Index) -> tuple[list[str], Index]:
     """The sources of some particles, and the place of each one's among them; -1 if it has none."""
     cells = arrivals.particles[source][rows]
@@ -78,20 +84,11 @@ def _coded(arrivals: Arrivals, source: str, rows: Index) -> tuple[list[str], Ind
     return [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in places], codes
 
 
-def sources_among(parts: Iterable[Arrivals], source: str) -> list[str]:
-    """The sources from which any water comes."""
-    found: dict[str, None] = {}
-    for part in parts:
-        weights = np.ones(len(part.times)) if part.weights is None else part.weights
-        found |= dict.fromkeys(_coded(part, source, np.flatnonzero(weights))[0])
-    return list(found)
-
-
 def _keys_of(arrivals: Arrivals, row: int) -> str:
     keys = [key for key in ("particle", "start-cell", "end-cell") if key in arrivals.particles]
     return ", ".join(f"{key} {arrivals.particles[key][row]}" for key in keys)
 
-
+# %% ../../nbs/internals/wells/06_sources.ipynb #759454b3
 def source_column(source: str, parts: Sequence[Arrivals]) -> str:
     """The one of the particles' columns that the option `source` names."""
     columns = [part.particles for part in parts]
