@@ -74,9 +74,9 @@ def run_fit(arguments: Namespace) -> None:
 
             announce("drawing the plot")
             picture = Picture.of(fits, arguments.label, arguments.scale, arguments.band)
-            kind = plot_format(arguments.plot)
-            contents[arguments.plot] = picture.saved(kind, fits.curves(), result)
-            doubts += picture.doubts(fits.densities)
+            picture.forecast = result
+            contents[arguments.plot] = picture.saved(plot_format(arguments.plot))
+            doubts += picture.doubts()
     tell_of(doubts)
     save(contents)
 
@@ -148,7 +148,7 @@ def run_demo(arguments: Namespace) -> None:
         fits = fit_files([file], None, 1, {}, Needs(measures=False), announce)
         contents = {
             curve: _curves(fits, None, Grid(), False, announce),
-            plot: Picture("travel time (days)").saved("png", fits.densities),
+            plot: Picture(fits.densities, "travel time (days)").saved("png"),
         }
     contents |= {os.path.join(EXAMPLE_FOLDER, name): data for name, data in example_files().items()}
     os.makedirs(EXAMPLE_FOLDER, exist_ok=True)

@@ -137,7 +137,7 @@ class Needs:
     measures: bool = True  # the quartiles, the means and the tail's exponent
     check_count: Callable[[int], None] | None = None  # may refuse the number of parts, unfitted
 
-
+# %% ../../nbs/internals/wells/02_fitting.ipynb #09404a2a
 def _fit_each(
     fits: Fits,
     parts: dict[Label, Iterable[Arrivals]],

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,7 +28,7 @@ from datakde._plots.crowd import (
     rows_height,
     x_limits,
 )
-from .._plots.style import BLACK, BLUE, GREY, PALETTE, STYLE, plain
+from .._plots.style import BLACK, GREY, PALETTE, STYLE, plain
 from .._plots.view import View
 from .._sample.checks import Sample
 from .._sample.observations import gather
@@ -47,14 +47,16 @@ _GREYS = ["0.25", "0.55", "0.8"]  # of the inputs; more than these cannot be tol
 _PLAIN_STYLE: dict[Any, Any] = STYLE | {"text.usetex": False}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Picture:
-    """How to draw some fits."""
+    """Some fits, and how to draw them."""
 
+    densities: Mapping[str, Density]
     label: str
     scale: str | None = None
     band: bool = False
     title: str = ""  # what the parts are; empty for a single fit
+    forecast: Forecast | None = None
 
     @classmethod
     def of(cls, fits: Fits, label: str | None, scale: str | None, band: bool) -> Picture:
@@ -65,99 +67,89 @@ class Picture:
         title = "" if fits.by is None else f"By {fits.by}"
         if unfitted := len(fits.rows) - len(fits.densities):
             title += f" ({unfitted:,} not fitted)"
-        return cls(label or name, scale, band, title)
+        return cls(fits.curves(), label or name, scale, band, title)
 
-    def doubts(self, densities: Mapping[str, Density]) -> list[Doubt]:
+    def doubts(self) -> list[Doubt]:
         """What was asked for, and cannot be drawn."""
-        if self.band and len(densities) > len(FEW):
+        if self.band and len(self.densities) > len(FEW):
             return [Doubt("no-bands", f"the plot has bands only for up to {len(FEW)} parts")]
         return []
 
-    def saved(
-        self, kind: str, densities: Mapping[str, Density], forecast: Forecast | None = None
-    ) -> bytes:
+    def figure(self, new_figure: Callable[..., Figure] = Figure) -> Figure:
+        """The figure. One from `pyplot.figure` is displayed by a notebook."""
+        draw = _draw_crowd if len(self.densities) > len(FEW) else _draw_few
+        with mpl.rc_context(_PLAIN_STYLE):
+            return draw(self, new_figure)
+
+    def saved(self, kind: str) -> bytes:
         """The bytes of a file of this kind: png, svg or pdf."""
         file = io.BytesIO()
         with mpl.rc_context(_PLAIN_STYLE):
-            self.figure(densities, forecast).savefig(file, format=kind, dpi=130)
+            self.figure().savefig(file, format=kind, dpi=130)
         return file.getvalue()
 
-    def shown(self, densities: Mapping[str, Density]) -> Figure:
-        """A figure of pyplot's, which a notebook displays."""
-        import matplotlib.pyplot as plt
+# %% ../../nbs/internals/wells/10_pictures.ipynb #1ee4a482
+def _views(picture: Picture) -> list[View]:
+    """The view of each panel but the forecast's."""
+    arrived = map(_seen, picture.densities.values())
+    bulks = [seen.quantile(np.array([0.01, 0.99]) * (1 - seen.left_over)) for seen in arrived]
+    early, late = np.min(bulks), np.max(bulks)
+    if picture.title:
+        scale = "logx" if early >= 0 and late > 20 * early else "linear"
+        right = View(scale, cumulative=True)
+    else:
+        scale = "linear"
+        right = View("loglog" if early >= 0 and late > 3 * early else "semilog")
+    left = View(picture.scale or scale)
+    return [left] if picture.scale or picture.forecast else [left, right]
 
-        with mpl.rc_context(_PLAIN_STYLE):
-            return self.figure(densities, None, plt.figure)
 
-    def figure(
-        self,
-        densities: Mapping[str, Density],
-        forecast: Forecast | None = None,
-        new_figure: Callable[..., Figure] = Figure,
-    ) -> Figure:
-        views = self._views(densities)[: 1 if self.scale or forecast else 2]
-        panels = len(views) if forecast is None else 2
-        if len(densities) > len(FEW):
-            figure = new_figure(figsize=(11, PANEL_INCHES + rows_height(len(densities))))
-            return self._crowd(figure, densities, views, panels, forecast)
-        width = 6.4 if panels == 1 else 9.6
-        if self.title:
-            width += 1.4  # for the legend
-        figure = new_figure(figsize=(width, PANEL_INCHES))
-        axes = list(figure.subplots(1, panels, squeeze=False)[0])
-        colors = dict(zip(densities, FEW, strict=False)) if self.title else {}
-        for ax, view in zip(axes, views, strict=False):
-            self._draw_few(ax, densities, view, colors)
-        if forecast is not None:
-            _draw_forecast(axes[-1], forecast, colors or dict.fromkeys(densities, BLUE))
-        if self.title:
-            _legend(figure, colors, self.title)
-        return figure
+def _panels(
+    figure: FigureBase, picture: Picture, colors: Mapping[str, Any]
+) -> list[tuple[Axes, View]]:
+    """The axes of each view. Any forecast is drawn to their right."""
+    views = _views(picture)
+    axes = figure.subplots(1, 2 if picture.forecast else len(views), squeeze=False)[0]
+    if picture.forecast:
+        _draw_forecast(axes[1], picture.forecast, colors)
+    return list(zip(axes, views, strict=False))
 
-    def _views(self, densities: Mapping[str, Density]) -> list[View]:
-        arrived = map(_seen, densities.values())
-        bulks = [seen.quantile(np.array([0.01, 0.99]) * (1 - seen.left_over)) for seen in arrived]
-        early, late = np.min(bulks), np.max(bulks)
-        # A logarithmic x needs positive values that span a fair ratio.
-        if not self.title:
-            tail = "loglog" if early >= 0 and late > 3 * early else "semilog"
-            return [View(self.scale or "linear"), View(tail)]
-        scale = self.scale or ("logx" if early >= 0 and late > 20 * early else "linear")
-        return [View(scale), View(scale, cumulative=True)]
+# %% ../../nbs/internals/wells/10_pictures.ipynb #7b76f993
+def _draw_few(picture: Picture, new_figure: Callable[..., Figure]) -> Figure:
+    width = 6.4 if picture.scale and not picture.forecast else 9.6
+    if picture.title:
+        width += 1.4  # for the legend
+    figure = new_figure(figsize=(width, PANEL_INCHES))
+    colors = dict(zip(picture.densities, FEW, strict=False))
+    for ax, view in _panels(figure, picture, colors):
+        data = view.cumulative or len(colors) == 1  # histograms would hide each other
+        for label, density in picture.densities.items():
+            look: dict[str, Any] = {"band": picture.band, "data": data}
+            if picture.title:
+                look |= {"color": colors[label], "linestyle": "-"}
+            density.plot(ax, scale=view.scale, cumulative=view.cumulative, **look)
+        _finish(ax, picture.label)
+    if picture.title:
+        _legend(figure, colors, picture.title)
+    return figure
 
-    def _draw_few(
-        self, ax: Axes, densities: Mapping[str, Density], view: View, colors: Mapping[str, str]
-    ) -> None:
-        data = view.cumulative or len(densities) == 1  # histograms would hide each other
-        for label, density in densities.items():
-            look: dict[str, Any] = {"color": colors[label], "linestyle": "-"} if colors else {}
-            density.plot(
-                ax, scale=view.scale, cumulative=view.cumulative, band=self.band, data=data, **look
-            )
-        _finish(ax, self.label)
-
-    def _crowd(
-        self,
-        figure: Figure,
-        densities: Mapping[str, Density],
-        views: Sequence[View],
-        panels: int,
-        forecast: Forecast | None,
-    ) -> Figure:
-        members = ranked({label: (each, _seen(each)) for label, each in densities.items()})
-        heights = [PANEL_INCHES, rows_height(len(members))]
-        above, below = figure.subfigures(2, squeeze=False, height_ratios=heights)[:, 0]
-        axes, span = above.subplots(1, panels, squeeze=False)[0], x_limits(members, views[0])
-        for ax, view in zip(axes, views, strict=False):
-            draw_curves(ax, members, view, span)
-            _finish(ax, self.label)
-        if forecast is not None:
-            _draw_forecast(axes[-1], forecast, {each.label: each.color for each in members})
-        for ax in draw_rows(below, members, views[0], span):
-            _finish(ax, self.label)
-        key = "Line: 5% to 95%. Bar: quartiles. Dot: median. Ticks: the data's own quantiles."
-        below.suptitle(f"{plain(self.title, 50)}. {key}", fontsize="medium", parse_math=False)
-        return figure
+# %% ../../nbs/internals/wells/10_pictures.ipynb #a1e614db
+def _draw_crowd(picture: Picture, new_figure: Callable[..., Figure]) -> Figure:
+    members = ranked({label: (each, _seen(each)) for label, each in picture.densities.items()})
+    heights = [PANEL_INCHES, rows_height(len(members))]
+    figure = new_figure(figsize=(11, sum(heights)))
+    above, below = figure.subfigures(2, squeeze=False, height_ratios=heights)[:, 0]
+    panels = _panels(above, picture, {each.label: each.color for each in members})
+    _, left = panels[0]
+    span = x_limits(members, left)
+    for ax, view in panels:
+        draw_curves(ax, members, view, span)
+        _finish(ax, picture.label)
+    for ax in draw_rows(below, members, left, span):
+        _finish(ax, picture.label)
+    key = "Line: 5% to 95%. Bar: quartiles. Dot: median. Ticks: the data's own quantiles."
+    below.suptitle(f"{plain(picture.title, 50)}. {key}", fontsize="medium", parse_math=False)
+    return figure
 
 # %% ../../nbs/internals/wells/10_pictures.ipynb #7045ca60
 def _seen(density: Density) -> Seen:

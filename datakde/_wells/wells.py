@@ -93,11 +93,13 @@ class Wells(Mapping[Label, Density]):
         >>> datakde.fit_by(ages, "well").plot(label="age (years)").get_xlabel()
         'age (years)'
         """
-        from datakde._wells.pictures import Picture  # only a plot loads matplotlib
+        import matplotlib.pyplot as plt  # only a plot loads matplotlib
+
+        from datakde._wells.pictures import Picture
 
         picture = Picture.of(self._fits, label, scale, band)
-        figure = picture.shown(self._fits.curves())
-        warn(picture.doubts(self._fits.densities))
+        figure = picture.figure(plt.figure)
+        warn(picture.doubts())
         return figure.axes[0]
 
     def forecast(

@@ -184,7 +184,7 @@ def test_labels_stay_text_in_a_plot(run, others):
 
 def test_two_hundred_parts_each_have_a_label_that_touches_no_other():
     fits = [datakde.fit(AGES["A"] * scale, method="fixed") for scale in (1, 30)]
-    figure = Picture("age", title="By well").figure({f"MW-{i}": fits[i % 2] for i in range(200)})
+    figure = Picture({f"MW-{i}": fits[i % 2] for i in range(200)}, "age", title="By well").figure()
     figure.draw_without_rendering()
     labels = [text for ax in figure.axes[2:] for text in ax.get_yticklabels()]
     assert len({text.get_text() for text in labels}) == 200
@@ -309,7 +309,7 @@ def test_the_highest_concentration_does_not_depend_on_the_saved_rows(run, monkey
     np.savetxt("ages.txt", ages)
     Path("in.csv").write_text("year,c\n1950,0\n1980,10\n2000,11\n2001,2\n")
     drawn = []
-    monkeypatch.setattr(Picture, "saved", lambda *arguments: drawn.append(arguments[-1]) or b"")
+    monkeypatch.setattr(Picture, "saved", lambda picture, _: drawn.append(picture.forecast) or b"")
     command = f"fit ages.txt --support 0 inf --input in.csv -o o.csv --plot p.png --json {grid}"
     facts = strict_json(run(command)[1])
     highest = np.interp(2000 - ages, [1950, 1980, 2000], [0, 10, 11]).mean()

@@ -197,8 +197,8 @@ def test_a_source_at_the_wrong_end_is_noticed():
 def test_guesses_are_dashed_in_the_rows_and_the_concentrations():
     wells = datakde.fit_by(stopped(), "group")
     result = forecast(wells._fits, read_scenario(NITRATE, {}), Grid(), print)
-    picture = Picture("age", title="By group")
-    solid, dashed = picture.figure(dict(wells), result).axes[1].collections
+    picture = Picture(dict(wells), "age", title="By group", forecast=result)
+    solid, dashed = picture.figure().axes[1].collections
     assert dashed.get_linestyle()[0][1] and solid.get_linestyle()[0][1] is None
     assert (
         solid.get_segments()[0][-1, 0]
@@ -206,7 +206,7 @@ def test_guesses_are_dashed_in_the_rows_and_the_concentrations():
         == pytest.approx(1990, abs=1)
     )
 
-    crowd = picture.figure({str(i): wells["OLD TANK"] for i in range(7)})
+    crowd = Picture({str(i): wells["OLD TANK"] for i in range(7)}, "age", title="By i").figure()
     line, guess = crowd.axes[2].collections[:2]
     assert line.get_segments()[0][1, 0] == guess.get_segments()[0][0, 0] == 40
     assert guess.get_linestyle()[0][1] and guess.get_segments()[0][1, 0] > 60
@@ -221,7 +221,7 @@ def test_the_highest_concentration_is_printed_and_starred_if_it_is_a_guess():
         (row,) = result.rows.values()
         highest = text_lines([row])[1].split()[-2]
         assert highest == f"{row.highest_concentration:.4g}" + ("*" if starred else "")
-    axes = Picture("age", title="By group").figure(dict(wells), result).axes[1]
+    axes = Picture(dict(wells), "age", title="By group", forecast=result).figure().axes[1]
     assert [text.get_text() for text in axes.get_legend().texts] == ["input, farm"]
 
 
