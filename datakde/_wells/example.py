@@ -33,7 +33,7 @@ def endpoint_file(start: Index, end: Index, days: Array, per_layer: int = 600) -
     lines = [
         f"MODPATH_ENDPOINT_FILE{7:10}{2:10}",
         f"{1:5}" + f"{count:10}" * 3 + f"{0:18.10E}" * 4,
-        "".join(f"{count * (code == status):8}" for code in range(10)),
+        "".join(f"{count if code == status else 0:8}" for code in range(10)),
         *(f"{1:10}", "RECHARGE", "END HEADER"),
     ]
     for number, (first, last, time) in enumerate(zip(start, end, days, strict=True), 1):

@@ -61,7 +61,7 @@ class Mixture:
 
     def share(self, source: str, low: Array, high: Array) -> Array:
         """The share of a source in each slice of the ages, between two cumulative probabilities."""
-        own = self.weights * (self.codes == self.sources.index(source))
+        own = np.where(self.codes == self.sources.index(source), self.weights, 0)
         own = np.where(self.codes < 0, self.weights * own.sum() / (1 - self.unknown), own)
         levels, amounts = (
             np.append(0, np.cumsum(each)[self.last_of_age]) for each in (self.weights, own)

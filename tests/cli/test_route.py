@@ -6,8 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from test_read_simulators import modpath_7
 
 import datakde
 
@@ -94,3 +96,21 @@ def test_the_limit_is_in_the_unit_that_the_help_says(run):
         json.loads(run(f"fit t.csv --limit 1 --divide {divisor} --json")[1]) for divisor in (1, 10)
     )
     assert divided["q05"] == pytest.approx(plain["q05"] / 10, rel=1e-3)
+
+
+def test_the_notes_of_many_files_are_shown_once_and_only_a_screenful(run):
+    for rank in range(12):
+        ends = [(1, 2, 0, t, 1) for t in TIMES[rank::12]] + [(1, 1, 0, 1e30, 1)] * (rank + 1)
+        Path(f"rank{rank}").write_text(modpath_7(ends))
+    command = "fit rank* --group 1 --method fixed"
+    notes = json.loads(run(command + " --json")[1])["notes"]
+    assert len(set(notes)) == len(notes) == 13 and sum("never arrive" in n for n in notes) == 12
+    assert "and 3 more notes" in run(command)[1]
+
+
+def test_bands_that_a_crowd_cannot_have_are_told_of(run):
+    Path("t.csv").write_text("well,age\n" + "".join(f"W{i % 7},{t}\n" for i, t in enumerate(TIMES)))
+    out = run("fit t.csv --by well --method fixed --band --plot p.svg --json")[1]
+    assert "no-bands" in [each["code"] for each in json.loads(out)["warnings"]]
+    with pytest.warns(datakde.DatakdeWarning, match="bands only for up to 6"):
+        plt.close(datakde.fit_by("t.csv", "well", method="fixed").plot(band=True).figure)
