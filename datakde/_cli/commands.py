@@ -159,10 +159,12 @@ def run_demo(arguments: Namespace) -> None:
 
 def run_simulate(arguments: Namespace) -> None:
     """Track particles through a random aquifer, and save their times."""
-    from datakde.aquifer import simulate
+    from datakde._aquifer.run import simulate_and_doubts
 
     check_paths([], [arguments.output])
-    result = simulate(progress=True, **_given(arguments, ["particles", "seed", "stop_time"]))
+    options = _given(arguments, ["particles", "seed", "stop_time"])
+    result, doubts = simulate_and_doubts(progress=True, **options)
+    tell_of(arguments.doubts + doubts)
     columns: dict[str, Any] = {"time": result.times, "censored": result.censored.astype(int)}
     save({arguments.output: to_csv(columns)})
     if arguments.output != STANDARD:
@@ -173,4 +175,5 @@ def run_explore(arguments: Namespace) -> None:
     """Serve the explorer on this machine, until interrupted."""
     from datakde._cli.serve import serve
 
+    tell_of(arguments.doubts)
     serve(arguments.file, port=arguments.port, open_browser=not arguments.no_browser)

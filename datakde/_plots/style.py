@@ -11,6 +11,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatterSciNotation
 
@@ -89,6 +90,13 @@ def set_x_scale(ax: Axes, log: bool) -> None:
 
 # %% ../../nbs/internals/plots/01_style.ipynb #d59743bd
 def plain(text: str, longest: int) -> str:
-    """The printable characters of a text, and no more than `longest` of them."""
-    text, half = "".join(filter(str.isprintable, text)), (longest - 3) // 2
+    """The printable characters of a text as the fonts allow, and no more than `longest`."""
+    families = mpl.rcParams["font.family"]
+    fonts = [get_font(findfont(FontProperties(family=[family]))) for family in families]
+
+    def drawable(letter: str) -> str:
+        known = any(font.get_char_index(ord(letter)) for font in fonts)
+        return letter if known else letter.encode("unicode_escape").decode()
+
+    text, half = "".join(map(drawable, filter(str.isprintable, text))), (longest - 3) // 2
     return text if len(text) <= longest else f"{text[:half]}...{text[-half:]}"

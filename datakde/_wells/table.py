@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from .._density.density import Density, from_observations
 from .._density.fitted import exponent_and_doubts
-from .._density.law.statistics import mean_and_doubts
+from .._density.law.statistics import mean_and_doubts, std_and_doubts
 from .._density.tail import without_never
 from .._doubts import Doubt
 from .._files.arrivals import Arrivals
@@ -120,7 +120,7 @@ def _add_figures(row: Row, density: Density, measure: bool) -> tuple[list[Doubt]
     row.mean, of_mean = (math.inf, []) if never else mean_and_doubts(density)
     (row.tail_exponent, row.tail_low, row.tail_high), of_tail = exponent_and_doubts(density)
     if density._observations is None:
-        row.std, of_std = density.std(), list[Doubt]()
+        row.std, of_std = std_and_doubts(density)
         return of_mean + of_std, of_tail
     row.data_mean = Seen.of(density._observations).mean
     return doubts, of_mean + of_tail

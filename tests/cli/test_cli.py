@@ -277,7 +277,7 @@ def test_demo(run):
 
 def test_fit_reads_what_simulate_writes(run):
     status, _, err = run("simulate --particles 60 --seed 3 --stop-time 2000 -o arrivals.csv")
-    assert status == 0 and "Traceback" not in err
+    assert status == 0 and "datakde: warning: " in err and "had not arrived" in err
     with pytest.warns(UserWarning):
         expected = datakde.aquifer.simulate(60, seed=3, stop_time=2000)
     arrivals = datakde.read("arrivals.csv")

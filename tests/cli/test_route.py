@@ -113,4 +113,13 @@ def test_bands_that_a_crowd_cannot_have_are_told_of(run):
     out = run("fit t.csv --by well --method fixed --band --plot p.svg --json")[1]
     assert "no-bands" in [each["code"] for each in json.loads(out)["warnings"]]
     with pytest.warns(datakde.DatakdeWarning, match="bands only for up to 6"):
-        plt.close(datakde.fit_by("t.csv", "well", method="fixed").plot(band=True).figure)
+        datakde.fit_by("t.csv", "well", method="fixed").plot(band=True)
+    plt.close("all")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_letter_that_the_font_lacks_is_drawn_as_its_escape(run):
+    rows = "".join(f"井{i % 2},{t}\n" for i, t in enumerate(TIMES))
+    Path("t.csv").write_text("well,年\n" + rows, encoding="utf-8")
+    assert run("fit t.csv --by well --method fixed --plot p.svg")[0] == 0
+    assert r"\u4e950" in Path("p.svg").read_text(encoding="utf-8")
