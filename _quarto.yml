@@ -161,6 +161,7 @@ website:
               - internals/files/09_dates.ipynb
               - internals/files/10_history.ipynb
               - internals/files/11_intake.ipynb
+              - internals/files/tables/00_table.ipynb
               - internals/files/tables/01_source.ipynb
               - internals/files/tables/02_numerals.ipynb
               - internals/files/tables/03_rows.ipynb

@@ -13,13 +13,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Array, Mask
+
 # %% auto #0
-__all__ = ['AFTER_RELEASE', 'MISSING_VALUE', 'PLAIN_FORMATS', 'account', 'Arrivals', 'NothingSelected', 'example_arrivals']
+__all__ = ['AFTER_RELEASE', 'MISSING_VALUE', 'PLAIN_FORMATS', 'counted', 'account', 'Arrivals', 'NothingSelected',
+           'example_arrivals']
 
 # %% ../../nbs/internals/files/02_arrivals.ipynb #8087c5a4
 AFTER_RELEASE = (0.0, float("inf"))  # the support of a travel time
 MISSING_VALUE = "with a missing value"
 PLAIN_FORMATS = ("table", "NumPy array", "HDF5 file")  # those that no known simulator wrote
+
+
+def counted(count: int, noun: str) -> str:
+    """So many of something, as in "1 value" or "2,000 particles"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def account(
@@ -34,8 +42,9 @@ def account(
     vague = f" ({ranges:,} known only as a range)" if ranges else ""
     kept = f"{arrived:,} arrived{vague}, {still_moving:,} still moving"
     if plain:
-        kept = f"{arrived:,} value{'s' * (arrived != 1)}{vague}"
-        kept += f", {still_moving:,} lower limit{'s' * (still_moving > 1)}" * (still_moving > 0)
+        kept = counted(arrived, "value") + vague
+        if still_moving:
+            kept += f", {counted(still_moving, 'lower limit')}"
     total = sum(left_out.values())
     line = f"{kept}, {total:,} left out"
     reasons = "; ".join(f"{count:,} {reason}" for reason, count in left_out.items())
@@ -80,14 +89,14 @@ class Arrivals:
     '3 values (1 known only as a range), 1 left out (1 in other parts)'
     """
 
-    times: NDArray[np.float64]
-    weights: NDArray[np.float64] | None
-    censored: NDArray[np.bool_]
+    times: Array
+    weights: Array | None
+    censored: Mask
     support: tuple[float, float] | None = None
     name: str = ""
     format: str = "table"
     left_out: Mapping[str, int] = field(default_factory=dict)
-    upper: NDArray[np.float64] | None = None
+    upper: Array | None = None
     released: float | None = None
     notes: tuple[str, ...] = ()
     particles: Mapping[str, NDArray[Any]] = field(default_factory=dict)
@@ -146,7 +155,7 @@ class NothingSelected(ValueError):
     arrivals: Arrivals
 
 # %% ../../nbs/internals/files/02_arrivals.ipynb #1b7f809f
-def example_arrivals() -> NDArray[np.float64]:
+def example_arrivals() -> Array:
     """The arrival times, in days, of 10,000 particles that crossed a very uneven aquifer."""
     with (files("datakde") / "data" / "arrivals.csv").open() as file:
         return np.loadtxt(file, delimiter=",", skiprows=1, usecols=0)

@@ -9,11 +9,10 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Array
 from .._density.density import Density
 from .._density.drawing import resolving_grid
 
@@ -50,7 +49,7 @@ class Grid:
                 f"give --points {MOST_ROWS // curves} or fewer"
             )
 
-    def over(self, density: Density) -> NDArray[np.float64]:
+    def over(self, density: Density) -> Array:
         """The values of x."""
         x = resolving_grid(density, self.points)
         if (end := _end_of_arrivals(density)) < x[-1]:
@@ -71,7 +70,7 @@ class Grid:
         return resampled(x, self.points)
 
 
-def resampled(x: NDArray[np.float64], points: int) -> NDArray[np.float64]:
+def resampled(x: Array, points: int) -> Array:
     """So many values, which crowd where the increasing values `x` do."""
     return np.interp(np.linspace(0, len(x) - 1, points), np.arange(len(x)), x)
 
@@ -85,12 +84,12 @@ def _end_of_arrivals(density: Density) -> float:
     return float(2 * last - first) if waited > LONG_WAIT * (last - first) else math.inf
 
 # %% ../../nbs/internals/files/03_curves.ipynb #379dcac0
-def to_csv(columns: Mapping[str, NDArray[Any]]) -> bytes:
+def to_csv(columns: Mapping[str, Array]) -> bytes:
     """Columns of numbers under their names."""
-    return (",".join(columns) + "\n").encode() + _rows(columns)
+    return (",".join(columns) + "\n").encode() + _csv_rows(columns)
 
 
-def _rows(columns: Mapping[str, NDArray[Any]], start: str = "") -> bytes:
+def _csv_rows(columns: Mapping[str, Array], start: str = "") -> bytes:
     rows = zip(*(map(repr, column.tolist()) for column in columns.values()), strict=True)
     return "".join(f"{start}{','.join(row)}\n" for row in rows).encode()
 
@@ -99,7 +98,7 @@ def curve_csv(density: Density, grid: Grid, band: bool = False) -> bytes:
     return to_csv(curve_columns(density, grid, band))
 
 
-def curve_columns(density: Density, grid: Grid, band: bool = False) -> dict[str, NDArray[Any]]:
+def curve_columns(density: Density, grid: Grid, band: bool = False) -> dict[str, Array]:
     """The columns x, pdf and cdf, and with `band` the ends of the pdf's 95% band."""
     x = grid.over(density)
     columns = {"x": x, "pdf": density.pdf(x), "cdf": density.cdf(x)}
@@ -124,10 +123,11 @@ def text_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
 
 
-def stacked_csv(parts: Iterable[tuple[str, Mapping[str, NDArray[Any]]]]) -> bytes:
+def stacked_csv(parts: Iterable[tuple[str, Mapping[str, Array]]]) -> bytes:
     """The same columns for each of several parts, under a first column of their labels."""
     chunks: list[bytes] = []
     for label, columns in parts:
-        chunks += [] if chunks else [(",".join(["part", *columns]) + "\n").encode()]
-        chunks.append(_rows(columns, text_cell(label) + ","))
+        if not chunks:
+            chunks.append((",".join(["part", *columns]) + "\n").encode())
+        chunks.append(_csv_rows(columns, text_cell(label) + ","))
     return b"".join(chunks)

@@ -9,6 +9,7 @@ import calendar
 import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,13 @@ import numpy as np
 from .._arrays import Array
 
 # %% auto #0
-__all__ = ['decimal_year', 'looks_like_dates', 'BadDate', 'decimal_years', 'years_if_dates']
+__all__ = ['decimal_year', 'looks_like_dates', 'BadDate', 'moments', 'decimal_years', 'years_if_dates']
 
 # %% ../../nbs/internals/files/09_dates.ipynb #91b70559
 def decimal_year(moment: datetime) -> float:
     """1 January 1960 is 1960.0, and noon on 2 July 1961 is 1961.5."""
     passed = moment - datetime(moment.year, 1, 1)
-    return moment.year + passed / timedelta(days=365 + calendar.isleap(moment.year))
+    return moment.year + passed / timedelta(days=366 if calendar.isleap(moment.year) else 365)
 
 # %% ../../nbs/internals/files/09_dates.ipynb #7dc899b1
 _SPELLINGS = (
@@ -51,7 +52,7 @@ def _moment(cell: str, spelling: str) -> datetime | None:
     if clock := _CLOCK.search(cell):
         hours, minutes, seconds = (float(part or 0) for part in clock.groups()[:3])
         if half := clock[4]:
-            hours = hours % 12 + 12 * (half.lower() == "pm")
+            hours = hours % 12 + (12 if half.lower() == "pm" else 0)
         since_midnight = timedelta(hours=hours, minutes=minutes, seconds=seconds)
         cell = cell[: clock.start()]
     if _DOTTED.fullmatch(cell) and spelling != "%d %m %Y":
@@ -64,7 +65,7 @@ def _moment(cell: str, spelling: str) -> datetime | None:
     except (ValueError, OverflowError):
         return None
 
-
+# %% ../../nbs/internals/files/09_dates.ipynb #c7cfb3c5
 class BadDate(ValueError):
     """The cell in this `row` is no date, or may be either of two."""
 
@@ -73,23 +74,26 @@ class BadDate(ValueError):
         self.row = row
 
 
-def decimal_years(cells: Sequence[str]) -> Array:
-    """The decimal year of each date."""
+def moments(cells: Sequence[str]) -> list[datetime]:
+    """The date, with any time of day, in each cell."""
     readings = []
     for spelling in _SPELLINGS:
-        years: list[float] = []
-        while len(years) < len(cells) and (moment := _moment(cells[len(years)], spelling)):
-            years.append(decimal_year(moment))
-        readings.append(years)
+        each = (_moment(cell, spelling) for cell in cells)
+        readings.append(list(filter(None, takewhile(bool, each))))
     best = max(readings, key=len)
     if (row := len(best)) < len(cells):
         like = " like those above it" if row else " with a year of four digits"
         raise BadDate(row, f"{cells[row]!r} is no date{like}")
     for other in readings:
         if len(other) == len(best) and other != best:
-            row = int(np.argmax(np.not_equal(other, best)))
+            row = int(np.argmax(np.array(other) != np.array(best)))
             raise BadDate(row, f"{cells[row]!r} may have its day or its month first")
-    return np.array(best)
+    return best
+
+
+def decimal_years(cells: Sequence[str]) -> Array:
+    """The decimal year of each date."""
+    return np.array([decimal_year(moment) for moment in moments(cells)])
 
 
 def years_if_dates(t: Any) -> Any:

@@ -17,15 +17,15 @@ from .._arrays import Array, Mask
 from .._doubts import Doubt
 from .dates import BadDate, decimal_years, looks_like_dates
 from .kinds import Dialect
-from .own_tables import OwnTable, is_file, own_table
+from .own_tables import is_file, named_columns, own_table
 from .parts import clean_label, to_labels
-from .tables.layout import normal_name
-from .tables.numerals import split_range, to_number
-from .tables.source import open_bytes, option, quoted
-from .tables.text import find, listing
+from .tables.numerals import to_number
+from .tables.source import normal_name, open_bytes, option, quoted
+from .tables.table import Columns, find, listing
+from .._sample.checks import refuse_units
 
 # %% auto #0
-__all__ = ['CALENDAR', 'History', 'Inputs', 'read_inputs']
+__all__ = ['CALENDAR', 'LARGEST_HISTORY', 'History', 'Inputs', 'read_inputs']
 
 # %% ../../nbs/internals/files/10_history.ipynb #941d21c2
 _WORDS = "t|years?|yr|date|datetime|time|timestamp|months?|days?|jahr|datum|zeit|année|año|fecha"
@@ -46,18 +46,13 @@ def _in_order(values: Array) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
-def _rough_numbers(table: OwnTable, position: int) -> Array:
-    """The numbers of a column, with NaN for any other cell."""
-    return np.array([to_number(cell, table.decimal[0]) for cell in table.texts(position)], float)
-
-
-def _holds_years(table: OwnTable, position: int) -> bool:
-    years = _rough_numbers(table, position)
+def _holds_years(table: Columns, position: int) -> bool:
+    years = table.numbers(position, "spare")
     modern = ((years >= CALENDAR[0]) & (years <= CALENDAR[1])).all()
     return bool(modern and _in_order(years) and years[0] != years[-1])
 
 
-def _calendar_columns(table: OwnTable) -> list[int]:
+def _calendar_columns(table: Columns) -> list[int]:
     """The columns of the year, the month and perhaps the day, if a date is split among them."""
     found = []
     for part in _CALENDAR_PARTS:
@@ -67,33 +62,33 @@ def _calendar_columns(table: OwnTable) -> list[int]:
         found.append(named[0])
     return found if len(found) > 1 else []
 
-
-def _time_column(table: OwnTable) -> tuple[int, list[Doubt]]:
+# %% ../../nbs/internals/files/10_history.ipynb #61349741
+def _time_column(table: Columns) -> int:
     """The position of the times, by the first of the signs that any column shows."""
     everything = range(len(table.names))
     dated = [each for each in everything if looks_like_dates(table.texts(each))]
     usable = [each for each in everything if each in dated or table.holds_numbers(each)]
     if len(usable) < 2:
         raise ValueError(f"{table.name} needs two columns: times or dates, and concentrations")
-    first_could_be = usable[0] in dated or _in_order(_rough_numbers(table, usable[0]))
+    first_could_be = usable[0] in dated or _in_order(table.numbers(usable[0], "spare"))
     for each in usable:
         name = _bare_name(table.names[each])
         is_likely = each == usable[0] or not first_could_be
         if _TIME_NAME.fullmatch(name) or (is_likely and _TIME_WORD.search(name)):
-            return each, []
+            return each
     if dated:
-        return dated[0], []
+        return dated[0]
     years = next((each for each in usable if _holds_years(table, each)), usable[0])
-    if years == usable[0]:
-        return years, []
-    words = (
-        f"{table.name}: column {years + 1} holds years, and is taken for the times; "
-        "to be sure, name the column of times 'time'"
-    )
-    return years, [Doubt("guessed-time-column", words)]
+    if years != usable[0]:
+        words = (
+            f"{table.name}: column {years + 1} holds years, and is taken for the times; "
+            "to be sure, name the column of times 'time'"
+        )
+        table.doubts.append(Doubt("guessed-time-column", words))
+    return years
 
-
-def _times(table: OwnTable, positions: Sequence[int]) -> tuple[Array, list[Doubt]]:
+# %% ../../nbs/internals/files/10_history.ipynb #1c6cc43b
+def _times(table: Columns, positions: Sequence[int]) -> Array:
     """The time of each row, from one column or from those of a date's parts."""
     cells = table.texts(positions[0])
     if len(positions) > 1:
@@ -106,8 +101,8 @@ def _times(table: OwnTable, positions: Sequence[int]) -> tuple[Array, list[Doubt
                 f"{table.name}: the date {quoted(cells[-1])} seems to be a count of days, as in a "
                 "spreadsheet, and is used as it is; for ages in years, save it as a date"
             )
-            return times, [Doubt("day-numbers", words)]
-        return times, []
+            table.doubts.append(Doubt("day-numbers", words))
+        return times
     try:
         years = decimal_years(cells)
     except BadDate as error:
@@ -116,20 +111,17 @@ def _times(table: OwnTable, positions: Sequence[int]) -> tuple[Array, list[Doubt
         f"{table.name}: dates are taken as decimal years, {quoted(cells[-1])} as {years[-1]:.3f}; "
         "the ages, any half-life and the times of the forecast must be in years too"
     )
-    return years, [Doubt("dates-as-years", words)]
+    table.doubts.append(Doubt("dates-as-years", words))
+    return years
 
 
-def _exact_numbers(table: OwnTable, position: int, omit: bool) -> Array:
+def _exact_numbers(table: Columns, position: int, omit: bool) -> Array:
     """The numbers of a column, with NaN for those that are missing and may be omitted."""
-    cells = table.texts(position)
-    for row, cell in enumerate(cells):
-        if split_range(cell)[0]:
-            place = table.place(row, position)
-            raise ValueError(f"{place}: {quoted(cell)} is a range; a history needs exact numbers")
     values = table.numbers(position)
-    if (bad := np.flatnonzero(np.isinf(values) if omit else ~np.isfinite(values))).size:
-        row = int(bad[0])
-        what = f"{quoted(cells[row])} is no finite number" if cells[row] else "the cell is empty"
+    if (bad := np.isinf(values) if omit else ~np.isfinite(values)).any():
+        row = np.argmax(bad)
+        cell = table.texts(position)[row]
+        what = f"{quoted(cell)} is no finite number" if cell else "the cell is empty"
         raise ValueError(f"{table.place(row, position)}: {what}; fill it in, or remove the row")
     return values
 
@@ -153,22 +145,20 @@ def _missing_codes(values: Array) -> tuple[Mask, Mask]:
     lone_negative = negative & (len(np.unique(others)) == 1 and 2 * len(others) < len(ordinary))
     return missing, ~missing & ((far & (values >= 999)) | lone_negative)
 
+# %% ../../nbs/internals/files/10_history.ipynb #1ed22351
+_EMPTY = Doubt("missing-input", "is a missing value, and its row is left out")
+_CODED = Doubt("missing-input", "is likely a code for a missing value, and its row is left out")
+_MAY_BE_CODED = Doubt(
+    "possible-missing-code",
+    "may be a code for a missing value, but is used; if it is one, remove its row",
+)
 
-def _cells(table: OwnTable, position: int, rows: Mask) -> str:
-    """The first of some cells in a column, and the number of the others, for a message."""
-    row, others = int(np.argmax(rows)), int(rows.sum()) - 1
-    first = f"{table.place(row, position)}: {quoted(table.texts(position)[row])}"
-    return f"{first} (and {others:,} more)" if others else first
 
-
-def _possible_codes(table: OwnTable, position: int, rows: Mask) -> Iterator[Doubt]:
-    """A doubt about any of these rows, whose cells may stand for a missing value."""
-    if rows.any():
-        words = (
-            f"{_cells(table, position, rows)} may be a code for a missing value, but is used; "
-            "if it is one, remove its row"
-        )
-        yield Doubt("possible-missing-code", words, int(rows.sum()))
+def _doubt_of(table: Columns, position: int, rows: Mask, doubt: Doubt) -> Iterator[Doubt]:
+    """The doubt, said of the first of these cells, if there are any."""
+    if count := int(rows.sum()):
+        more = f" (and {count - 1:,} more)" if count > 1 else ""
+        yield replace(doubt, words=f"{table.first(rows, position)}{more} {doubt.words}", size=count)
 
 # %% ../../nbs/internals/files/10_history.ipynb #85c476e6
 @dataclass(frozen=True)
@@ -185,7 +175,7 @@ class History:
 class Inputs:
     """A table of histories, which share their times."""
 
-    table: OwnTable
+    table: Columns
     times: Array  # of each row
     time_columns: Sequence[int]
     omit: bool = False  # whether a row with an empty value is left out, or refused
@@ -249,19 +239,18 @@ class Inputs:
         table = self.table
         values = _exact_numbers(table, position, self.omit)
         missing, doubtful = _missing_codes(values)
-        doubts = list(_possible_codes(table, position, doubtful))
-        for rows, what in ((np.isnan(values), "a"), (missing, "likely a code for a")):
-            if rows.any():
-                cells = _cells(table, position, rows)
-                words = f"{cells} is {what} missing value, and its row is left out"
-                doubts.append(Doubt("missing-input", words, int(rows.sum())))
+        doubts = (
+            *_doubt_of(table, position, np.isnan(values), _EMPTY),
+            *_doubt_of(table, position, missing, _CODED),
+            *_doubt_of(table, position, doubtful, _MAY_BE_CODED),
+        )
         kept = np.flatnonzero(~missing & ~np.isnan(values))
         if not kept.size:
             raise ValueError(f"column {position + 1} of {table.name} has no value")
         if self.times[-1] < self.times[0]:
             kept = kept[::-1]
         name = table.names[position] or History.name
-        return History(self.times[kept], values[kept], name, tuple(doubts))
+        return History(self.times[kept], values[kept], name, doubts)
 
 
 def _same_source(name: str, label: str) -> bool:
@@ -270,8 +259,8 @@ def _same_source(name: str, label: str) -> bool:
     as_number = number is not None and number == to_number(name)
     return as_number or normal_name(label) in (normal_name(name), _bare_name(name))
 
-
-def _in_memory(source: Any) -> OwnTable:
+# %% ../../nbs/internals/files/10_history.ipynb #f3263b20
+def _in_memory(source: Any) -> Columns:
     """The table in some columns. An index of years is a column too, if no other has times."""
     table = own_table(source, "the history", Dialect())
     has_times = any(
@@ -286,13 +275,26 @@ def _in_memory(source: Any) -> OwnTable:
             return indexed
     return table
 
+# %% ../../nbs/internals/files/10_history.ipynb #ac01af82
+LARGEST_HISTORY = 32 * 2**20  # bytes, unpacked: a reading every hour for a century
+
 
 def read_inputs(source: Any, dialect: Dialect, omit: bool = False) -> Inputs:
     """Read a table of histories. `dialect` is used only if a file is ambiguous without it."""
     if not is_file(source):
-        return _inputs(_in_memory(source), omit)
-    with open_bytes(source) as (name, stream):
-        content = stream.read()  # it may be read twice, which a pipe does not allow
+        inputs = _inputs(_in_memory(source), omit)
+        name = inputs.table.names[inputs.time_columns[0]]
+        times = dict(named_columns(source)).get(name)
+        if inputs.table.holds_numbers(inputs.time_columns[0]):
+            refuse_units(times, "the history's column of times")
+        return inputs
+    with open_bytes(source, LARGEST_HISTORY) as (name, stream):
+        content = stream.read(LARGEST_HISTORY + 1)  # it may be read twice, which a pipe forbids
+    if len(content) > LARGEST_HISTORY:
+        raise ValueError(
+            f"{name} has more than {LARGEST_HISTORY // 2**20} MiB, the limit for a history; "
+            "average it over longer periods"
+        )
 
     def attempt(dialect: Dialect) -> Inputs:
         file = io.BytesIO(content)
@@ -309,20 +311,16 @@ def read_inputs(source: Any, dialect: Dialect, omit: bool = False) -> Inputs:
         return replace(plain, table=replace(plain.table, decimal=dialect.decimal))
     return plain
 
-
-def _inputs(table: OwnTable, omit: bool) -> Inputs:
-    positions, doubts = _calendar_columns(table), list(table.doubts)
-    if not positions:
-        position, guesses = _time_column(table)
-        positions, doubts = [position], doubts + guesses
-    times, assumptions = _times(table, positions)
-    doubts += assumptions
+# %% ../../nbs/internals/files/10_history.ipynb #66fc76ef
+def _inputs(table: Columns, omit: bool) -> Inputs:
+    positions = _calendar_columns(table) or [_time_column(table)]
+    times = _times(table, positions)
     forward = times if times[0] <= times[-1] else times[::-1]
     if (back := np.flatnonzero(np.diff(forward) < 0)).size:
         late = forward[back[0] + 1]
         raise ValueError(f"{table.name} is out of order at time {late:.12g}; sort it by time")
     coded = _missing_codes(times)[0] & (times < 0)
-    doubts += _possible_codes(table, positions[0], coded)
+    doubts = [*table.doubts, *_doubt_of(table, positions[0], coded, _MAY_BE_CODED)]
     if _is_interleaved(table, times):
         words = (
             f"{table.name} has several rows for one time, which are read as jumps of one history; "
@@ -332,9 +330,9 @@ def _inputs(table: OwnTable, omit: bool) -> Inputs:
     return Inputs(table, times, positions, omit, tuple(doubts))
 
 
-def _is_interleaved(table: OwnTable, times: Array) -> bool:
+def _is_interleaved(table: Columns, times: Array) -> bool:
     """Whether times repeat as no jump explains: in three rows, or in two with different labels."""
     again = np.diff(times) == 0
-    words = (column for i, column in enumerate(table.columns) if not table.holds_numbers(i))
+    words = (column for i, column in table.values.items() if not table.holds_numbers(i))
     labels_differ = any((again & (column[1:] != column[:-1])).any() for column in words)
     return labels_differ or bool((again[1:] & again[:-1]).any())

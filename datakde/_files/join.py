@@ -12,15 +12,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._arrays import Array, Index, Mask
 from .kinds import Dialect
-from .own_tables import OwnTable, own_table
-from .parts import Label, clean_label, to_labels
+from .own_tables import own_table
+from .parts import Label, clean_label, labels_in, to_labels
 from .simulators.endpoints import Endpoints, Fate, key_name, particles
-from .tables.layout import normal_name
-from .tables.source import option, quoted
+from .tables.source import normal_name, option, quoted
+from .tables.table import Cells, Columns
 
 # %% auto #0
 __all__ = ['JOIN_KEYS', 'FROM_ONE', 'Join', 'read_joins', 'with_counts_of', 'JoinedColumn', 'joined_columns']
@@ -45,13 +44,13 @@ def _packed(indices: Sequence[Array]) -> Array:
     return first if not others else (first * _PLACES + others[0]) * _PLACES + others[1]
 
 
-def _key_width(table: OwnTable, key: str) -> int:
+def _key_width(table: Columns, key: str) -> int:
     """The number of columns that hold the key."""
     pairs = zip(map(normal_name, table.names), _INDEX_NAMES, strict=False)
     return 3 if key.endswith("cell") and sum(name in names for name, names in pairs) == 3 else 1
 
 
-def _check_first(table: OwnTable, key: str) -> None:
+def _check_first(table: Columns, key: str) -> None:
     """Refuse a table in which the key is plainly in a later column."""
     named = [bool(re.fullmatch(_KEY_NAMES[key], key_name(name))) for name in table.names]
     if any(named) and not named[0] and _key_width(table, key) == 1:
@@ -61,7 +60,7 @@ def _check_first(table: OwnTable, key: str) -> None:
         )
 
 
-def _key_numbers(table: OwnTable, key: str) -> list[Array]:
+def _key_numbers(table: Columns, key: str) -> list[Array]:
     """The numbers in the keys of particles or cells: one array, or three."""
     if key != "particle" and not table.holds_numbers(0):
         matches = [_LAYER_ROW_COLUMN.fullmatch(text) for text in table.texts(0)]
@@ -74,18 +73,17 @@ def _key_numbers(table: OwnTable, key: str) -> list[Array]:
         )
     return [table.numbers(position) for position in range(_key_width(table, key))]
 
-
-def _check_numbers(table: OwnTable, key: str, numbers: Sequence[Array]) -> None:
+# %% ../../nbs/internals/files/07_join.ipynb #94755236
+def _check_numbers(table: Columns, key: str, numbers: Sequence[Array]) -> None:
     for position, values in enumerate(numbers):
         whole = np.isfinite(values) & (values == np.floor(values))
-        if (bad := np.flatnonzero(~whole | (values < 1))).size:
-            row, column = int(bad[0]), position % _key_width(table, key)
-            advice = FROM_ONE if whole[row] else "the key stands in the first column of each row"
-            cell = quoted(table.texts(column)[row])
-            raise ValueError(f"{table.place(row, column)}: {cell} is no {key}; {advice}")
+        if (bad := ~whole | (values < 1)).any():
+            advice = FROM_ONE if whole[bad][0] else "the key stands in the first column of each row"
+            cell = table.first(bad, position % _key_width(table, key))
+            raise ValueError(f"{cell} is no {key}; {advice}")
 
 
-def _check_once(table: OwnTable, key: str, keys: NDArray[Any]) -> None:
+def _check_once(table: Columns, key: str, keys: Cells) -> None:
     order = np.argsort(keys, kind="stable")
     if (repeats := np.flatnonzero(keys[order[1:]] == keys[order[:-1]])).size:
         first, second = order[repeats[0] : repeats[0] + 2]
@@ -101,9 +99,9 @@ class Join:
     """A table, and the key by which its rows belong to particles."""
 
     key: str
-    table: OwnTable
+    table: Columns
     numbers: Sequence[Array] = ()  # of the keys, unless they are groups
-    pooled: Index | None = None  # the particles of each row in all the files, if there are several
+    counts_in_all: Index | None = None  # the particles of each row, if there are several files
 
     @classmethod
     def of(cls, key: str, source: Any, dialect: Dialect) -> Join:
@@ -137,6 +135,12 @@ class Join:
             form = "layer, row and column, as in 'L5 R13 C13'" if len(listed) == 1 else "one number"
             raise ValueError(f"{ends.file} gives a cell as {form}, so {self.table.name} must")
         keys, wanted = _packed(listed), _packed(ends.keys[self.key])
+        if self.key == "particle" and ends.lacks_groups and keys.max() > wanted.max():
+            raise ValueError(
+                f"{ends.file} lacks an earlier release package, so it counts its particles from 1, "
+                f"and {self.table.name} has more of them; read the whole model's track file with "
+                f"{option('group')}, or join a table of only this file's release points"
+            )
         order = np.argsort(keys)
         nearest = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
         found = keys[nearest] == wanted
@@ -162,7 +166,7 @@ class Join:
         _check_once(self.table, self.key, found)
         return found
 
-
+# %% ../../nbs/internals/files/07_join.ipynb #ef9a4b53
 def read_joins(join: Any, dialect: Dialect) -> tuple[Join, ...]:
     """The tables of the option `join`. Those that have been read already are passed on."""
     if join is None or (isinstance(join, tuple) and all(isinstance(each, Join) for each in join)):
@@ -179,14 +183,14 @@ def read_joins(join: Any, dialect: Dialect) -> tuple[Join, ...]:
 def with_counts_of(ends: Endpoints, join: Join) -> Join:
     """The join, with the particles of one more file counted in."""
     counts = join.counts(ends, join.rows_of(ends))
-    if join.pooled is None:
-        return replace(join, pooled=counts)
-    if join.key == "particle" and (twice := np.flatnonzero(counts * join.pooled)).size:
+    if join.counts_in_all is None:
+        return replace(join, counts_in_all=counts)
+    if join.key == "particle" and (twice := np.flatnonzero(counts * join.counts_in_all)).size:
         raise ValueError(
             f"particle {join.numbers[0][twice[0]]:.0f} is in {ends.file} and in an earlier file, "
             f"so {join.table.name} cannot tell them apart; join by group or cell, or fit them apart"
         )
-    return replace(join, pooled=join.pooled + counts)
+    return replace(join, counts_in_all=join.counts_in_all + counts)
 
 # %% ../../nbs/internals/files/07_join.ipynb #770b2923
 _NAME_LIKE = re.compile(r"[-+]?0\d.*|\d{16,}")  # as a number, it would lose some of its digits
@@ -206,25 +210,22 @@ class JoinedColumn:
         return self.join.table.names[self.position]
 
     @cached_property
-    def labelled(self) -> tuple[Index, list[Label]]:
+    def labels(self) -> tuple[Index, list[Label]]:
         """The place of each particle's label, or -1 if it has none, and the table's labels."""
-        texts = self.join.table.texts(self.position)
-        filled = [text for text in dict.fromkeys(texts) if clean_label(text)]
-        places = {text: place for place, text in enumerate(filled)}
-        codes = np.array([*(places.get(text, -1) for text in texts), -1])
-        return codes[self.rows], to_labels(filled)
+        codes, labels = labels_in(self.join.table.values[self.position])
+        return np.append(codes, -1)[self.rows], labels
 
-    def values(self) -> NDArray[Any]:
+    def values(self) -> Cells:
         """The cell of each particle: a number or NaN, or else text, which may be empty."""
         if (numbers := self._numbers()) is not None:
             return np.append(numbers, np.nan)[self.rows]
-        codes, labels = self.labelled
+        codes, labels = self.labels
         return np.array([*map(str, labels), ""], dtype=object)[codes]
 
     def weights(self, needed: Mask) -> tuple[Array, list[str]]:
         """The weight of each particle, which those in `needed` must have, and some notes."""
         table, totals = self.join.table, self._totals()
-        counts = self.join.pooled
+        counts = self.join.counts_in_all
         counts = self.join.counts(self.ends, self.rows) if counts is None else counts
         weights = np.append(totals / np.maximum(counts, 1), np.nan)[self.rows]
         lacking = np.isnan(weights) & (self.ends.fates != Fate.UNRELEASED)
@@ -275,13 +276,14 @@ class JoinedColumn:
         key = " ".join(f"{index[first]:.0f}" for index in ends.keys[join.key])
         if join.key == "group":
             key = quoted(dict(enumerate(ends.group_names, 1)).get(int(key), key))
+        advice = "" if join.key == "group" else f" ({FROM_ONE})"
         return (
             f"{join.table.name} has no row for {join.key} {key}, which leaves "
             f"{particles(int(lacking.sum()))} of {ends.file} without a weight; give every "
-            f"{join.key} a row, with 0 for no water" + f" ({FROM_ONE})" * (join.key != "group")
+            f"{join.key} a row, with 0 for no water{advice}"
         )
 
-
+# %% ../../nbs/internals/files/07_join.ipynb #8121d7c8
 def joined_columns(ends: Endpoints, joins: Sequence[Join]) -> dict[str, JoinedColumn]:
     """The columns that these tables give to the particles, by name."""
     columns: dict[str, JoinedColumn] = {}

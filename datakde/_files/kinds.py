@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import IO
 
@@ -16,12 +16,12 @@ from datakde._files.simulators.dfnworks import (
     GRAPH_ADVECTIVE,
     PARTIME_HEADER,
     is_dfnworks,
-    is_partime,
     partime_table,
 )
-from .simulators.endpoints import Endpoints, Keys, SpareKeyFault
-from .simulators.modpath import SIGNATURE, first_line, is_modpath, read_modpath
+from .simulators.endpoints import Endpoints
+from .simulators.modpath import SIGNATURE, read_modpath
 from datakde._files.simulators.prt import (
+    CSV_LAYOUT,
     RECORD,
     binary_track_table,
     is_binary_track,
@@ -36,13 +36,22 @@ from datakde._files.tables.binary import (
     npy_table,
     sheet_as_text,
 )
-from .tables.layout import detect_layout, normal_name
+from .tables.layout import detect_layout
 from .tables.rows import SPACES
-from .tables.source import Source, Text, open_bytes, open_text, option, peek
-from .tables.text import Request, Table, text_table
+from datakde._files.tables.source import (
+    Source,
+    Text,
+    normal_name,
+    open_bytes,
+    open_text,
+    option,
+    peek,
+)
+from .tables.table import Table
+from .tables.text import Request, text_table
 
 # %% auto #0
-__all__ = ['Dialect', 'opened']
+__all__ = ['Dialect', 'contents', 'opened']
 
 # %% ../../nbs/internals/files/05_kinds.ipynb #f74e9838
 @dataclass(frozen=True)
@@ -94,61 +103,49 @@ def _with_doubt(table: Table, head: list[str]) -> Table:
     )
     return replace(table, doubts=(*table.doubts, Doubt("edited-file", words)))
 
-# %% ../../nbs/internals/files/05_kinds.ipynb #8d8cc55d
+# %% ../../nbs/internals/files/05_kinds.ipynb #272dc7c9
 @contextmanager
-def opened(
-    source: Source, request: Request, dialect: Dialect, keys: Keys
-) -> Iterator[Table | Endpoints]:
-    """The table in a file, or its particles with their `keys` if it is a particle tracker's."""
-    with open_bytes(source) as (name, stream), ExitStack() as stack:
-        file = None
-        while file is None:
-            try:
-                file = stack.enter_context(_opened(name, stream, request, dialect, keys))
-            except SpareKeyFault:
-                keys = Keys(keys.needed)
-                stream.seek(0)
-        yield file
-
-
-@contextmanager
-def _opened(
-    name: str, stream: IO[bytes], request: Request, dialect: Dialect, keys: Keys
-) -> Iterator[Table | Endpoints]:
+def contents(name: str, stream: IO[bytes], dialect: Dialect) -> Iterator[Table | Text]:
+    """The table in a binary file, or else the text."""
     start = peek(stream, RECORD.itemsize)
-    if dialect.sheet is not None and not start.startswith(ZIP_MARK):
-        raise ValueError(f"{name} is no workbook, so {option('sheet')} does not apply")
     if start.startswith(NPY_MARK):
-        table = npy_table(name, stream)
-        as_table = request.column is not None
-        yield _with_doubt(table, []) if as_table else _interpret(table, request, keys)
+        yield npy_table(name, stream)
     elif start.startswith(HDF5_MARK):
         with hdf5_table(name, stream) as table:
-            yield _interpret(table, request, keys)
+            yield table
     elif is_binary_track(start):
-        yield read_prt(binary_track_table(name, stream), request, keys)
+        yield binary_track_table(name, stream)
     elif start.startswith(ZIP_MARK):
-        text = sheet_as_text(name, stream, dialect.sheet, dialect.decimal)
-        yield _from_text(text, request, replace(dialect, delimiter="\t"), keys)
+        yield sheet_as_text(name, stream, dialect.sheet, dialect.decimal)
     else:
         with open_text(name, stream, dialect.encoding) as text:
-            yield _from_text(text, request, dialect, keys)
+            yield text
+
+# %% ../../nbs/internals/files/05_kinds.ipynb #bd424418
+def _recognised(file: Table | Text, request: Request, dialect: Dialect) -> Table | Endpoints:
+    """The particles in a particle tracker's file, and the table in any other."""
+    by_column = request.column is not None
+    if isinstance(file, Table):
+        if is_prt(file) and not (by_column and file.format == "NumPy array"):
+            return read_prt(file, request)
+        return _with_doubt(file, [])
+    if SIGNATURE.match(file.opening) and not (by_column and file.opening.startswith("modpathrw_")):
+        return read_modpath(file, request)
+    if file.opening.startswith(PARTIME_HEADER):
+        return partime_table(file)
+    if file.head[0] == ",".join(CSV_LAYOUT.names):
+        return read_prt(text_table(file, CSV_LAYOUT, [], request), request)
+    several = bool(request.roles().keys() - {"weight", "flag"})
+    layout = detect_layout(file, request.columns, dialect.delimiter, dialect.decimal, several)
+    table = text_table(file, *layout, request)
+    return read_prt(table, request) if is_prt(table) else _with_doubt(table, file.head)
 
 
-def _from_text(text: Text, request: Request, dialect: Dialect, keys: Keys) -> Table | Endpoints:
-    as_table = request.column is not None and first_line(text).startswith("modpathrw_")
-    if is_modpath(text) and not as_table:
-        return read_modpath(text, request, keys)
-    if is_partime(text):
-        return partime_table(text)
-    beside_the_times = request.by, request.upper, request.below, request.concentration
-    several = any(key is not None for key in beside_the_times)
-    several |= request.limit in request.keys
-    layout, sample = detect_layout(text, request.keys, dialect.delimiter, dialect.decimal, several)
-    return _interpret(text_table(text, layout, sample, request), request, keys, text.head)
-
-
-def _interpret(
-    table: Table, request: Request, keys: Keys, head: list[str] | None = None
-) -> Table | Endpoints:
-    return read_prt(table, request, keys) if is_prt(table) else _with_doubt(table, head or [])
+@contextmanager
+def opened(source: Source, request: Request, dialect: Dialect) -> Iterator[Table | Endpoints]:
+    """The table in a file, or its particles if it is a particle tracker's."""
+    with open_bytes(source) as (name, stream):
+        if dialect.sheet is not None and peek(stream, len(ZIP_MARK)) != ZIP_MARK:
+            raise ValueError(f"{name} is no workbook, so {option('sheet')} does not apply")
+        with contents(name, stream, dialect) as file:
+            yield _recognised(file, request, dialect)

@@ -8,89 +8,23 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.dtypes import StringDType
-from numpy.typing import NDArray
 
-from .._arrays import Array
-from .._doubts import Doubt
-from .kinds import Dialect
-from datakde._files.tables.binary import (
-    HDF5_MARK,
-    NPY_MARK,
-    ZIP_MARK,
-    hdf5_table,
-    npy_table,
-    sheet_as_text,
-)
-from .tables.columns import Column
+from .kinds import Dialect, contents
+from .tables.binary import as_written
+from .tables.columns import read_columns
 from .tables.layout import detect_layout
-from .tables.numerals import MISSING, cell_value, detect_decimal, is_number
-from .tables.rows import SPACES, Layout, has_comments, split_line, split_rows
-from datakde._files.tables.source import (
-    Block,
-    Source,
-    Text,
-    naming,
-    open_bytes,
-    open_text,
-    option,
-    peek,
-    quoted,
-)
-from .tables.text import Table
+from .tables.numerals import detect_decimal
+from .tables.rows import SPACES, Layout, split_line
+from .tables.source import Source, Text, open_bytes, quoted
+from .tables.table import Cells, Columns
 
 # %% auto #0
-__all__ = ['Cells', 'OwnTable', 'split_quickly', 'split_carefully', 'is_path', 'is_file', 'own_table']
-
-# %% ../../nbs/internals/files/06_own_tables.ipynb #fb8b041e
-@dataclass(frozen=True)
-class OwnTable:
-    """The columns of a table. Each holds text, or numbers if it came as numbers."""
-
-    name: str
-    names: Sequence[str]  # empty where a column has none
-    columns: Sequence[NDArray[Any]]
-    lines: NDArray[np.int64]  # where each row stands
-    unit: str = "line"
-    decimal: str = "."
-    doubts: tuple[Doubt, ...] = ()
-
-    def place(self, row: int, position: int) -> str:
-        """Where a cell stands, for a message."""
-        return f"{self.name}, {self.unit} {self.lines[row]}, column {position + 1}"
-
-    def texts(self, position: int) -> list[str]:
-        """The cells of a column as text. A number that is missing is empty."""
-        return [str(cell) if cell == cell else "" for cell in self.columns[position].tolist()]
-
-    def holds_numbers(self, position: int) -> bool:
-        """Whether most of the filled cells of a column are numbers, going by an even sample."""
-        column = self.columns[position]
-        sample = map(str, column[:: 1 + len(column) // 300].tolist())
-        filled = [cell for cell in sample if cell.lower() not in MISSING]
-        return 2 * sum(map(is_number, filled)) > len(filled)
-
-    def numbers(self, position: int) -> Array:
-        """The values of a column, with NaN for a missing one. Any other word is an error."""
-        column = self.columns[position]
-        if column.dtype.kind != "T":
-            return column.astype(float)
-        if self.decimal == "." and (np.strings.find(column, "_") < 0).all():  # 1_000 is no number
-            try:
-                return column.astype(float)
-            except ValueError:
-                pass
-        values = np.empty(len(column))
-        for row, cell in enumerate(column.tolist()):
-            try:
-                values[row] = cell_value(cell, self.decimal)
-            except ValueError as error:
-                raise ValueError(f"{self.place(row, position)}: {error}") from None
-        return values
+__all__ = ['named_columns', 'is_path', 'is_file', 'own_table']
 
 # %% ../../nbs/internals/files/06_own_tables.ipynb #36c33cca
 def _layout_of_words(text: Text, dialect: Dialect) -> Layout:
@@ -102,7 +36,7 @@ def _layout_of_words(text: Text, dialect: Dialect) -> Layout:
         return max(widths, key=lambda width: (widths[width], width), default=0)
 
     marks = (mark for mark in "\t;|," if usual_width(mark) > 1)
-    delimiter = dialect.delimiter or next(marks, SPACES)
+    delimiter = text.delimiter or dialect.delimiter or next(marks, SPACES)
     width = usual_width(delimiter)
     rows = [split_line(line, delimiter) for line in head]
     for number, cells in enumerate(rows, 1):
@@ -114,94 +48,29 @@ def _layout_of_words(text: Text, dialect: Dialect) -> Layout:
 
 
 def _layout(text: Text, dialect: Dialect, of_words: bool) -> Layout:
-    if of_words:
-        return _layout_of_words(text, dialect)
-    try:
-        return detect_layout(text, (), dialect.delimiter, dialect.decimal, several=True)[0]
-    except ValueError:
-        return _layout_of_words(text, dialect)
-
-# %% ../../nbs/internals/files/06_own_tables.ipynb #71625c7b
-Cells = tuple[NDArray[Any], NDArray[np.int64]]  # a row of text for each row, and its line
+    if not of_words:
+        with suppress(ValueError):
+            return detect_layout(text, (), dialect.delimiter, dialect.decimal, several=True)[0]
+    return _layout_of_words(text, dialect)
 
 
-def split_quickly(block: Block, layout: Layout) -> Cells | None:
-    """The cells of a block, or None if it needs care."""
-    if layout.delimiter == SPACES or '"' in block.text or has_comments(block.text):
-        return None
-    rows = [line.split(layout.delimiter) for line in block.lines]
-    if set(map(len, rows)) != {layout.width}:
-        return None
-    cells = np.strings.strip(np.array(rows, dtype=StringDType()))
-    return cells, block.first_line + np.arange(len(rows))
+def _from_file(source: Source, dialect: Dialect, of_words: bool) -> Columns:
+    """All the columns of a text, or those of numbers in a binary file."""
+    with open_bytes(source) as (name, stream), contents(name, stream, dialect) as file:
+        if isinstance(file, Text):
+            layout = _layout(file, dialect, of_words)
+            return read_columns(file, layout, dict.fromkeys(range(layout.width), "text"), False)
+        if not file.candidates:
+            raise ValueError(f"{name} has no column of numbers")
+        return _only(file.read(dict.fromkeys(file.candidates, "text"), False), file.candidates)
 
 
-def split_carefully(block: Block, layout: Layout) -> Cells:
-    """The cells of any block, or an error that names the line."""
-    rows = list(split_rows(block.lines, layout.delimiter, block.first_line))
-    for line, cells in rows:
-        if len(cells) < layout.width or any(cells[layout.width :]):
-            raise ValueError(
-                f"line {line}: the number of cells is {len(cells)}, not {layout.width}; "
-                f"if they are split wrongly, give {option('delimiter')}"
-            )
-    cells_of_all = np.array([row.cells[: layout.width] for row in rows], dtype=StringDType())
-    return cells_of_all.reshape(-1, layout.width), np.array([row.line for row in rows], np.int64)
-
-
-def _from_text(text: Text, dialect: Dialect, of_words: bool) -> OwnTable:
-    layout = _layout(text, dialect, of_words)
-    names = layout.names or ("",) * layout.width
-    with naming(text.name):
-        blocks = [
-            split_quickly(block, layout) or split_carefully(block, layout)
-            for block in text.blocks(layout.skip)
-        ]
-    if not blocks:
-        raise ValueError(f"{text.name} has a header but no rows")
-    cells, lines = (np.concatenate(pieces) for pieces in zip(*blocks, strict=True))
-    # Tables that were pasted together repeat their header.
-    kept = (cells != "").any(axis=1) & (cells != np.array(names, StringDType())).any(axis=1)
-    columns = [column[kept] for column in cells.T]
-    return OwnTable(text.name, names, columns, lines[kept], "line", layout.decimal, layout.doubts)
-
-
-def _from_arrays(table: Table) -> OwnTable:
-    found = table.read([Column(each) for each in table.candidates], omit=False, numbered=True)
-    names = [table.names[each] for each in table.candidates]
-    return OwnTable(table.name, names, found.values, found.lines, table.unit)
-
-
-def _from_file(source: Source, dialect: Dialect, of_words: bool) -> OwnTable:
-    with open_bytes(source) as (name, stream):
-        start = peek(stream, len(HDF5_MARK))
-        if start.startswith(NPY_MARK):
-            return _from_arrays(npy_table(name, stream))
-        if start.startswith(HDF5_MARK):
-            with hdf5_table(name, stream) as table:
-                return _from_arrays(table)
-        if start.startswith(ZIP_MARK):
-            sheet = sheet_as_text(name, stream, dialect.sheet, dialect.decimal)
-            return _from_text(sheet, replace(dialect, delimiter="\t"), of_words)
-        with open_text(name, stream, dialect.encoding) as text:
-            return _from_text(text, dialect, of_words)
+def _only(table: Columns, positions: Sequence[int]) -> Columns:
+    """Some of the columns, counted afresh."""
+    names = [table.names[position] for position in positions]
+    return replace(table, names=names, values=dict(enumerate(table.values[at] for at in positions)))
 
 # %% ../../nbs/internals/files/06_own_tables.ipynb #d85dc284
-def _as_cells(column: Any) -> NDArray[Any]:
-    """A column as numbers, or else as text in which a missing value is empty."""
-    array = np.asarray(column)
-    has_masked = isinstance(column, np.ma.MaskedArray) and column.mask.any()
-    if (array.dtype.kind in "iuf" and not has_masked) or array.ndim != 1:
-        return array
-    words = (cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in array)
-    cells = np.strings.strip(np.array([str(word) for word in words], dtype=StringDType()))
-    if array.dtype.kind in "OM":
-        cells[np.isin(cells, ["None", "nan", "<NA>", "NaT"])] = ""
-    if has_masked:
-        cells[column.mask] = ""
-    return cells
-
-
 def _index_is_a_column(frame: Any) -> bool:
     """Whether the index of a pandas DataFrame or Series is more than the numbers of its rows."""
     has_one_column = frame.ndim == 1 or frame.shape[1] == 1
@@ -210,24 +79,46 @@ def _index_is_a_column(frame: Any) -> bool:
     return any(frame.index.names) or not is_whole or (has_one_column and not counts_from_0)
 
 
-def _from_memory(table: Any, name: str) -> OwnTable:
-    if hasattr(table, "reset_index") and _index_is_a_column(table):
-        table = table.reset_index()
+def named_columns(table: Any) -> list[tuple[str, Any]]:
+    """The name and the contents of each column in memory; none if this is no table."""
     if isinstance(table, np.ndarray) and table.ndim == 2:
-        columns = [*map(_as_cells, table.T)]
-        return OwnTable(name, [""] * len(columns), columns, np.arange(len(table)) + 1, "row")
-    if isinstance(table, Mapping):
+        return [("", column) for column in table.T]
+    names: Any = getattr(getattr(table, "dtype", None), "names", None)
+    if hasattr(type(table), "coords"):  # xarray
+        if not isinstance(table, Mapping):
+            table = table.to_dataset(name=table.name or "value")
+        names = [*(name for name in table.coords if table[name].ndim), *table]
+    elif hasattr(table, "reset_index") and _index_is_a_column(table):
+        table = table.reset_index()
+    elif isinstance(table, Mapping):
         names = list(table)
-    else:
-        records = getattr(getattr(table, "dtype", None), "names", None)
-        names = list(records or getattr(table, "columns", []))
-    columns = [_as_cells(table[each]) for each in names]
-    if not columns or {column.shape for column in columns} != {(columns[0].size,)}:
+    elif hasattr(type(table), "column_names"):  # pyarrow
+        names = table.column_names
+    return [(str(name), table[name]) for name in names or getattr(table, "columns", [])]
+
+# %% ../../nbs/internals/files/06_own_tables.ipynb #c32c057f
+def _cells_of(column: Any) -> Cells:
+    """A column in memory, as numbers or as text."""
+    array = np.asarray(column.magnitude if hasattr(type(column), "magnitude") else column)
+    if array.ndim != 1:
+        raise ValueError("a column is no vector")
+    mask = getattr(column, "mask", None)
+    if isinstance(mask, np.ndarray) and mask.any():
+        array = np.where(mask, None, array.astype(object))
+    return as_written(array)
+
+
+def _from_memory(table: Any, name: str) -> Columns:
+    try:
+        names, columns = zip(*named_columns(table), strict=True)
+        values = dict(enumerate(map(_cells_of, columns)))
+        (length,) = set(map(len, values.values()))
+    except (TypeError, ValueError, LookupError) as error:  # each library has its own
         raise ValueError(
             f"{name} must be a path, or named columns of one length, such as a DataFrame or "
             "{'name': [1, 2], 'other name': [3, 4]}"
-        )
-    return OwnTable(name, [*map(str, names)], columns, np.arange(len(columns[0])) + 1, "row")
+        ) from error
+    return Columns(name, names, {}, values, np.arange(length) + 1, unit="row")
 
 # %% ../../nbs/internals/files/06_own_tables.ipynb #a139b300
 def is_path(source: Any) -> bool:
@@ -236,11 +127,11 @@ def is_path(source: Any) -> bool:
 
 
 def is_file(table: Any) -> bool:
-    """Whether a table is given as a path or an open file."""
-    return is_path(table) or callable(getattr(table, "read", None))
+    """Whether a table is given as a path or an open file. astropy's tables have a `read` too."""
+    return is_path(table) or (hasattr(table, "read") and not hasattr(table, "__getitem__"))
 
 
-def own_table(table: Any, name: str, dialect: Dialect, *, of_words: bool = False) -> OwnTable:
+def own_table(table: Any, name: str, dialect: Dialect, *, of_words: bool = False) -> Columns:
     """Read a path, an open file or columns in memory, which messages then call `name`.
 
     `of_words` says that whole rows of a file may be without a number.
@@ -252,11 +143,11 @@ def own_table(table: Any, name: str, dialect: Dialect, *, of_words: bool = False
         only = f", and has only {quoted(found.names[0])}" if any(found.names) else ""
         raise ValueError(f"{found.name} needs two columns or more{only}")
     if _starts_with_row_numbers(found):
-        return replace(found, names=found.names[1:], columns=found.columns[1:])
+        return _only(found, range(1, len(found.names)))
     return found
 
 
-def _starts_with_row_numbers(table: OwnTable) -> bool:
+def _starts_with_row_numbers(table: Columns) -> bool:
     first, *others = table.names
     if first not in ("", "Unnamed: 0") or len(others) < 2 or not all(others):
         return False

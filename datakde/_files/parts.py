@@ -13,14 +13,15 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arrays import Index
 from .._doubts import Doubt
 from .arrivals import Arrivals
 from .tables.source import option, quoted
+from .tables.table import Cells, coded
 
 # %% auto #0
-__all__ = ['Label', 'MOST_PARTS', 'clean_label', 'to_labels', 'label_doubts', 'natural_order', 'Reading', 'split']
+__all__ = ['Label', 'MOST_PARTS', 'clean_label', 'to_labels', 'labels_in', 'label_doubts', 'natural_order', 'Reading', 'split']
 
 # %% ../../nbs/internals/files/04_parts.ipynb #8ae9bc55
 Label: TypeAlias = int | str
@@ -44,13 +45,24 @@ def to_labels(cells: Sequence[str]) -> list[Label]:
     return [*numbers] if len(numbers) == len(texts) else [*texts]
 
 
+def labels_in(cells: Cells) -> tuple[Index, list[Label]]:
+    """The place of each cell's label among the labels, or -1 if it is blank, and those labels."""
+    codes, texts = coded(cells)
+    filled = [code for code, text in enumerate(texts) if clean_label(text)]
+    places = np.full(len(texts), -1)
+    places[filled] = range(len(filled))
+    return places[codes], to_labels([texts[code] for code in filled])
+
+# %% ../../nbs/internals/files/04_parts.ipynb #688ad554
 def label_doubts(labels: Sequence[Label]) -> list[Doubt]:
     """Why these labels may not tell the parts apart as was meant."""
     texts = [label for label in dict.fromkeys(labels) if isinstance(label, str)]
     doubts = []
     if garbled := next(filter(_GARBLED.search, texts), None):
-        way_out = f"mend it, or give {option('encoding')}"
-        words = f"the label {quoted(garbled)} seems to be garbled; if so, {way_out}"
+        words = (
+            f"the label {quoted(garbled)} seems to be garbled; if so, give {option('encoding')}, "
+            "or mend any bytes that cannot be decoded"
+        )
         doubts.append(Doubt("garbled-label", words))
     spellings = {text.casefold(): text for text in texts}
     if twin := next((text for text in texts if spellings[text.casefold()] != text), None):
@@ -84,10 +96,10 @@ class Reading:
 
 def split(
     whole: Arrivals,
-    codes: NDArray[np.intp],
+    codes: Index,
     labels: Sequence[Label],
     others: str = "in other parts",
-    lost: Mapping[str, NDArray[np.intp]] | None = None,
+    lost: Mapping[str, Index] | None = None,
 ) -> dict[Label, Arrivals]:
     """The part for each label, where row `i` has the label `labels[codes[i]]`.
 
@@ -102,7 +114,7 @@ def split(
     places = {label: place for place, label in enumerate(distinct)}
     place_of = np.array([places[label] for label in labels], dtype=np.intp)
 
-    def counts(codes: NDArray[np.intp]) -> NDArray[np.intp]:
+    def counts(codes: Index) -> Index:
         return np.bincount(place_of[codes], minlength=len(distinct))
 
     rows_of = np.split(np.argsort(place_of[codes], kind="stable"), np.cumsum(counts(codes))[:-1])

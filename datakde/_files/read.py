@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from numbers import Integral
 from typing import Any
 
@@ -19,7 +19,7 @@ from .kinds import Dialect, opened
 from .parts import Label, Reading
 from .selection import keys_for, select
 from .simulators.dfnworks import is_dfnworks, read_dfnworks
-from .simulators.endpoints import Endpoints, Fate, Keys, labelled
+from .simulators.endpoints import Endpoints, Fate, labelled
 from .tables.source import Source, option
 from .tables.text import Request, read_table
 
@@ -49,13 +49,13 @@ def read_parts(
         raise TypeError(f"{unknown!r} is no option of read")
     asked = {name: options[name] for name in _COLUMN_OPTIONS if name in options}
     request = Request(**asked, omit=nan_policy == "omit", by=by)
-    for key in request.keys:
+    for key in request.columns:
         if isinstance(key, bool) or not isinstance(key, str | Integral):
             raise ValueError(f"a column is given by its name or number, not a {type(key).__name__}")
     joins = read_joins(join, dialect_of(options))
     dialect = Dialect() if joins else dialect_of(options)  # a simulator's file leaves nothing open
 
-    with opened(path, request, dialect, keys_for(request, joins)) as file:
+    with opened(path, replace(request, keys=keys_for(request, joins)), dialect) as file:
         if isinstance(file, Endpoints):
             return select(file, request, joins)
         if joins:
@@ -73,8 +73,8 @@ def dialect_of(options: Mapping[str, Any]) -> Dialect:
 
 def count_particles(path: Source, joins: Sequence[Join], omit: bool) -> tuple[Join, ...]:
     """The joins, with the particles of one of several files counted in."""
-    keys = Keys(frozenset(join.key for join in joins))
-    with opened(path, Request(omit=omit), Dialect(), keys) as file:
+    keys = frozenset(join.key for join in joins)
+    with opened(path, Request(omit=omit, keys=keys), Dialect()) as file:
         if not isinstance(file, Endpoints):
             return tuple(joins)  # reading it will say what is wrong
         return tuple(with_counts_of(file, join) for join in joins)
@@ -219,8 +219,7 @@ class Choices:
 
 def choices(path: Source, **dialect: Any) -> Choices:
     """The columns, zones and groups of a file. `dialect` is delimiter, decimal, encoding, sheet."""
-    keys = Keys(frozenset({"zone", "group"}))
-    with opened(path, Request(), Dialect(**dialect), keys) as file:
+    with opened(path, Request(keys=frozenset({"zone", "group"})), Dialect(**dialect)) as file:
         if isinstance(file, Endpoints):
             zones = labelled(file, "zone", file.fates == Fate.ARRIVED)[1]
             everyone = np.ones(len(file.fates), dtype=bool)

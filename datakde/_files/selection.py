@@ -15,34 +15,33 @@ from .._arrays import Mask
 from .._doubts import Doubt
 from .arrivals import AFTER_RELEASE, Arrivals, NothingSelected
 from .join import FROM_ONE, Join, JoinedColumn, joined_columns
-from .parts import Reading, clean_label, label_doubts, split
+from .parts import Reading, clean_label, label_doubts, labels_in, split
 from datakde._files.simulators.endpoints import (
-    EVERY_KEY,
     NEVER,
     REASONS,
     Endpoints,
     Fate,
-    Keys,
     key_column,
     key_name,
     labelled,
     particles,
 )
 from .tables.source import option, quoted
-from .tables.text import Request, find
+from .tables.table import abridged, find
+from .tables.text import Request
 
 # %% auto #0
 __all__ = ['WAYS_TO_SPLIT', 'keys_for', 'select']
 
 # %% ../../nbs/internals/files/08_selection.ipynb #43d3a28f
 WAYS_TO_SPLIT = ("zone", "group", "start-cell", "end-cell", "name")
+_FOR_TABLES = ("column", "censored", "upper", "below", "limit", "concentration")
 
 
-def keys_for(request: Request, joins: Sequence[Join] = ()) -> Keys:
-    """The keys that a reader must fetch for this request. All the others are spare."""
-    asked = {"group", key_name(request.by), *(join.key for join in joins)}
-    needed = EVERY_KEY & (asked if request.zone is None else asked | {"zone"})
-    return Keys(needed, EVERY_KEY - needed)
+def keys_for(request: Request, joins: Sequence[Join]) -> frozenset[str]:
+    """The keys that this request needs. All the others are spare."""
+    keys = frozenset({"group", key_name(request.by), *(join.key for join in joins)})
+    return keys if request.zone is None else keys | {"zone"}
 
 
 def _named(columns: Mapping[str, JoinedColumn], name: object) -> JoinedColumn | None:
@@ -50,8 +49,7 @@ def _named(columns: Mapping[str, JoinedColumn], name: object) -> JoinedColumn | 
 
 
 def _check_request(ends: Endpoints, request: Request, columns: Mapping[str, JoinedColumn]) -> None:
-    request.refuse(ends.file, f"a {ends.format}", "column", "censored", "upper")
-    request.refuse(ends.file, f"a {ends.format}", "below", "limit", "concentration")
+    request.refuse(ends.file, f"a {ends.format}", *_FOR_TABLES)
     way = key_name(request.by)
     if (request.group is not None or way == "group") and "group" not in ends.keys:
         raise ValueError(f"{ends.file} is a {ends.format}, which has no groups")
@@ -89,10 +87,8 @@ class _Selection:
         (values,) = self.ends.keys[way]
         present = {f"{value:.0f}": value for value in np.unique(values[among])}
         if str(key) not in present:
-            choices = ", ".join(list(present)[:30]) + ", ..." * (len(present) > 30)
-            self.absent.append(
-                f"{self.ends.file} has no particle in {way} {key}; it has {choices or 'none'}"
-            )
+            choices = abridged(list(present)) or "none"
+            self.absent.append(f"{self.ends.file} has no particle in {way} {key}; it has {choices}")
         self.leave_out(among & (values != present.get(str(key), np.nan)), f"in other {way}s")
 
     def choose_group(self, key: str | int) -> None:
@@ -124,7 +120,7 @@ class _Selection:
 
     def choose_labelled(self, column: JoinedColumn) -> None:
         """Keep those to which a joined column gives a label, such as the name of a well."""
-        codes, labels = column.labelled
+        codes, labels = column.labels
         self.doubts += label_doubts(labels)
         self.leave_out(codes < 0, f"in no {clean_label(column.name)}")
         if not labels:
@@ -148,7 +144,7 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
     if by_column:
         chosen.choose_labelled(by_column)
     elif way == "name":
-        unnamed = key_column(ends, way, np.ones_like(members)) == ""
+        unnamed = labels_in(ends.keys[way][0])[0] < 0
         chosen.leave_out(unnamed, "with no name")
         members = members & ~unnamed
     elif ends.backward and way in ("zone", "end-cell"):
@@ -171,7 +167,7 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
         return reading
 
     if by_column:
-        codes, labels = by_column.labelled
+        codes, labels = by_column.labels
         members = members & (codes >= 0)
         codes, others = codes[members], "in other parts"
     else:
@@ -180,7 +176,7 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
     lost = {reason: codes[ends.fates[members] == fate] for fate, reason in REASONS.items()}
     return replace(reading, parts=split(whole, codes[chosen.kept[members]], labels, others, lost))
 
-
+# %% ../../nbs/internals/files/08_selection.ipynb #b1b592f0
 def _choose(ends: Endpoints, request: Request, key: str | None) -> tuple[_Selection, Mask]:
     """Those to fit, and those that belong to a part even if they are left out of its fit."""
     chosen = _Selection(ends)
@@ -202,7 +198,7 @@ def _choose(ends: Endpoints, request: Request, key: str | None) -> tuple[_Select
         return chosen, members
     return chosen, chosen.kept.copy()
 
-
+# %% ../../nbs/internals/files/08_selection.ipynb #c605fc70
 def _arrivals(
     chosen: _Selection, columns: Mapping[str, JoinedColumn], weighing: JoinedColumn | None
 ) -> Arrivals:

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from test_read_simulators import modpath_6, modpath_7
 
 from datakde import read, read_by
-from datakde._files.own_tables import split_carefully, split_quickly
 from datakde._files.simulators.prt import RECORD
+from datakde._files.tables.columns import parse_carefully, parse_quickly
 from datakde._files.tables.rows import Layout
 from datakde._files.tables.source import Block
 
@@ -255,6 +255,8 @@ def test_end_cells_of_a_backward_run_are_no_wells():
 @given(st.lists(st.tuples(*[st.text("1. aü\t\xa0", max_size=4)] * 2), min_size=1))
 def test_the_quick_split_agrees_with_the_careful_one(rows):
     lines = [f"7{first};{second}" for first, second in rows]
-    block, layout = Block(5, "\n".join(lines), lines), Layout(0, 2, ";")
-    quick, careful = split_quickly(block, layout), split_carefully(block, layout)
-    assert [each.tolist() for each in quick] == [each.tolist() for each in careful]
+    block, layout = Block("", 5, "\n".join(lines), lines), Layout(0, 2, ";", ",")
+    kinds = {0: "text", 1: "text"}
+    quick = parse_quickly(block, layout, kinds)
+    careful = parse_carefully(block, layout, kinds, omit=False)
+    assert (quick.texts(0), quick.texts(1)) == (careful.texts(0), careful.texts(1))

@@ -83,7 +83,7 @@ def test_missing_labels_and_times(data):
     [
         ("well,time\nA,1\na,2\n", "differ only in case"),
         ("well,time\nA,1\n#2,2\nB,3\n", "line 3 starts with #"),
-        ("well,time\nSüd,1\nSüd,1\nSüd,1\n".encode() + b"S\xfcd,2\n", "garbled; if so, mend it"),
+        ("well,time\nSüd,1\nSüd,1\nSüd,1\n".encode() + b"S\xfcd,2\n", "cannot be decoded"),
     ],
 )
 def test_doubtful_labels_warn(data, message):

@@ -7,27 +7,24 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from ..._doubts import Doubt
-from ..arrivals import AFTER_RELEASE
 from ..parts import Reading
-from .modpath import first_line
-from ..tables.columns import read_columns
-from ..tables.layout import normal_name
 from ..tables.rows import SPACES, Layout, split_line
-from ..tables.source import Text
-from ..tables.text import Request, Table, read_table
+from ..tables.source import Text, normal_name
+from ..tables.table import Table
+from ..tables.text import Request, read_table, text_table
 
 # %% auto #0
-__all__ = ['PARTIME_HEADER', 'GRAPH_ADVECTIVE', 'is_partime', 'partime_table', 'is_dfnworks', 'read_dfnworks']
+__all__ = ['PARTIME_HEADER', 'GRAPH_ADVECTIVE', 'partime_table', 'is_dfnworks', 'read_dfnworks']
 
 # %% ../../../nbs/internals/files/simulators/04_dfnworks.ipynb #95decd3b
-def _with(reading: Reading, **changes: Any) -> Reading:
-    """A reading in which the whole and every part are changed alike."""
+def _with(reading: Reading, doubt: Doubt, **changes: Any) -> Reading:
+    """A reading with one more doubt, in which the whole and every part are changed alike."""
+    changes["notes"] = (*reading.whole.notes, doubt.words)
     parts = {label: replace(part, **changes) for label, part in reading.parts.items()}
-    return replace(reading, whole=replace(reading.whole, **changes), parts=parts)
+    return Reading(replace(reading.whole, **changes), parts, (*reading.doubts, doubt))
 
 # %% ../../../nbs/internals/files/simulators/04_dfnworks.ipynb #9e19fe54
 PARTIME_HEADER = "# of time steps, flux weights,"
@@ -35,20 +32,14 @@ _PARTIME = "dfnWorks partime file"
 _ROUNDING = 1e-4  # of a sum of weights that were saved with five digits or more
 
 
-def is_partime(text: Text) -> bool:
-    """Whether a text is the `partime` file of DFNTrans."""
-    return first_line(text).startswith(PARTIME_HEADER)
-
-
 def partime_table(text: Text) -> Table:
     """The table in a `partime` file."""
-    names = [name.strip() for name in first_line(text).split(",")]
+    names = [name.strip() for name in text.opening.split(",")]
     width = len(next(filter(None, (split_line(line, SPACES) for line in text.head)), names))
     names = (names + [""] * width)[: max(width, 4)]
-    time = 3 if "total advective + diffusion time" in first_line(text) else 2
-    return Table(
-        text.name, _PARTIME, names, [time], partial(read_columns, text, Layout(0, len(names)))
-    )
+    time = 3 if "total advective + diffusion time" in text.opening else 2
+    table = text_table(text, Layout(0, len(names), names=tuple(names)), [], Request())
+    return replace(table, format=_PARTIME, candidates=[time])
 
 
 def _read_partime(table: Table, request: Request) -> Reading:
@@ -58,18 +49,14 @@ def _read_partime(table: Table, request: Request) -> Reading:
     whole = reading.whole
     if len(whole.times) and not whole.amount:
         doubt = Doubt("zero-weights", "all flux weights are 0, so none are used")
-        reading = _with(reading, weights=None, released=len(whole.times))
-    elif by_flux and not whole.left_out and 0 < whole.amount < 1 - _ROUNDING:
+        return _with(reading, doubt, weights=None, released=len(whole.times))
+    if by_flux and not whole.left_out and 0 < whole.amount < 1 - _ROUNDING:
         words = (
             f"{100 * (1 - whole.amount):.3g}% of the flux is not in the file, whose flux weights "
             f"sum to {whole.amount:.4g}; the curve is of the particles that left the network"
         )
-        doubt = Doubt("missing-flux", words, 1 - whole.amount)
-        reading = _with(reading, released=1.0)
-    else:
-        return reading
-    reading = _with(reading, notes=(*whole.notes, doubt.words))
-    return replace(reading, doubts=(*reading.doubts, doubt))
+        return _with(reading, Doubt("missing-flux", words, 1 - whole.amount), released=1.0)
+    return reading
 
 # %% ../../../nbs/internals/files/simulators/04_dfnworks.ipynb #541aef20
 _SECONDS = r" [(\[]s[)\]]"
@@ -94,8 +81,6 @@ def read_dfnworks(table: Table, request: Request) -> Reading:
     """The arrivals in a file of DFNTrans or of graph transport."""
     request.refuse(table.name, "a file of dfnWorks", "below", "limit", "concentration")
     if table.format == _PARTIME:
-        reading = _read_partime(table, request)
-    else:
-        kind = "dfnWorks graph transport file"
-        reading = read_table(replace(table, format=kind, candidates=_graph_total(table)), request)
-    return _with(reading, support=AFTER_RELEASE)
+        return _read_partime(table, request)
+    kind = "dfnWorks graph transport file"
+    return read_table(replace(table, format=kind, candidates=_graph_total(table)), request)

@@ -5,23 +5,20 @@
 # %% ../../../nbs/internals/files/simulators/01_endpoints.ipynb #eb74fc48
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._arrays import Mask
+from ..._arrays import Array, Index, Mask
 from ..._doubts import Doubt
-from ..parts import Label, to_labels
-from ..tables.layout import normal_name
+from ..parts import Label, labels_in, to_labels
+from ..tables.source import normal_name
+from ..tables.table import Cells, coded
 
 # %% auto #0
-__all__ = ['REASONS', 'Values', 'NEVER', 'EVERY_KEY', 'Fate', 'particles', 'to_fates', 'Endpoints', 'key_name', 'labelled',
-           'key_column', 'SpareKeyFault', 'Keys']
+__all__ = ['REASONS', 'NEVER', 'Fate', 'particles', 'to_fates', 'Endpoints', 'key_name', 'labelled', 'key_column']
 
 # %% ../../../nbs/internals/files/simulators/01_endpoints.ipynb #21e4fb94
 class Fate(IntEnum):
@@ -39,7 +36,6 @@ REASONS = {
     Fate.UNRELEASED: "never released",
     Fate.UNKNOWN: "of unknown status",
 }
-Values: TypeAlias = NDArray[np.float64]
 
 
 def particles(count: int) -> str:
@@ -47,7 +43,7 @@ def particles(count: int) -> str:
     return "1 particle" if count == 1 else f"{count:,} particles"
 
 
-def to_fates(status: Values, *codes: Sequence[int]) -> NDArray[np.int8]:
+def to_fates(status: Array, *codes: Sequence[int]) -> Cells:
     """The fate for each status, given the codes of each fate in turn."""
     fates = np.full(len(status), Fate.UNKNOWN, dtype=np.int8)
     for fate, own in zip(Fate, codes, strict=False):
@@ -64,20 +60,20 @@ class Endpoints:
 
     file: str
     format: str
-    fates: NDArray[np.int8]
-    released: Values
-    ended: Values
-    rows: NDArray[np.int64]  # where each stands in the file
-    keys: Mapping[str, Sequence[Values]]  # by name; a cell may be layer, row and column
+    fates: Cells
+    released: Array
+    ended: Array
+    rows: Index  # where each stands in the file
+    keys: Mapping[str, Sequence[Cells]]  # by name; a cell may be layer, row and column
     unit: str = "line"
-    weights: Values | None = None
+    weights: Array | None = None
     group_names: Sequence[str] = ()
     left_out: Mapping[str, int] = field(default_factory=dict)  # those with no row
     doubts: tuple[Doubt, ...] = ()
     fault: str = ""  # why the file cannot show an arrival
-    names: Sequence[str] = ()  # the key "name" holds places in this
     backward: bool | None = None  # None if the file does not say which way they were tracked
     ambiguous: Mapping[str, str] = field(default_factory=dict)  # why a key can join no table
+    lacks_groups: bool = False  # whether groups are absent, through which the numbers would run
 
     @property
     def never(self) -> Mask:
@@ -89,20 +85,20 @@ class Endpoints:
         """Which particles had not arrived when the run stopped."""
         return np.asarray(self.never | (self.fates == Fate.MOVING))
 
-
+# %% ../../../nbs/internals/files/simulators/01_endpoints.ipynb #fed9e95c
 def key_name(name: object) -> str:
     """A name as it is compared, so that "Start cell" and "start_cell" are "start-cell"."""
     return normal_name(str(name)).replace("_", "-").replace(" ", "-")
 
 
-def labelled(ends: Endpoints, way: str, among: Mask) -> tuple[NDArray[np.intp], list[Label]]:
+def labelled(ends: Endpoints, way: str, among: Mask) -> tuple[Index, list[Label]]:
     """For some particles, the place of each one's label among the labels, and those labels."""
     keys = [key[among] for key in ends.keys[way]]
+    if way == "name":
+        return labels_in(keys[0])
     _, first, codes = np.unique(keys[0], return_index=True, return_inverse=True)
     for key in keys[1:]:  # a complex number sorts as a pair
         _, first, codes = np.unique(codes + 1j * key, return_index=True, return_inverse=True)
-    if way == "name":
-        return codes, to_labels([ends.names[int(place)] for place in keys[0][first]])
     labels, *others = (to_labels([str(value) for value in key[first]]) for key in keys)
     if others:
         return codes, ["L{} R{} C{}".format(*cell) for cell in zip(labels, *others, strict=True)]
@@ -112,41 +108,14 @@ def labelled(ends: Endpoints, way: str, among: Mask) -> tuple[NDArray[np.intp], 
     return codes, labels
 
 
-def key_column(ends: Endpoints, way: str, among: Mask) -> NDArray[Any]:
+def key_column(ends: Endpoints, way: str, among: Mask) -> Cells:
     """One key of some particles, as whole numbers or as text."""
     if way == "name":
-        return np.array(ends.names, dtype=object)[ends.keys[way][0][among].astype(np.intp)]
+        codes, names = coded(ends.keys[way][0][among])
+        return np.array(names, dtype=object)[codes]
     if len(ends.keys[way]) > 1 or (way == "group" and ends.group_names):
         codes, labels = labelled(ends, way, among)
         return np.array(labels, dtype=object)[codes]
     values = ends.keys[way][0][among]
     whole = (values == np.floor(values)) & (np.abs(values) < 2**53)
     return values.astype(np.int64) if whole.all() else values
-
-# %% ../../../nbs/internals/files/simulators/01_endpoints.ipynb #3ece5d62
-EVERY_KEY = frozenset({"particle", "group", "start-cell", "end-cell", "zone", "name"})
-
-
-class SpareKeyFault(Exception):
-    """A file may yet be read, without its spare keys."""
-
-
-@dataclass(frozen=True)
-class Keys:
-    """The keys that a reader must fetch, and those that it should if it can."""
-
-    needed: frozenset[str] = frozenset({"group"})
-    spare: frozenset[str] = frozenset()
-
-    def __contains__(self, key: str) -> bool:
-        return key in self.needed or key in self.spare
-
-    @contextmanager
-    def fetching(self) -> Iterator[None]:
-        """Turn an error into a request to go without the spare keys."""
-        try:
-            yield
-        except ValueError:
-            if not self.spare:
-                raise
-            raise SpareKeyFault from None

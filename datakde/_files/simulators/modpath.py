@@ -14,15 +14,15 @@ import numpy as np
 
 from ..._doubts import Doubt
 from ..arrivals import MISSING_VALUE
-from .endpoints import REASONS, Endpoints, Fate, Keys, Values, to_fates
-from ..tables.columns import Column, read_columns
-from ..tables.layout import normal_name
+from .endpoints import REASONS, Endpoints, Fate, to_fates
+from ..tables.columns import read_columns
 from ..tables.rows import Layout
-from ..tables.source import Text, quoted
+from ..tables.source import Text, normal_name, quoted
+from ..tables.table import Kind, complete
 from ..tables.text import Request
 
 # %% auto #0
-__all__ = ['SIGNATURE', 'first_line', 'is_modpath', 'read_modpath']
+__all__ = ['SIGNATURE', 'read_modpath']
 
 # %% ../../../nbs/internals/files/simulators/02_modpath.ipynb #3703fced
 @dataclass(frozen=True)
@@ -83,19 +83,9 @@ _NEW_VERSIONS = {
 }
 
 
-def first_line(text: Text) -> str:
-    """The first line with anything on it, in lower case."""
-    return normal_name(next(filter(str.strip, text.head), ""))
-
-
-def is_modpath(text: Text) -> bool:
-    """Whether a text is some output of MODPATH's."""
-    return bool(SIGNATURE.match(first_line(text)))
-
-
 def _identify(text: Text) -> tuple[str, str]:
     """The key of a file's version, and the name of its program."""
-    first = first_line(text)
+    first = text.opening
     if known := _NEW_VERSIONS.get(" ".join(first.split()[:2])):
         return known
     found = f"starts with {quoted(first.upper())}"
@@ -141,21 +131,20 @@ def _read_header(text: Text, version: str) -> _Header:
     return _Header(length, total, released, groups, backward)
 
 # %% ../../../nbs/internals/files/simulators/02_modpath.ipynb #c12e66f1
-def read_modpath(text: Text, request: Request, wanted: Keys) -> Endpoints:
+def read_modpath(text: Text, request: Request) -> Endpoints:
     """The particles in a MODPATH endpoint file."""
     key, program = _identify(text)
     version, kind = _VERSIONS[key], f"{program} endpoint file"
     header = _read_header(text, key)
 
-    ways = {way: at for way, at in version.keys.items() if way in wanted or way == "solute"}
-    columns = [Column(each) for positions in (version.state, *ways.values()) for each in positions]
+    kinds: dict[int, Kind] = dict.fromkeys(version.state, "number")
+    for way, positions in version.keys.items():
+        kinds |= dict.fromkeys(positions, "number" if way in request.keys else "spare")
     if version.mass is not None:
-        columns.append(Column(version.mass, "weight"))
+        kinds[version.mass] = "weight"
     layout = replace(version.layout, skip=header.length)
-    omit = request.omit and not wanted.spare  # a spare key must cost no particle
-    with wanted.fetching():
-        found = read_columns(text, layout, columns, omit=omit, numbered=True)
-    rows = len(found.lines) + found.omitted
+    found, omitted = complete(read_columns(text, layout, kinds, request.omit))
+    rows = len(found.lines) + omitted
     if header.released not in (None, rows):
         raise ValueError(
             f"{text.name}, line 2: the header counts {header.released:,} released particles, but "
@@ -164,12 +153,12 @@ def read_modpath(text: Text, request: Request, wanted: Keys) -> Endpoints:
     if not rows and header.released is None:
         raise ValueError(f"{text.name} has a header but no particles")
 
-    values = dict(zip((column.position for column in columns), found.values, strict=True))
-    status, released, ended = found.values[:3]
+    status, released, ended = (found.values[at] for at in version.state)
     if key.startswith("5"):  # the tens count time steps
         status = np.where(status < 0, status, status % 10)
-    keys = {way: [values[each] for each in positions] for way, positions in ways.items()}
-    left_out = {MISSING_VALUE: found.omitted}
+    keys = {way: [found.values[at] for at in each] for way, each in version.keys.items()}
+    keys = {way: cells for way, cells in keys.items() if np.isfinite(cells).all()}
+    left_out = {MISSING_VALUE: omitted}
     if request.group is None:  # the header does not count them by group
         left_out[REASONS[Fate.UNRELEASED]] = max(header.total - rows, 0)
     doubts = []
@@ -177,10 +166,13 @@ def read_modpath(text: Text, request: Request, wanted: Keys) -> Endpoints:
     if solutes > 1 and request.group is None and request.by is None:
         words = f"the masses of {solutes} solutes are pooled; each group has only one"
         doubts.append(Doubt("pooled-solutes", words, solutes))
-    weights = None if version.mass is None else values[version.mass]
+    weights = None if version.mass is None else found.values[version.mass]
     if weights is not None and rows and not weights.any():
         weights = None
         doubts.append(Doubt("zero-weights", "all masses are 0, so the particles count equally"))
+    ambiguous = {}
+    if "particle" in request.keys & keys.keys() and len(np.unique(keys["particle"])) < len(ended):
+        ambiguous["particle"] = "several particles have the same number"
     return Endpoints(
         text.name,
         kind,
@@ -194,11 +186,5 @@ def read_modpath(text: Text, request: Request, wanted: Keys) -> Endpoints:
         left_out=left_out,
         doubts=tuple(doubts),
         backward=header.backward,
-        ambiguous=_ambiguous(keys) if "particle" in wanted.needed else {},
+        ambiguous=ambiguous,
     )
-
-
-def _ambiguous(keys: Mapping[str, Sequence[Values]]) -> dict[str, str]:
-    numbers = np.ravel(keys.get("particle", []))
-    repeated = len(np.unique(numbers)) < len(numbers)
-    return {"particle": "several particles have the same number"} if repeated else {}

@@ -5,28 +5,22 @@
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #e204cf0b
 from __future__ import annotations
 
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._arrays import Array, Index, Mask
 from ..._doubts import Doubt
 from ..arrivals import MISSING_VALUE
-from datakde._files.simulators.endpoints import (
-    Endpoints,
-    Fate,
-    Keys,
-    Values,
-    particles,
-    to_fates,
-)
+from .endpoints import Endpoints, Fate, particles, to_fates
 from ..tables.binary import array_table
-from ..tables.columns import Column
-from ..tables.layout import normal_name
-from ..tables.text import Request, Table, find
+from ..tables.rows import Layout
+from ..tables.source import normal_name
+from ..tables.table import Cells, Kind, Table, complete, find, is_missing
+from ..tables.text import Request
 
 # %% auto #0
-__all__ = ['RECORD', 'PRT_FORMAT', 'is_binary_track', 'binary_track_table', 'is_prt', 'read_prt']
+__all__ = ['RECORD', 'CSV_LAYOUT', 'Events', 'PRT_FORMAT', 'is_binary_track', 'binary_track_table', 'is_prt', 'read_prt']
 
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #ccfd9ec3
 _INTEGERS = ("kper", "kstp", "imdl", "iprp", "irpt", "ilay", "icell", "izone", "istatus", "ireason")
@@ -37,7 +31,7 @@ _LARGEST_CODE = 31  # of a status or reason, with room for later versions
 _RECORDS_AT_ONCE = 2**15
 
 
-def _plausible(records: NDArray[Any]) -> NDArray[np.bool_]:
+def _plausible(records: Cells) -> Mask:
     counters = np.array([records["kper"], records["kstp"], records["irpt"]])
     codes = np.array([records["istatus"], records["ireason"]])
     return np.asarray((counters >= 1).all(0) & ((codes >= 0) & (codes <= _LARGEST_CODE)).all(0))
@@ -53,7 +47,7 @@ def is_binary_track(start: bytes) -> bool:
 
 def binary_track_table(name: str, stream: IO[bytes]) -> Table:
     """The table in a binary track file, without the positions."""
-    pieces: list[NDArray[Any]] = []
+    pieces: list[Cells] = []
     while chunk := stream.read(_RECORDS_AT_ONCE * RECORD.itemsize):
         done = sum(map(len, pieces))
         whole, rest = divmod(len(chunk), RECORD.itemsize)
@@ -68,7 +62,11 @@ def binary_track_table(name: str, stream: IO[bytes]) -> Table:
         pieces.append(records[[field for field, _ in _KEPT]].astype(_KEPT))
     return array_table(name, "binary track file", np.concatenate(pieces))
 
+# %% ../../../nbs/internals/files/simulators/03_prt.ipynb #5398d498
+CSV_LAYOUT = Layout(1, len(RECORD), ",", names=RECORD.names or (), name_length=40)
+
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #5cbe7585
+Events = dict[str, Cells]  # the rows of a track file, by field
 _CODES = ((2, 3, 5, 6, 9), (1, 10), (7,), (8,))
 _RELEASE, _STEP_END, _END = 0, 2, 3  # ireason
 _TIMED_OUT = 10  # istatus
@@ -76,7 +74,7 @@ _FEWEST_IN_HEAP = 5  # a square grid's symmetry alone ties four
 
 
 def _mend_ends(
-    fates: NDArray[np.int8], ended: Values, events: dict[str, Values], last: NDArray[np.intp]
+    fates: Cells, ended: Array, events: Events, last: Index
 ) -> list[Doubt]:
     """Correct fates and final times in place, and say what was assumed."""
     doubts, stop = [], events["t"].max(initial=0)
@@ -92,10 +90,21 @@ def _mend_ends(
         doubts.append(Doubt("no-end", words, int(unended.sum())))
 
     travelled = (fates == Fate.ARRIVED) & (ended > events["trelease"][last])
+    step_ends = events["t"][events["ireason"] == _STEP_END]
+    run_end = step_ends.max(initial=-np.inf)
+    stuck = travelled & (ended == run_end)
+    if run_end < stop and 0 < stuck.sum() == np.sum(step_ends == run_end):
+        fates[stuck] = Fate.STRANDED
+        words = (
+            f"{particles(stuck.sum())} ended with the last time step, at {run_end:g}, while the "
+            "others were tracked on: taken as stranded, since PRT gives those that stay in dry "
+            "cells the status of an arrival; DRY_TRACKING_METHOD DROP would move them"
+        )
+        doubts.append(Doubt("stuck-in-dry-cells", words, int(stuck.sum())))
     at_stop = travelled & (ended == stop)
     ties = np.unique(ended[travelled & ~at_stop], return_counts=True)[1]
     heap = f"{particles(at_stop.sum())} ended at the file's last time, {stop:g}:"
-    if at_stop.any() and (events["t"][events["ireason"] == _STEP_END] == stop).any():
+    if at_stop.any() and run_end == stop:
         fates[at_stop] = Fate.MOVING
         words = (
             f"{heap} taken as still moving, since the run stopped then, and PRT gives those that "
@@ -122,22 +131,17 @@ def is_prt(table: Table) -> bool:
     return set(map(normal_name, table.names)).issuperset(_FIELDS)
 
 
-def read_prt(table: Table, request: Request, wanted: Keys) -> Endpoints:
+def read_prt(table: Table, request: Request) -> Endpoints:
     """The particles in a MODFLOW 6 PRT track file."""
-    present = set(map(normal_name, table.names))
-    fields = list(_FIELDS)
-    if wanted.needed & _CELLS or (wanted.spare & _CELLS and "icell" in present):
-        fields.append("icell")
-    if "name" in wanted and "name" in present:
-        fields.append("name")
-    columns = [
-        Column(find(name, table.names, table.name), "name" if name == "name" else "number")
-        for name in fields
-    ]
-    omit = request.omit and not wanted.spare  # a spare key must cost no particle
-    with wanted.fetching():
-        found = table.read(columns, omit=omit, numbered=True)
-    events = dict(zip(fields, found.values, strict=True))
+    fields: dict[str, Kind] = dict.fromkeys(_FIELDS, "number")
+    optional: dict[str, Kind] = {"icell": "spare", "name": "text"}
+    fields |= {name: optional[name] for name in map(normal_name, table.names) if name in optional}
+    if request.keys & _CELLS:
+        fields["icell"] = "number"
+    places = {name: find(name, table.names, table.name) for name in fields}
+    kinds = {places[name]: kind for name, kind in fields.items()}
+    found, omitted = complete(table.read(kinds, request.omit))
+    events = {name: found.values[at] for name, at in places.items()}
 
     # Each particle's earliest end sorts last among its rows; failing that, its latest row does.
     time, is_end = events["t"], events["ireason"] == _END
@@ -154,21 +158,21 @@ def read_prt(table: Table, request: Request, wanted: Keys) -> Endpoints:
         "group": [events["iprp"][last]],
         "zone": [events["izone"][last]],
     }
-    if "icell" in events:
+    if "icell" in events and np.isfinite(events["icell"]).all():
         keys["end-cell"] = [events["icell"][last]]
         starts, unknown = _start_cells(events, order, is_last)
         if not unknown:
             keys["start-cell"] = [starts]
-        elif "start-cell" in wanted.needed:
+        elif "start-cell" in request.keys:
             raise ValueError(
                 f"{table.name} does not record where {particles(unknown)} started; run again "
                 "with the option TRACK_RELEASE in the PRT model's output control"
             )
-    names = [name.strip() for name in found.labels.get("name", [])]
-    if any(names):
+    if "name" in events and not is_missing(events["name"]).all():
         keys["name"] = [events["name"][last]]
+    models, packages = np.unique(events["imdl"][last]), np.unique(keys["group"])
     several = "it holds several models, and each counts its own; join by particle"
-    ambiguous = dict.fromkeys([*_CELLS, "group"], several) if _varies(events["imdl"]) else {}
+    ambiguous = dict.fromkeys([*_CELLS, "group"], several) if len(models) > 1 else {}
     fates, ended = to_fates(events["istatus"][last], *_CODES), time[last]
     doubts = _mend_ends(fates, ended, events, last)
     no_end = (
@@ -183,33 +187,28 @@ def read_prt(table: Table, request: Request, wanted: Keys) -> Endpoints:
         ended,
         found.lines[last],
         keys,
-        table.unit,
-        left_out={f"rows {MISSING_VALUE}": found.omitted},
-        doubts=(*table.doubts, *doubts),
+        found.unit,
+        left_out={f"rows {MISSING_VALUE}": omitted},
+        doubts=(*found.doubts, *doubts),
         fault="" if is_end.any() else no_end,
-        names=names,
-        backward=False,
         ambiguous=ambiguous,
+        lacks_groups=packages.max(initial=0) > len(packages),
     )
 
-
-def _varies(values: Values) -> bool:
-    return bool((values != values[:1]).any())
-
-
-def _release_points(events: dict[str, Values], last: NDArray[np.intp]) -> Values:
+# %% ../../../nbs/internals/files/simulators/03_prt.ipynb #3518bf30
+def _release_points(events: Events, last: Index) -> Array:
     """The number of each particle's release point, counted on from one package to the next."""
     model, package, point = (events[name][last] for name in _IDENTITY[:3])
     # The particles are sorted, so a package ends with its highest point.
     ends_package = (np.diff(model) != 0) | (np.diff(package) != 0)
-    return np.asarray(point + np.append(0, np.cumsum(point[:-1] * ends_package)))
+    return np.asarray(point + np.append(0, np.cumsum(np.where(ends_package, point[:-1], 0))))
 
 
 def _start_cells(
-    events: dict[str, Values], order: NDArray[np.intp], is_last: NDArray[np.bool_]
-) -> tuple[Values, int]:
+    events: Events, order: Index, is_last: Mask
+) -> tuple[Array, int]:
     """Where each particle was released, and for how many the file does not say."""
-    particle: NDArray[np.intp] = np.cumsum(is_last) - is_last
+    particle: Index = np.cumsum(is_last) - is_last
     is_release = events["ireason"][order] == _RELEASE
     cells = np.full(is_last.sum(), np.nan)
     cells[particle[is_release]] = events["icell"][order[is_release]]

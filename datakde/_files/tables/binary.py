@@ -8,31 +8,29 @@ from __future__ import annotations
 import csv
 import io
 import os
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from functools import partial
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.dtypes import StringDType
 
-from datakde._files.tables.columns import (
-    LABELS,
-    MAY_BE_EMPTY,
-    Column,
-    Columns,
-    Kind,
-    acceptable,
-    complaint,
-)
 from .numerals import is_number
 from .source import Text, check_unpacked_size, option, quoted
-from .text import Table, find, listing
+from datakde._files.tables.table import (
+    AS_WRITTEN,
+    Cells,
+    Columns,
+    Kinds,
+    Table,
+    checked,
+    find,
+    listing,
+)
 
 # %% auto #0
-__all__ = ['NPY_MARK', 'HDF5_MARK', 'ZIP_MARK', 'array_table', 'npy_table', 'hdf5_table', 'sheet_as_text']
+__all__ = ['NPY_MARK', 'HDF5_MARK', 'ZIP_MARK', 'as_written', 'array_table', 'npy_table', 'hdf5_table', 'sheet_as_text']
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #c007f058
 NPY_MARK, HDF5_MARK, ZIP_MARK = b"\x93NUMPY", b"\x89HDF\r\n\x1a\n", b"PK\x03\x04"
@@ -41,8 +39,7 @@ NPY_MARK, HDF5_MARK, ZIP_MARK = b"\x93NUMPY", b"\x89HDF\r\n\x1a\n", b"PK\x03\x04
 @contextmanager
 def _parsing(name: str, kind: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and other things not read
-            yield
+        yield
     except Exception as error:
         reason = " ".join(str(error).partition(": <")[0].split())[:200] or type(error).__name__
         raise ValueError(f"{name} cannot be read as {kind}: {reason}") from error
@@ -54,63 +51,52 @@ def _needs_extra(name: str, kind: str, extra: str) -> ValueError:
         "in the datakde checkout, or save it as CSV"
     )
 
-# %% ../../../nbs/internals/files/tables/07_binary.ipynb #ef24e296
+# %% ../../../nbs/internals/files/tables/07_binary.ipynb #74e37be8
 def _is_numeric(array: Any) -> bool:
     return bool(array.dtype.kind in "biuf" and array.ndim == 1)
 
 
-def _coded(array: NDArray[Any], may_be_empty: bool) -> tuple[NDArray[np.float64], list[str]]:
-    """The place of each value among the labels, or NaN if it is missing, and the labels."""
-    distinct, codes = np.unique(array, return_inverse=True)
-    labels = [v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in distinct]
-    labels = np.where(distinct == distinct, labels, "").tolist()
-    present = np.array([may_be_empty or bool(label.strip()) for label in labels])
-    places = np.where(present, np.cumsum(present) - 1, np.nan)
-    return places[codes], [label for label, there in zip(labels, present, strict=True) if there]
+def as_written(array: Cells) -> Cells:
+    """A vector as numbers, or else as text."""
+    if _is_numeric(array):
+        return array
+    codes: Any = slice(None)
+    if array.dtype.kind == "S":  # a simulator repeats a few names, each of which is decoded once
+        array, codes = np.unique(array, return_inverse=True)
+    words = (cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in array)
+    texts = [str(word).strip() for word in words]
+    if array.dtype.kind in "OM":
+        texts = ["" if text in ("None", "nan", "<NA>", "NaT") else text for text in texts]
+    return np.array(texts, StringDType())[codes]
 
-
-def _read_arrays(
-    name: str,
-    cells: Callable[[int], NDArray[Any]],
-    columns: Sequence[Column],
-    *,
-    omit: bool,
-    numbered: bool,
-) -> Columns:
-    arrays = [cells(column.position) for column in columns]
-    if len({len(array) for array in arrays}) > 1:
-        raise ValueError(f"{name}: the columns that are asked for differ in length")
-    values, missing = [], np.zeros(len(arrays[0]), dtype=bool)
-    labels: dict[Kind, list[str]] = {}
-    for column, array in zip(columns, arrays, strict=True):
-        place = f"column {column.position + 1}"
-        if column.kind in LABELS and array.ndim == 1 and array.dtype.kind != "V":
-            found, labels[column.kind] = _coded(array, may_be_empty=column.kind == "name")
-        elif _is_numeric(array):
-            with np.errstate(over="ignore", invalid="ignore"):  # reported just below
-                found = np.ascontiguousarray(array, dtype=np.float64)
-        else:
-            raise ValueError(f"{name}, {place}: the values are not real numbers")
-        if omit and column.kind not in MAY_BE_EMPTY:
-            missing |= np.isnan(found)
-        for row in np.flatnonzero(~(acceptable(found, column) | missing))[:1]:
-            reason = complaint(str(found[row]), found[row], column)
-            raise ValueError(f"{name}, row {row + 1}, {place}: {reason}")
-        values.append(found)
-    if missing.any():
-        values = [found[~missing] for found in values]
-    rows = np.flatnonzero(~missing) + 1 if numbered else np.empty(0, dtype=np.int64)
-    return Columns(values, int(missing.sum()), rows, labels)
-
-
-def _table(
-    name: str, kind: str, names: Sequence[str], numeric: list[int], cells: Callable[[int], Any]
+# %% ../../../nbs/internals/files/tables/07_binary.ipynb #ef24e296
+def _table_of(
+    name: str, format: str, names: Sequence[str], numeric: list[int], fetch: Callable[[int], Any]
 ) -> Table:
-    read = partial(_read_arrays, name, cells)
-    return Table(name, kind, names, numeric, read, "row", peek=cells)
+    """The table whose columns `fetch` gives, by position."""
+
+    def read(kinds: Kinds, omit: bool) -> Columns:
+        values = {position: fetch(position) for position in kinds}
+        length, *others = set(map(len, values.values()))
+        if others:
+            raise ValueError(f"{name}: the columns that are asked for differ in length")
+        for position, array in values.items():
+            if kinds[position] in AS_WRITTEN and array.ndim == 1 and array.dtype.kind != "V":
+                values[position] = as_written(array)
+            elif not _is_numeric(array):
+                raise ValueError(f"{name}, column {position + 1}: the values are not real numbers")
+        rows = np.arange(1, length + 1, dtype=np.min_scalar_type(length + 1))
+        found = Columns(name, names, kinds, values, rows, unit="row")
+
+        def written(row: int) -> list[str]:
+            return [str(values[at][row]) if at in values else "" for at in range(len(names))]
+
+        return checked(found, omit, written)
+
+    return Table(name, format, names, numeric, read, read)
 
 
-def array_table(name: str, kind: str, array: NDArray[Any]) -> Table:
+def array_table(name: str, kind: str, array: Cells) -> Table:
     """The table in a matrix, or in a vector of records."""
     names = array.dtype.names or ("",) * array.shape[1]
 
@@ -118,7 +104,7 @@ def array_table(name: str, kind: str, array: NDArray[Any]) -> Table:
         return array[names[position]] if array.dtype.names else array[:, position]
 
     numeric = [position for position in range(len(names)) if _is_numeric(cells(position))]
-    return _table(name, kind, names, numeric, cells)
+    return _table_of(name, kind, names, numeric, cells)
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #e9db7029
 def npy_table(name: str, stream: IO[bytes]) -> Table:
@@ -162,7 +148,7 @@ def hdf5_table(name: str, stream: IO[bytes]) -> Iterator[Table]:
             file.visititems(collect)  # which follows no link to another file
             names = list(vectors)
             numeric = [i for i, vector in enumerate(vectors.values()) if _is_numeric(vector)]
-        yield _table(name, "HDF5 file", names, numeric, cells)
+        yield _table_of(name, "HDF5 file", names, numeric, cells)
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #d1855e37
 def sheet_as_text(
@@ -197,16 +183,16 @@ def sheet_as_text(
                 f"choose one with {option('sheet')}"
             )
         with _parsing(name, "an Excel workbook"):
-            text = _tab_separated(_rows(sheets[filled[0]], decimal or "."))
-    return Text(f"{name}, sheet {quoted(titles[filled[0]])}", io.StringIO(text))
+            text = _tab_separated(_sheet_rows(sheets[filled[0]], decimal or "."))
+    return Text(f"{name}, sheet {quoted(titles[filled[0]])}", io.StringIO(text), "\t")
 
-
+# %% ../../../nbs/internals/files/tables/07_binary.ipynb #a8c1ccd5
 _LAST_ROW = 2**20  # of an Excel sheet
 _MOST_CELLS = 50_000_000
 _TOO_LARGE = f"the sheet spans more than {_LAST_ROW:,} rows or {_MOST_CELLS:,} cells, the limit"
 
 
-def _rows(sheet: Any, decimal: str) -> Iterator[list[str]]:
+def _sheet_rows(sheet: Any, decimal: str) -> Iterator[list[str]]:
     """The rows of a sheet, each without the empty cells at its end."""
     sheet.reset_dimensions()  # some programs state a wrong size
     cells = 0
@@ -219,7 +205,7 @@ def _rows(sheet: Any, decimal: str) -> Iterator[list[str]]:
 
 
 def _has_numbers(sheet: Any) -> bool:
-    return any(is_number(cell) for row in _rows(sheet, ".") for cell in row)
+    return any(is_number(cell) for row in _sheet_rows(sheet, ".") for cell in row)
 
 
 def _cell_text(value: object, decimal: str) -> str:

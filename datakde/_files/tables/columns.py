@@ -5,25 +5,15 @@
 # %% ../../../nbs/internals/files/tables/04_columns.ipynb #c4ecc8b1
 from __future__ import annotations
 
-import math
 import re
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import compress, count
-from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.dtypes import StringDType
 
 from datakde._files.tables.numerals import (
-    cell_value,
-    is_non_detect,
     is_number,
-    split_range,
     to_number,
 )
-from .remarks import FLAGS, way_to_keep
 from datakde._files.tables.rows import (
     SPACE_IN_RANGE,
     SPACES,
@@ -37,122 +27,19 @@ from datakde._files.tables.rows import (
     split_rows,
 )
 from .source import Block, Text, naming, option, quoted
+from datakde._files.tables.table import (
+    AS_WRITTEN,
+    MAY_BE_RANGE,
+    Cells,
+    Columns,
+    Kinds,
+    checked,
+)
 
 # %% auto #0
-__all__ = ['Kind', 'LABELS', 'MAY_BE_EMPTY', 'Column', 'acceptable', 'complaint', 'Parsed', 'parse_carefully', 'parse_quickly',
-           'Columns', 'read_columns']
+__all__ = ['parse_carefully', 'parse_quickly', 'parse_block', 'read_columns']
 
-# %% ../../../nbs/internals/files/tables/04_columns.ipynb #a9b9c7d2
-Kind = Literal[
-    "number", "time", "lower", "upper", "weight", "flag", "label", "name", "result", "limit"
-]
-LABELS = ("label", "name")  # a name is a label that may be empty
-MAY_BE_EMPTY = ("result", "limit")
-_MAY_BE_RANGE = ("time", "lower", "upper", *MAY_BE_EMPTY)
-_OPEN_ENDS = {"lower": -math.inf, "upper": math.inf}
-
-
-class Column(NamedTuple):
-    """A column to read, counted from 0."""
-
-    position: int
-    kind: Kind = "number"
-
-
-def acceptable(values: NDArray[np.float64], column: Column) -> NDArray[np.bool_]:
-    """Which values may stand in this column."""
-    if column.kind == "flag":
-        return np.asarray((values == 0) | (values == 1))
-    if column.kind in ("lower", "upper"):
-        return values < np.inf if column.kind == "lower" else values > -np.inf
-    if column.kind in MAY_BE_EMPTY:
-        return ~np.isinf(values)
-    finite = np.isfinite(values)
-    return finite & (values >= 0) if column.kind == "weight" else finite
-
-
-def complaint(cell: str, value: float, column: Column, way_out: str | None = None) -> str:
-    """Why a value is not acceptable. `way_out` is for a missing one that may be a non-detect."""
-    if math.isnan(value):
-        what = f"{quoted(cell)} is a missing value" if cell else "the cell is empty"
-        if column.kind in _OPEN_ENDS:
-            return f"{what}; write -inf or inf for an open end, and an exact value in both columns"
-        if way_out and column.kind == "time":
-            return f"{what}, and seems to be a non-detect; {way_out}"
-        return f"{what}; {option('nan_policy', 'omit')} leaves such rows out"
-    if column.kind == "flag":
-        return (
-            f"{quoted(cell)} is neither 1 (a lower limit) nor 0 (an exact value); "
-            f"a column that marks non-detects goes in {option('below')}"
-        )
-    if math.isinf(value):
-        return f"{quoted(cell)} is infinite"
-    return (
-        f"{quoted(cell)} is a negative weight; the readings of a measured curve go in "
-        "fit_curve (--concentration)"
-    )
-
-# %% ../../../nbs/internals/files/tables/04_columns.ipynb #a24d3443
-class Parsed(NamedTuple):
-    """The values in a block."""
-
-    table: NDArray[np.float64]  # a row for each column; a label is 0 here, or NaN if empty
-    lines: NDArray[np.int64]
-    labels: dict[Kind, list[str]]  # the cells of each column of text
-    sides: NDArray[np.int8] | None = None  # like the table: -1 for "<5", 1 for ">5"
-    headers: int = 0  # how often the header came again
-
-
-def _read_cell(cell: str, kind: Kind, decimal: str) -> tuple[float, int]:
-    """The value of a cell, and the side of it that is meant."""
-    if kind in LABELS:
-        return 0 if cell or kind == "name" else math.nan, 0
-    if cell[:1].isdigit() and cell[-1].isdigit():  # nearly every cell, so it is tried first
-        return cell_value(cell, decimal), 0
-    if kind == "flag" and cell.lower() in FLAGS:
-        return FLAGS[cell.lower()], 0
-    if kind in _OPEN_ENDS and cell == "NA":
-        return _OPEN_ENDS[kind], 0
-    if kind in MAY_BE_EMPTY and is_non_detect(cell):
-        return math.nan, -1
-    side, number = split_range(cell) if kind in _MAY_BE_RANGE else (0, cell)
-    return cell_value(number, decimal), side
-
-
-def parse_carefully(block: Block, layout: Layout, columns: Sequence[Column], omit: bool) -> Parsed:
-    """The values in any block, or an error that names the line and the cell."""
-    rows: list[Row] = []
-    values: list[float] = []
-    headers, header_line = 0, -1
-    for line, cells in split_rows(block.lines, layout.delimiter, block.first_line):
-        if len(cells) != layout.width:
-            cells = _fit_width(Row(line, cells), block.lines[line - block.first_line], layout)
-        if tuple(cells) == layout.names:
-            headers, header_line = headers + 1, line
-            continue
-        if line == header_line + 1 and is_field_widths(cells):
-            continue
-        rows.append(Row(line, cells))
-        for column in columns:
-            try:
-                values += _read_cell(cells[column.position], column.kind, layout.decimal)
-            except ValueError as error:
-                raise ValueError(f"line {line}, column {column.position + 1}: {error}") from None
-
-    table, sides = np.array(values, dtype=float).reshape(-1, len(columns), 2).T
-    for column, found in zip(columns, table, strict=True):
-        for index in np.flatnonzero(~(acceptable(found, column) | (omit & np.isnan(found))))[:1]:
-            line, cells = rows[index]
-            way_out = way_to_keep(cells, layout.names, column.position)
-            reason = complaint(cells[column.position], found[index], column, way_out)
-            raise ValueError(f"line {line}, column {column.position + 1}: {reason}")
-    lines = np.array([row.line for row in rows], dtype=np.int64)
-    texts = [column for column in columns if column.kind in LABELS]
-    labels = {kind: [row.cells[position] for row in rows] for position, kind in texts}
-    marked = sides.astype(np.int8) if sides.any() else None
-    return Parsed(table.copy(), lines, labels, marked, headers)
-
-
+# %% ../../../nbs/internals/files/tables/04_columns.ipynb #a8b29ff6
 def _fit_width(row: Row, text: str, layout: Layout) -> list[str]:
     """The cells of a row that seems to have too few or too many."""
     cells, width = row.cells, layout.width
@@ -160,6 +47,9 @@ def _fit_width(row: Row, text: str, layout: Layout) -> list[str]:
         return split_fields(text, layout.field_widths)
     if len(cells) > width and (layout.open_ended or not any(cells[width:])):
         return cells[:width]
+    *numbers, name = map(str.strip, text.split(layout.delimiter, width - 1))
+    if len(cells) > width and 0 < len(name) <= layout.name_length:
+        return [*numbers, name]
     if width == 1 and layout.delimiter == SPACES:
         return [text.strip()]
     if len(cells) < width:
@@ -173,81 +63,44 @@ def _fit_width(row: Row, text: str, layout: Layout) -> list[str]:
         f"not {width}; {hint}"
     )
 
-# %% ../../../nbs/internals/files/tables/04_columns.ipynb #a4cede72
-def parse_quickly(block: Block, layout: Layout, columns: Sequence[Column]) -> Parsed | None:
-    """The values in a block of clean text, or None if it needs care."""
-    text, lines, spaced = block.text, block.lines, layout.delimiter == SPACES
-    ranges = has_ranges(text)
-    if (
-        has_comments(text)
-        or "\0" in text
-        or "\1" in text
-        or ('"' in text and not _well_quoted(text, layout.delimiter))
-        or (spaced and (_has_odd_spaces(text) or (ranges and SPACE_IN_RANGE.search(text))))
-        or (layout.decimal != "." and layout.delimiter == ",")
-    ):
-        return None
-    if spaced and '"' in text:  # after a quotation, NumPy counts a last space as a cell
-        text = "\n".join(lines := [line.rstrip() for line in lines])
-    if layout.decimal != ".":  # a number with a point must now fail to parse
-        text = text.replace(".", "\1")
-        lines = (text.replace(",", ".") if layout.decimal == "," else text).split("\n")
-    width = len(split_line(block.lines[0], layout.delimiter))
-    if width < layout.width:
-        return None
-    width = layout.width if layout.open_ended else width
-    as_text = (*LABELS, *_MAY_BE_RANGE) if ranges else LABELS
-    types = {column.position: "O" if column.kind in as_text else "f8" for column in columns}
-    try:
-        records = np.loadtxt(
-            lines,
-            dtype=[(f"f{i}", types.get(i, "U1")) for i in range(width)],
-            delimiter=None if spaced else layout.delimiter,
-            usecols=range(width) if layout.open_ended else None,
-            comments=None,
-            quotechar='"',
-            ndmin=1,
-        )
-        table, labels, sides = _take_columns(records, columns)
-    except ValueError:
-        return None
+# %% ../../../nbs/internals/files/tables/04_columns.ipynb #da6524e4
+def _rows_of_data(block: Block, layout: Layout) -> tuple[list[Row], int]:
+    """The rows of a block, and how often the header came again."""
+    rows: list[Row] = []
+    headers: list[int] = []
+    for line, cells in split_rows(block.lines, layout.delimiter, block.first_line):
+        if len(cells) != layout.width:
+            cells = _fit_width(Row(line, cells), block.lines[line - block.first_line], layout)
+        if tuple(cells) == layout.names:
+            headers.append(line)
+        elif not (line - 1 in headers[-1:] and is_field_widths(cells)):
+            rows.append(Row(line, cells))
+    return rows, len(headers)
 
-    if layout.decimal != ".":
-        restored = str.maketrans(".\1", ",.")
-        labels = {kind: [cell.translate(restored) for cell in labels[kind]] for kind in labels}
-    clean = (
-        len(records) == len(block.lines)
-        and all(label.strip() for label in set(labels.get("label", ())))
-        and not any('"' in label for cells in labels.values() for label in set(cells))
-        and all((records[f"f{i}"] == "").all() for i in range(layout.width, width))
-        and all(acceptable(*pair).all() for pair in zip(table, columns, strict=True))
-        and not (layout.names and _could_be_header(table[0], layout.names[columns[0].position]))
+
+def parse_carefully(block: Block, layout: Layout, kinds: Kinds, omit: bool) -> Columns:
+    """The columns in any block, or an error that names the line and the cell."""
+    with naming(block.file):
+        rows, headers = _rows_of_data(block, layout)
+    values = {at: np.array([row.cells[at] for row in rows], StringDType()) for at in kinds}
+    lines = np.array([row.line for row in rows], np.intp)
+    found = Columns(
+        block.file, layout.names, kinds, values, lines, decimal=layout.decimal, headers=headers
     )
-    numbers = block.first_line + np.arange(len(records))
-    return Parsed(table, numbers, labels, sides if sides.any() else None) if clean else None
+    return checked(found, omit, lambda row: rows[row].cells)
 
-
-def _take_columns(
-    records: NDArray[np.void], columns: Sequence[Column]
-) -> tuple[NDArray[np.float64], dict[Kind, list[str]], NDArray[np.int8]]:
-    table = np.zeros((len(columns), len(records)))
-    labels: dict[Kind, list[str]] = {}
-    sides = np.zeros(table.shape, dtype=np.int8)
-    for index, column in enumerate(columns):
-        cells = records[f"f{column.position}"]
-        if column.kind in LABELS:
-            labels[column.kind] = cells.tolist()
-        elif cells.dtype == object:
-            sides[index], numbers = zip(*map(split_range, map(str.strip, cells)), strict=True)
-            table[index] = [float(number.replace("_", "?")) for number in numbers]  # not 1_000
-        else:
-            table[index] = cells
-    return table, labels, sides
-
-
-def _could_be_header(values: NDArray[np.float64], name: str) -> bool:
-    """Whether a column's name is a number, such as a year, and is among its values."""
-    return is_number(name) and any(to_number(name, mark) in values for mark in ".,")
+# %% ../../../nbs/internals/files/tables/04_columns.ipynb #a4cede72
+def _is_plain(text: str, layout: Layout) -> bool:
+    """Whether NumPy will split a text into the same cells as the careful way."""
+    if has_comments(text) or "\0" in text or "\1" in text:
+        return False
+    if '"' in text and not _well_quoted(text, layout.delimiter):
+        return False
+    if layout.delimiter != SPACES:
+        return layout.decimal == "." or layout.delimiter != ","
+    if not text.isascii() or any(space in text for space in "\v\f\x1c\x1d\x1e\x1f"):
+        return False  # NumPy splits at more than spaces and tabs
+    return not (has_ranges(text) and SPACE_IN_RANGE.search(text))
 
 
 def _well_quoted(text: str, delimiter: str) -> bool:
@@ -257,10 +110,70 @@ def _well_quoted(text: str, delimiter: str) -> bool:
     after_closing = codes[marks[1::2] + 1]
     return len(marks) % 2 == 0 and bool(np.isin(after_closing, [*f'{delimiter}\n"'.encode()]).all())
 
+# %% ../../../nbs/internals/files/tables/04_columns.ipynb #3e6fbe08
+def _records(block: Block, layout: Layout, types: dict[int, str]) -> Cells:
+    """The rows of a plain block, with the type of each wanted column. NumPy may refuse them."""
+    text, lines, spaced = block.text, block.lines, layout.delimiter == SPACES
+    if spaced and '"' in text:  # after a quotation, NumPy counts a last space as a cell
+        text = "\n".join(lines := [line.rstrip() for line in lines])
+    if layout.decimal != ".":  # a number with a point must now fail to parse
+        text = text.replace(".", "\1")
+        lines = (text.replace(",", ".") if layout.decimal == "," else text).split("\n")
+    width = len(split_line(block.lines[0], layout.delimiter))  # with any empty cells at its end
+    if width < layout.width:
+        raise ValueError("the first row is too short")
+    if layout.open_ended:
+        width = layout.width
+    records = np.loadtxt(
+        lines,
+        dtype=[(f"f{i}", types.get(i, "U1")) for i in range(width)],
+        delimiter=None if spaced else layout.delimiter,
+        usecols=range(width) if layout.open_ended else None,
+        comments=None,
+        quotechar='"',
+        ndmin=1,
+    )
+    spare = (records[f"f{i}"] for i in range(layout.width, width))
+    if len(records) != len(lines) or any((cells != "").any() for cells in spare):
+        raise ValueError("a row is blank or too long")
+    return records
 
-def _has_odd_spaces(text: str) -> bool:
-    """Whether NumPy might split at something other than a space or a tab."""
-    return not text.isascii() or any(space in text for space in "\v\f\x1c\x1d\x1e\x1f")
+# %% ../../../nbs/internals/files/tables/04_columns.ipynb #4d90bf31
+def parse_quickly(block: Block, layout: Layout, kinds: Kinds) -> Columns | None:
+    """The columns in a block of clean text, or None if it needs care."""
+    if not _is_plain(block.text, layout):
+        return None
+    as_text = AS_WRITTEN + MAY_BE_RANGE if has_ranges(block.text) else AS_WRITTEN
+    types = {position: "O" if kind in as_text else "f8" for position, kind in kinds.items()}
+    try:
+        records = _records(block, layout, types)
+        values = {at: records[f"f{at}"] for at in kinds}
+        values |= {at: _as_written(values[at], layout.decimal) for at in kinds if types[at] == "O"}
+        lines = block.first_line + np.arange(len(records))
+        found = Columns(block.file, layout.names, kinds, values, lines, decimal=layout.decimal)
+        checked(found, False, lambda row: [""] * layout.width)  # the careful way will word it
+    except ValueError:
+        return None
+    first = next(iter(kinds))
+    name = layout.names[first] if layout.names else ""
+    return None if _may_be_no_data(values[first], name) else found
+
+# %% ../../../nbs/internals/files/tables/04_columns.ipynb #40357ab1
+def _as_written(cells: Cells, decimal: str) -> Cells:
+    """Cells of text, with their own points and commas again."""
+    if '"' in "".join(cells):
+        raise ValueError("the quotation marks need care")
+    cells = np.strings.strip(cells.astype(StringDType()))
+    if decimal != ".":
+        cells = np.strings.replace(np.strings.replace(cells, ".", ","), "\1", ".")
+    return cells
+
+
+def _may_be_no_data(cells: Cells, name: str) -> bool:
+    """Whether a column may cross a blank row, or a header. Its name may be a number, as 2020 is."""
+    if cells.dtype.kind == "T":
+        return name in cells or "" in cells
+    return is_number(name) and any(to_number(name, mark) in cells for mark in ".,")
 
 # %% ../../../nbs/internals/files/tables/04_columns.ipynb #b1deab6a
 _TOTAL = re.compile(
@@ -269,80 +182,63 @@ _TOTAL = re.compile(
 _EXPONENT = re.compile(r"\d[eEdD][-+]\d\d+\s*$")
 
 
-def _check_ending(last_lines: list[str], end: int, ended: bool, layout: Layout) -> None:
-    """Look over the last lines of a file, of which the very last has the number `end`."""
+def _check_ending(last_lines: list[str], block: Block, layout: Layout) -> None:
+    """Look over the last lines of a file, whose last block is `block`."""
+    end = block.first_line + len(block.lines) - 1
     for number, line in enumerate(last_lines, end - len(last_lines) + 1):
         label = next(filter(None, split_line(line, layout.delimiter)), "")
         if _TOTAL.fullmatch(label):
             raise ValueError(
-                f"line {number}: {quoted(line.strip())} sums up the table; "
+                f"{block.file}, line {number}: {quoted(line.strip())} sums up the table; "
                 "remove the row, or put # before it"
             )
     *above, last = last_lines
-    if ended or len(above) < 3 or not split_line(last, layout.delimiter):
+    if block.text.endswith("\n") or len(above) < 3 or not split_line(last, layout.delimiter):
         return
     if all(map(_EXPONENT.search, above)) and not _EXPONENT.search(last):
         raise ValueError(
-            f"line {end}: {quoted(last.strip())} seems to be cut off; "
+            f"{block.file}, line {end}: {quoted(last.strip())} seems to be cut off; "
             "if it is whole, add a line end after it"
         )
 
 # %% ../../../nbs/internals/files/tables/04_columns.ipynb #d35fe6b5
-@dataclass(frozen=True)
-class Columns:
-    """What was read from a file."""
-
-    values: list[NDArray[np.float64]]
-    omitted: int  # rows with a missing value
-    lines: NDArray[np.int64]  # of each row, if asked for
-    labels: dict[Kind, list[str]] = field(default_factory=dict)  # its column holds places in it
-    sides: NDArray[np.int8] | None = None  # of each value, if any is a range
-    headers: int = 0  # how often the header came again
+def parse_block(block: Block, layout: Layout, kinds: Kinds, omit: bool) -> Columns:
+    """The columns in a block, by the quick way if it can be."""
+    return parse_quickly(block, layout, kinds) or parse_carefully(block, layout, kinds, omit)
 
 
-def read_columns(
-    text: Text, layout: Layout, columns: Sequence[Column], *, omit: bool, numbered: bool = False
-) -> Columns:
+def read_columns(text: Text, layout: Layout, kinds: Kinds, omit: bool) -> Columns:
     """Read some columns of a text to its end."""
-    buffers, line_numbers = [bytearray() for _ in columns], bytearray()
-    ranges: dict[int, NDArray[np.int8]] = {}  # the sides of some blocks, by their first row
-    codes: dict[Kind, dict[str, int]] = {
-        column.kind: defaultdict(count().__next__) for column in columns if column.kind in LABELS
-    }
-    required = [column.kind not in MAY_BE_EMPTY for column in columns]
+    texts = {at: [np.empty(0, StringDType())] for at, kind in kinds.items() if kind in AS_WRITTEN}
+    numbers = {at: bytearray() for at in kinds if at not in texts}
+    sides = {kind: bytearray() for kind in kinds.values() if kind in MAY_BE_RANGE}
+    lines, headers = bytearray(), 0
     last_lines: list[str] = []
-    kept, omitted, headers, block = 0, 0, 0, None
     for block in text.blocks(layout.skip):
-        with naming(text.name):
-            quick = parse_quickly(block, layout, columns)
-            parsed = quick or parse_carefully(block, layout, columns, omit)
-        table, lines, labels, side, _ = parsed
-        headers += parsed.headers
-        for row, column in zip(table, columns, strict=True):
-            if column.kind in LABELS:
-                code, cells = codes[column.kind], labels[column.kind]
-                row[row == 0] = [code[label] for label in compress(cells, row == 0)]
-        if not quick:
-            whole = ~np.isnan(table[required]).any(axis=0)
-            table, lines = table[:, whole], lines[whole]
-            side = None if side is None else side[:, whole]
-            omitted += int((~whole).sum())
-        for buffer, row in zip(buffers, table, strict=True):
-            buffer.extend(row.tobytes())
-        if numbered:
-            line_numbers.extend(lines.tobytes())
-        if side is not None:
-            ranges[kept] = side
-        kept += len(lines)
+        piece = parse_block(block, layout, kinds, omit)
+        for at in texts:
+            texts[at].append(piece.values[at])
+        for at in numbers:
+            numbers[at] += piece.values[at].tobytes()
+        for kind in sides:
+            sides[kind] += piece.sides[kind].tobytes()
+        if "time" not in piece:
+            lines += piece.lines.tobytes()
+        headers += piece.headers
         last_lines = (last_lines + block.lines[-20:])[-20:]
-    if block:
-        with naming(text.name):
-            end = block.first_line + len(block.lines) - 1
-            _check_ending(last_lines, end, block.text.endswith("\n"), layout)
-    sides = np.zeros((len(columns), kept if ranges else 0), dtype=np.int8)
-    for first, side in ranges.items():
-        sides[:, first : first + side.shape[1]] = side
-    values = [np.frombuffer(buffer) for buffer in buffers]
-    lines = np.frombuffer(line_numbers, dtype=np.int64)
-    distinct = {kind: list(code) for kind, code in codes.items()}
-    return Columns(values, omitted, lines, distinct, sides if sides.any() else None, headers)
+    if numbers and last_lines:
+        _check_ending(last_lines, block, layout)
+
+    values = {at: np.frombuffer(numbers[at]) for at in numbers}
+    values |= {at: np.concatenate(texts[at]) for at in texts}
+    return Columns(
+        text.name,
+        layout.names or ("",) * layout.width,
+        kinds,
+        values,
+        np.frombuffer(lines, np.intp),
+        {kind: np.frombuffer(sides[kind], np.int8) for kind in sides},
+        decimal=layout.decimal,
+        headers=headers,
+        doubts=list(layout.doubts),
+    )

@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -30,10 +29,10 @@ from datakde._files.tables.rows import (
     split_line,
     split_rows,
 )
-from .source import Text, option, quoted
+from .source import Text, normal_name, option, quoted
 
 # %% auto #0
-__all__ = ['detect_delimiter', 'normal_name', 'detect_layout']
+__all__ = ['detect_delimiter', 'detect_layout']
 
 # %% ../../../nbs/internals/files/tables/05_layout.ipynb #c6131608
 _SAMPLE = 300  # rows that the layout is judged by
@@ -144,7 +143,7 @@ def _is_divider(row: Row) -> bool:
 def _is_value(cell: str) -> bool:
     return is_number(cell) or cell.lower() in MISSING or is_non_detect(cell)
 
-
+# %% ../../../nbs/internals/files/tables/05_layout.ipynb #98726b04
 def _first_row(rows: list[Row], body: list[list[str]]) -> int:
     """The index of the first row of data."""
     width = len(body[0])
@@ -189,7 +188,7 @@ def _first_row(rows: list[Row], body: list[list[str]]) -> int:
         first = next(i for i, row in enumerate(rows) if row.cells is body[0])
     while first and is_faulty(first - 1):
         first -= 1
-    return first + _is_numbered_header(rows[first].cells, body[1:])
+    return first + 1 if _is_numbered_header(rows[first].cells, body[1:]) else first
 
 
 def _is_numbered_header(cells: list[str], below: list[list[str]]) -> bool:
@@ -200,14 +199,12 @@ def _is_numbered_header(cells: list[str], below: list[list[str]]) -> bool:
     return not cells[0] or not any(row[-1].isdigit() for row in below)
 
 # %% ../../../nbs/internals/files/tables/05_layout.ipynb #3d8c8ed2
-def normal_name(name: str) -> str:
-    """A name without its letter case and its stray spaces."""
-    return unicodedata.normalize("NFKC", " ".join(name.split())).casefold()
-
-
 def _names(line: str, cells: list[str], delimiter: str, width: int) -> list[str]:
     """The names in a header, which may have spaces in them; none if the row is a title."""
     line = line.strip()
+    with_commas = split_line(line, ",")
+    if delimiter == SPACES and line.startswith('"') and len(with_commas) == width > 1:
+        return with_commas  # as PFLOTRAN writes them
     if len(cells) == width:
         return cells
     if len(cells) == width - 1 and line.startswith('"') and (width > 2 or delimiter == SPACES):
@@ -216,11 +213,10 @@ def _names(line: str, cells: list[str], delimiter: str, width: int) -> list[str]
         filled = [cell for cell in cells if cell]
         return filled if len(filled) == width else cells if len(filled) > 1 else []
     with_units = re.findall(r"\S+(?: [(\[][^)\]]{1,40}[)\]])?", line)
-    with_commas = [name.strip() for name in line.split(",")]
     readings = [line], re.split(r"\s{2,}|\t", line), with_units, with_commas
     return next((names for names in readings if len(names) == width), [])
 
-
+# %% ../../../nbs/internals/files/tables/05_layout.ipynb #f2f887fe
 def _is_ornament(row: Row, above: Row, width: int) -> bool:
     """Whether a row is a rule, or the units of the names above it."""
     if _is_divider(row):
@@ -295,7 +291,7 @@ def _two_headers(name: str, alike: list[Row]) -> tuple[Doubt, ...]:
     )
     return (Doubt("two-headers", words, len(alike)),)
 
-
+# %% ../../../nbs/internals/files/tables/05_layout.ipynb #c8fd9ed7
 def detect_layout(
     text: Text,
     asked: Sequence[str | int] = (),
@@ -308,7 +304,7 @@ def detect_layout(
     `several` says that the table is known to have more than one column.
     """
     several |= len(asked) > 1 or any(str(key).isdecimal() and int(key) > 1 for key in asked)
-    delimiter = delimiter or _choose_delimiter(text, decimal, several)
+    delimiter = text.delimiter or delimiter or _choose_delimiter(text, decimal, several)
     rows = _sample(text.head, delimiter)
     body = _body(rows)
     if not body:

@@ -7,85 +7,47 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from numbers import Real
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._arrays import Array, Mask
 from ..._doubts import Doubt
-from .columns import Column, Columns, Kind
 from .numerals import to_number
 from .remarks import names_detection, side_of
 from .source import option, quoted
+from .table import OMIT, Cells, Columns, abridged, coded
 
 # %% auto #0
-__all__ = ['MOSTLY', 'Rows', 'signed_ends', 'paired_ends', 'limit_in', 'laboratory_ends', 'are_smallest']
+__all__ = ['MOSTLY', 'FAR_BELOW', 'allow_missing', 'signed_ends', 'paired_ends', 'limit_in', 'laboratory_ends', 'mostly_above']
 
 # %% ../../../nbs/internals/files/tables/09_limits.ipynb #7c54c98c
-@dataclass
-class Rows:
-    """The columns that were read from a table, and what is to be said of them."""
-
-    place: str  # the start of a message about a row, such as "lab.csv, line"
-    names: Sequence[str]
-    columns: Sequence[Column]
-    found: Columns
-    omit: bool
-    notes: list[str] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
-
-    def __contains__(self, kind: Kind) -> bool:
-        return any(column.kind == kind for column in self.columns)
-
-    def _index(self, kind: Kind) -> int:
-        return [column.kind for column in self.columns].index(kind)
-
-    def values(self, kind: Kind) -> Array:
-        return self.found.values[self._index(kind)]
-
-    def sides(self, kind: Kind) -> NDArray[np.int8]:
-        """For each cell, -1 if it is such as "<5", 1 if ">5", and otherwise 0."""
-        if self.found.sides is None:
-            return np.zeros(len(self.found.values[0]), dtype=np.int8)
-        return np.asarray(self.found.sides[self._index(kind)])
-
-    def name(self, kind: Kind) -> str:
-        return self.names[self.columns[self._index(kind)].position]
-
-    def refuse(self, faulty: Mask, reason: str) -> None:
-        """Raise at the first faulty row, if there is one."""
-        if faulty.any():
-            raise ValueError(f"{self.place} {self.found.lines[np.argmax(faulty)]}: {reason}")
-
-    def allow_missing(self, missing: Mask, what: str) -> None:
-        """Raise at a missing value, unless such rows are to be left out."""
-        if not self.omit:
-            way_out = f"{option('nan_policy', 'omit')} leaves such rows out"
-            self.refuse(missing, f"{what} is missing; {way_out}")
+def allow_missing(found: Columns, missing: Mask, what: str, omit: bool) -> None:
+    """Raise at a missing value, unless such rows are to be left out."""
+    if not omit:
+        found.refuse(missing, f"{what} is missing; {OMIT}")
 
 # %% ../../../nbs/internals/files/tables/09_limits.ipynb #ea43e503
-def signed_ends(values: Array, sides: NDArray[np.int8]) -> tuple[Array, Array]:
+def signed_ends(values: Array, sides: Cells) -> tuple[Array, Array]:
     """The lower and upper ends of cells such as "<5", "7" and ">9"."""
     return np.where(sides < 0, -np.inf, values), np.where(sides > 0, np.inf, values)
 
 
-def paired_ends(rows: Rows) -> tuple[Array, Array]:
+def paired_ends(found: Columns, omit: bool) -> tuple[Array, Array]:
     """The lower and upper ends, from a column of each."""
-    lower, upper = rows.values("lower"), rows.values("upper")
-    first_side, last_side = rows.sides("lower"), rows.sides("upper")
+    lower, upper = found.of("lower"), found.of("upper")
+    first_side, last_side = found.sides["lower"], found.sides["upper"]
     open_below = (first_side < 0) | ((last_side < 0) & (lower == upper))
     open_above = (last_side > 0) | ((first_side > 0) & (lower == upper))
     lower, upper = np.where(open_below, -np.inf, lower), np.where(open_above, np.inf, upper)
     if (crossed := upper < lower).any():
-        rows.refuse(
+        found.refuse(
             crossed,
             f"the upper end {upper[crossed][0]} is below the lower end {lower[crossed][0]}; "
             f"{option('column')} names the lower ends",
         )
     unknown = np.isinf(lower) & np.isinf(upper)
-    rows.allow_missing(unknown, "each end")
+    allow_missing(found, unknown, "each end", omit)
     return np.where(unknown, np.nan, lower), upper
 
 # %% ../../../nbs/internals/files/tables/09_limits.ipynb #ef0e1185
@@ -103,88 +65,98 @@ def limit_in(limit: object, names: Sequence[str]) -> float | None:
         raise ValueError(f"{option('limit')} must be a finite number, not {limit!r}")
     return number
 
-
-def _remarked_sides(rows: Rows) -> NDArray[np.int8]:
+# %% ../../../nbs/internals/files/tables/09_limits.ipynb #3e07755b
+def _remarked_sides(found: Columns) -> Cells:
     """The side of its limit on which each row's remark puts it."""
-    name, codes = rows.name("name"), rows.values("name").astype(np.intp)
-    remarks = [" ".join(remark.split()) for remark in rows.found.labels["name"]]
+    name = found.names[found.position("text")]
+    codes, cells = coded(found.of("text"))
+    remarks = [" ".join(cell.split()) for cell in cells]
     sides = [side_of(remark, names_detection(name)) for remark in remarks]
     if sides != [side_of(remark) for remark in remarks]:
-        rows.notes.append(f"going by its name, a true flag in {quoted(name)} means detected")
+        found.notes.append(f"going by its name, a true flag in {quoted(name)} means detected")
     if (unknown := np.array([side is None for side in sides], bool)[codes]).any():
-        listed = ", ".join(quoted(remarks[code]) for code in np.unique(codes[unknown])[:5])
+        listed = abridged([quoted(remarks[code]) for code in np.unique(codes[unknown])], 5)
         words = (
             f"remarks that are not known, such as {listed}, are on {unknown.sum():,} of the rows; "
             "these count as measured, so write < for any that marks a non-detect"
         )
-        rows.doubts.append(Doubt("unknown-remark", words, int(unknown.sum())))
+        found.doubts.append(Doubt("unknown-remark", words, int(unknown.sum())))
     return np.array([side or 0 for side in sides], dtype=np.int8)[codes]
 
 
-def _empty_non_detects(rows: Rows, empty: Mask, limits: Array, any_marked: bool) -> Mask:
-    """Those of the `empty` cells that are non-detects, where there is no column of remarks."""
-    if "limit" not in rows and (any_marked or rows.omit):
-        return np.zeros_like(empty)
-    if (taken := empty & ~np.isnan(limits)).any():
-        words = f"the empty values, {taken.sum():,} in all, are taken for non-detects"
-        if "limit" in rows:
-            rows.notes.append(words)
-        else:
-            rows.doubts.append(Doubt("empty-as-non-detect", words, int(taken.sum())))
-    return taken
-
-
-def laboratory_ends(rows: Rows, limit: float | None) -> tuple[Array, Array]:
-    """The lower and upper ends, from results and their remarks, their limits or one `limit`."""
-    values, own_sides = rows.values("result"), rows.sides("result")
-    limits = np.full(len(values), np.nan if limit is None else limit)
-    limits = rows.values("limit") if "limit" in rows else limits
-    empty = np.isnan(values)
-    if "name" in rows:
-        sides = np.where(own_sides != 0, own_sides, _remarked_sides(rows))
+def _empty_non_detects(found: Columns, taken: Mask) -> None:
+    """Say that these empty cells are taken for non-detects."""
+    words = f"the empty values, {taken.sum():,} in all, are taken for non-detects"
+    if "limit" in found:
+        found.notes.append(words)
     else:
-        any_marked = bool(own_sides.any())
-        taken = _empty_non_detects(rows, empty & (own_sides == 0), limits, any_marked)
-        sides = np.where(taken, np.int8(-1), own_sides)
+        found.doubts.append(Doubt("empty-as-non-detect", words, int(taken.sum())))
+
+# %% ../../../nbs/internals/files/tables/09_limits.ipynb #944c348b
+def laboratory_ends(found: Columns, limit: float | None, omit: bool) -> tuple[Array, Array]:
+    """The lower and upper ends, from results and their remarks, their limits or one `limit`."""
+    values, own_sides = found.of("result"), found.sides["result"]
+    limits = found.of("limit") if "limit" in found else np.full(len(values), limit, float)
+    empty, sides = np.isnan(values), own_sides
+    if "text" in found:
+        sides = np.where(own_sides != 0, own_sides, _remarked_sides(found))
+    elif "limit" in found or not (own_sides.any() or omit):
+        taken = empty & (own_sides == 0) & ~np.isnan(limits)
+        sides = np.where(taken, -1, own_sides)
+        if taken.any():
+            _empty_non_detects(found, taken)
 
     takes_limit = ((sides < 0) & (own_sides == 0)) | ((sides != 0) & empty)
     values = np.where(takes_limit, np.fmax(values, limits), values)
     is_placeholder = takes_limit & (values == 0) & (not (values < 0).any())
-    rows.refuse(
+    found.refuse(
         (sides != 0) & (np.isnan(values) | is_placeholder),
         f"the value is beyond a limit that the row does not give; give it with {option('limit')}, "
         "as a number or a column, or write it in the cell, as in <0.5",
     )
-    only_limits = "limit" in rows and "name" not in rows
+    only_limits = "limit" in found and "text" not in found
     what = "the value, or a non-detect's limit," if only_limits else "the value"
-    rows.allow_missing(np.isnan(values), what)
-    _doubt_the_marks(rows, values, sides)
+    allow_missing(found, np.isnan(values), what, omit)
+    measured = values[(sides == 0) & ~empty]
+    _doubt_the_marks(found, measured, values[sides < 0], sides.any())
+    if limit is not None and len(measured) and (takes_limit & (sides < 0)).any():
+        _doubt_the_limit(found, measured, limit)
     return signed_ends(values, sides)
 
 # %% ../../../nbs/internals/files/tables/09_limits.ipynb #aea16caf
 MOSTLY = 0.8  # of the unmarked values; random censoring puts a half to two thirds on one side
 
 
-def are_smallest(values: Array, marked: Mask) -> bool:
-    """Whether most unmarked values lie above the median of the marked ones."""
-    others = values[~marked]
-    if not (marked.any() and len(others)):
-        return False
-    return bool(np.mean(others > np.median(values[marked])) >= MOSTLY)
+def mostly_above(values: Array, marked: Array) -> bool:
+    """Whether most of the `values` lie above the median of the `marked` ones."""
+    return bool(len(values) and len(marked) and np.mean(values > np.median(marked)) >= MOSTLY)
 
 
-def _doubt_the_marks(rows: Rows, values: Array, sides: NDArray[np.int8]) -> None:
-    if "name" not in rows and not sides.any():
+def _doubt_the_marks(found: Columns, measured: Array, below: Array, any_marked: object) -> None:
+    if "text" not in found and not any_marked:
         words = (
             f"no value is marked as a non-detect, so {option('limit')} is not used; "
             f"name a column of remarks or flags with {option('below')}"
         )
-        rows.doubts.append(Doubt("unused-limit", words))
-    known = ~np.isnan(values)
-    if "name" in rows and are_smallest(-values[known], sides[known] < 0):
+        found.doubts.append(Doubt("unused-limit", words))
+    if "text" in found and mostly_above(-measured, -below):
         words = (
             f"the values that {option('below')} marks are the largest, yet are taken as upper "
             f"limits; if they are lower limits, give {option('censored')}, and if the flag "
             "means detected, name its column 'detected'"
         )
-        rows.doubts.append(Doubt("reversed-marks", words))
+        found.doubts.append(Doubt("reversed-marks", words))
+
+# %% ../../../nbs/internals/files/tables/09_limits.ipynb #4bbc90f6
+FAR_BELOW = 20  # under the 24 hours of a day, the least of the usual changes of unit
+
+
+def _doubt_the_limit(found: Columns, measured: Array, limit: float) -> None:
+    least = measured.min()
+    if 0 < FAR_BELOW * limit < least or np.mean(measured < limit) >= MOSTLY:
+        words = (
+            f"the limit {limit:g} is far from the smallest measured values, which start at "
+            f"{least:g}; give {option('limit')} in the file's own unit, whatever "
+            f"{option('divide')} is"
+        )
+        found.doubts.append(Doubt("far-limit", words))

@@ -50,7 +50,7 @@ def to_number(cell: str, decimal: str = ".") -> float | None:
     whole = re.sub(r"\D", "", match["whole"])
     return float(f"{match['sign']}{whole}.{match['fraction'] or 0}e{match['exponent'] or 0}")
 
-
+# %% ../../../nbs/internals/files/tables/02_numerals.ipynb #6ee31cf0
 BELOW, ABOVE = "<≤≦⩽＜", ">≥≧⩾＞"
 _UNSEEN = (
     r"n\.?d\.?|n/d|b\.?d\.?l?\.?|b[qrm]l|bl(?:q|o[dq])|no[nt][- ]?detect(?:s|ed)?|undetected"
@@ -107,13 +107,16 @@ def detect_decimal(cells: Iterable[str], semicolons: bool = False) -> str:
         return max(votes, key=votes.__getitem__)
     return ".," if in_doubt or votes[","] else "."
 
-
+# %% ../../../nbs/internals/files/tables/02_numerals.ipynb #d40553aa
 def cell_value(cell: str, decimal: str) -> float:
     """The one value that a cell has under these decimal marks, or an error that says why not."""
     value = to_number(cell, decimal[0])
     if value is None and (parts := split_range(cell))[1] != cell:
         kind = "a range" if parts[0] else "an estimate"
-        raise ValueError(f"{quoted(cell)} is {kind}, which only a table's main column may hold")
+        raise ValueError(
+            f"{quoted(cell)} is {kind}, which only a table's main column may hold; "
+            "a weight or a history needs exact numbers"
+        )
     if len(decimal) > 1 and ("." in cell or "," in cell) and is_number(cell):
         raise ValueError(
             f"the file does not show whether {quoted(cell)} has a decimal point or a decimal "

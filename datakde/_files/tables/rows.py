@@ -33,6 +33,7 @@ class Layout:
     decimal: str = "."  # both marks, if the file leaves it open
     names: tuple[str, ...] = ()
     open_ended: bool = False  # whether a label may follow the last cell
+    name_length: int = 0  # the most of a last cell that may hold the delimiter, with no quotes
     field_widths: tuple[int, ...] = ()  # of Fortran's fields, which can run into each other
     title_rows: int = 0  # the rows of title and units that are passed over
     doubtful_rows: int = 0  # those of them that are shaped like rows of the table
@@ -96,7 +97,7 @@ def split_rows(lines: list[str], delimiter: str, first_line: int = 1) -> Iterato
             f"or a cell is too long ({error})"
         ) from error
 
-
+# %% ../../../nbs/internals/files/tables/03_rows.ipynb #8a63cd9d
 def has_ranges(text: str) -> bool:
     """Whether a text has a sign such as <."""
     return (
@@ -114,7 +115,7 @@ def _prepare(line: str, delimiter: str) -> str:
         line = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line)
     return line + "\n"
 
-
+# %% ../../../nbs/internals/files/tables/03_rows.ipynb #d1c12787
 _FIELD_WIDTH = re.compile(r"\d*[sdn]", re.IGNORECASE)
 
 

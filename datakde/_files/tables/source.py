@@ -12,6 +12,7 @@ import os
 import re
 import sys
 import tempfile
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -19,8 +20,8 @@ from dataclasses import dataclass
 from typing import IO, Any, TypeAlias, cast
 
 # %% auto #0
-__all__ = ['LONGEST_LINE', 'FREE_UNPACKING', 'LARGEST_EXPANSION', 'Source', 'check_unpacked_size', 'option', 'quoted', 'naming',
-           'open_bytes', 'peek', 'detect_encoding', 'Block', 'Text', 'open_text']
+__all__ = ['LONGEST_LINE', 'FREE_UNPACKING', 'LARGEST_EXPANSION', 'Source', 'check_unpacked_size', 'option', 'quoted',
+           'normal_name', 'naming', 'open_bytes', 'peek', 'detect_encoding', 'Block', 'Text', 'open_text']
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #92b4f90b
 LONGEST_LINE = 1_000_000  # characters
@@ -49,6 +50,11 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def normal_name(name: str) -> str:
+    """A name without its letter case and its stray spaces."""
+    return unicodedata.normalize("NFKC", " ".join(name.split())).casefold()
+
+
 @contextmanager
 def naming(name: str) -> Iterator[None]:
     """Put a file's name before the message of an error, which starts with a place in it."""
@@ -63,8 +69,11 @@ _CHUNK = 2**20
 
 
 @contextmanager
-def open_bytes(source: Source) -> Iterator[tuple[str, IO[bytes]]]:
-    """The name and the unpacked bytes of a path, an open file, or "-" for standard input."""
+def open_bytes(source: Source, enough: int = sys.maxsize) -> Iterator[tuple[str, IO[bytes]]]:
+    """The name and the unpacked bytes of a path, an open file, or "-" for standard input.
+
+    A caller that will not read past `enough` bytes spares a gzip file the rest of its check.
+    """
     with ExitStack() as stack:
         stream: Any
         if isinstance(source, str) and source == "-":
@@ -82,7 +91,7 @@ def open_bytes(source: Source) -> Iterator[tuple[str, IO[bytes]]]:
         if isinstance(stream.read(0), str) or not stream.seekable() or stream.tell():
             stream = _copy(stream, stack.enter_context(tempfile.SpooledTemporaryFile(32 * _CHUNK)))
         if peek(stream, 2) == b"\x1f\x8b":
-            stream = stack.enter_context(_unpack(name, stream))
+            stream = stack.enter_context(_unpack(name, stream, enough))
         yield name, stream
 
 
@@ -99,13 +108,13 @@ def _copy(stream: IO[Any], copy: IO[bytes]) -> IO[bytes]:
     copy.seek(0)
     return copy
 
-
-def _unpack(name: str, stream: IO[bytes]) -> IO[bytes]:
+# %% ../../../nbs/internals/files/tables/01_source.ipynb #622b33c6
+def _unpack(name: str, stream: IO[bytes], enough: int) -> IO[bytes]:
     packed = stream.seek(0, os.SEEK_END)
     stream.seek(0)
     unpacked = gzip.GzipFile(fileobj=stream, mode="rb")
     try:
-        while unpacked.read(_CHUNK):
+        while unpacked.tell() <= enough and unpacked.read(_CHUNK):
             check_unpacked_size(name, packed, unpacked.tell())
     except (OSError, EOFError, zlib.error) as error:
         raise ValueError(f"{name} is a damaged or cut-off gzip file ({error})") from error
@@ -148,19 +157,22 @@ def _is_binary(text: str) -> bool:
 class Block:
     """Whole lines of a file."""
 
+    file: str
     first_line: int  # counted from 1
     text: str
     lines: list[str]
 
-
+# %% ../../../nbs/internals/files/tables/01_source.ipynb #dcd918fb
 class Text:
     """A text file, read once. `head`, its first lines, shows what kind of file it is."""
 
-    def __init__(self, name: str, stream: IO[str]) -> None:
+    def __init__(self, name: str, stream: IO[str], delimiter: str | None = None) -> None:
         self.name = name
+        self.delimiter = delimiter  # if it is known beforehand
         self._stream = stream
         self._first = self._read_block(1)
         self.head = self._first.lines
+        self.opening = normal_name(next(filter(str.strip, self.head), ""))  # its first full line
         if _is_binary(self._first.text):
             raise ValueError(
                 f"{name} is a binary file; the kinds read are text, gzip, .npy, .xlsx, HDF5 "
@@ -172,7 +184,7 @@ class Text:
     def blocks(self, skip: int = 0) -> Iterator[Block]:
         """The lines after the first `skip`, which must lie in the head."""
         text = self._first.text.split("\n", skip)[-1] if skip < len(self.head) else ""
-        block = Block(skip + 1, text, self.head[skip:])
+        block = Block(self.name, skip + 1, text, self.head[skip:])
         if block.lines:
             yield block
         while (block := self._read_block(block.first_line + len(block.lines))).lines:
@@ -192,7 +204,7 @@ class Text:
                 f"{self.name}, line {first_line + lines.index(longest)}: longer than the limit "
                 f"of {LONGEST_LINE:,} characters; put one value or one particle on each line"
             )
-        return Block(first_line, text, lines)
+        return Block(self.name, first_line, text, lines)
 
     def _rest_of_quotation(self) -> str:
         lines, size = [], 0
@@ -203,7 +215,7 @@ class Text:
                 break
         return "".join(lines)
 
-
+# %% ../../../nbs/internals/files/tables/01_source.ipynb #18aa2e32
 @contextmanager
 def open_text(name: str, stream: IO[bytes], encoding: str | None = None) -> Iterator[Text]:
     """Decode a stream that has any kind of line end, and leave the stream open."""

@@ -6,33 +6,28 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._arrays import Array
 from ..._doubts import Doubt
-from .columns import Column
+from .limits import mostly_above
 from .numerals import MISSING
 from .remarks import is_mark, side_of, way_to_keep
 from .source import option, quoted
+from .table import Cells, Columns, Table, complete
 
 # %% auto #0
-__all__ = ['FEWEST_REPEATS', 'RISING', 'unused_marks', 'is_trajectory', 'trajectories', 'readings_as_weights']
+__all__ = ['FEWEST_REPEATS', 'RISING', 'is_trajectory', 'suspicions']
 
 # %% ../../../nbs/internals/files/tables/10_suspicions.ipynb #e7a11825
-def unused_marks(
-    names: Sequence[str], sample: Sequence[list[str]], columns: Sequence[Column], omit: bool
-) -> Iterator[Doubt]:
-    """Why the `columns` that are read may miss some non-detects. `sample` has the first rows."""
-    main, used = columns[0], {column.position for column in columns}
-    rows = [cells for cells in sample if len(cells) >= len(names)]
-    if main.kind != "time":
-        return
-    empty = (cells for cells in rows if omit and cells[main.position].lower() in MISSING)
-    ways_out = (way_to_keep(cells, names, main.position) for cells in empty)
+def _unused_marks(table: Table, found: Columns, omit: bool) -> Iterator[Doubt]:
+    """Why the columns that were read may miss some non-detects."""
+    names, main = table.names, found.position("time")
+    rows = [cells for cells in table.sample if len(cells) >= len(names)]
+    empty = (cells for cells in rows if omit and cells[main].lower() in MISSING)
+    ways_out = (way_to_keep(cells, names, main) for cells in empty)
     if way_out := next(filter(None, ways_out), None):
         yield Doubt(
             "omitted-non-detects",
@@ -41,7 +36,7 @@ def unused_marks(
         )
         return
     for position, name in enumerate(names):
-        cells = [row[position] for row in rows] if position not in used else []
+        cells = [row[position] for row in rows] if position not in found.kinds else []
         marks = sorted(cell for cell in set(cells) if is_mark(cell, name))
         # Among the states of a country, ND is North Dakota.
         if marks and 2 * sum(side_of(cell) is not None for cell in cells) > len(cells):
@@ -62,31 +57,27 @@ FEWEST_REPEATS = 5  # by chance, fewer would often all rise
 RISING = 0.95  # of the steps from a row to the next of its id; a last row may come twice
 
 
-def is_trajectory(ids: NDArray[Any], times: Array) -> bool:
+def is_trajectory(ids: Cells, times: Array) -> bool:
     """Whether half the rows or more repeat an id, at a later time than its row before."""
     order = np.argsort(ids, kind="stable")
     ids, times = ids[order], times[order]
     steps = np.diff(times)[ids[1:] == ids[:-1]]
-    steps = steps[~np.isnan(steps)]
     if len(steps) < max(FEWEST_REPEATS, len(ids) / 2):
         return False
     return bool(np.mean(steps >= 0) >= RISING and np.mean(steps > 0) > 1 / 2)
 
 
-def trajectories(
-    names: Sequence[str], peek: Callable[[int], NDArray[Any]], columns: Sequence[Column]
-) -> Iterator[Doubt]:
-    """A doubt if the table seems to hold trajectories. `peek` gives the start of a column."""
-    used = {column.position for column in columns}
-    for position, name in enumerate(names):
-        if position in used or not _ID.fullmatch(name):
+def _trajectories(table: Table, found: Columns) -> Iterator[Doubt]:
+    """A doubt if the table seems to hold trajectories."""
+    main = found.position("time")
+    for position, name in enumerate(table.names):
+        if position in found.kinds or not _ID.fullmatch(name):
             continue
-        ids = peek(position)
-        if ids.dtype.kind not in "iufSU" or 2 * len(np.unique(ids)) > len(ids):
+        try:
+            start, _ = complete(table.peek({main: "time", position: "label"}, True))
+        except ValueError:  # an array of another length, or of another shape
             continue
-        times = peek(columns[0].position)
-        comparable = ids.shape == times.shape and times.dtype.kind in "iuf"
-        if comparable and is_trajectory(ids, times.astype(float)):
+        if is_trajectory(start.of("label"), start.of("time")):
             yield Doubt(
                 "trajectories",
                 f"each {quoted(name)} has several rows, at rising times, and every row counts as "
@@ -98,11 +89,24 @@ def trajectories(
 _CONCENTRATION = re.compile(r"\bconc|\b[mµun]g/l\b|\bpp[bm]\b", re.IGNORECASE)
 
 
-def readings_as_weights(name: str, times: Array) -> Iterator[Doubt]:
-    """A doubt if the weights, in a column of this name, seem to be a measured curve."""
-    if _CONCENTRATION.search(name) and np.all(times[1:] > times[:-1]):
-        yield Doubt(
-            "readings-as-weights",
-            f"the weights {quoted(name)} seem to be readings of concentration, in which the times "
-            "that were sampled most would count most; use fit_curve (--concentration)",
-        )
+def suspicions(table: Table, found: Columns, times: Array, omit: bool) -> Iterator[Doubt]:
+    """Each sign that a plain table is not what the options take it for."""
+    if "time" in found:
+        yield from _unused_marks(table, found, omit)
+        yield from _trajectories(table, found)
+    if "weight" in found:
+        name = table.names[found.position("weight")]
+        if _CONCENTRATION.search(name) and np.all(times[1:] > times[:-1]):
+            yield Doubt(
+                "readings-as-weights",
+                f"the weights {quoted(name)} seem to be readings of concentration, in which the "
+                "times that were sampled most would count most; use fit_curve (--concentration)",
+            )
+    if "flag" in found:
+        marked, name = found.of("flag") == 1, table.names[found.position("flag")]
+        if mostly_above(times[~marked], times[marked]):
+            yield Doubt(
+                "reversed-marks",
+                "the smallest values are the ones that are taken as lower limits; if they are "
+                f"really non-detects, give {option('below', name or None)} instead",
+            )

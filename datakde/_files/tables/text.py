@@ -6,35 +6,33 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._arrays import Array
 from ..._doubts import Doubt
 from ..arrivals import AFTER_RELEASE, MISSING_VALUE, PLAIN_FORMATS, Arrivals
-from ..parts import Reading, label_doubts, split, to_labels
-from .columns import Column, Columns, Kind, read_columns
-from .layout import normal_name
+from ..parts import Label, Reading, label_doubts, labels_in, split
+from .columns import parse_block, read_columns
 from datakde._files.tables.limits import (
-    Rows,
-    are_smallest,
+    allow_missing,
     laboratory_ends,
     limit_in,
     paired_ends,
     signed_ends,
 )
-from .numerals import MISSING, is_non_detect, is_number, to_number
-from .rows import Layout, split_line, split_rows
-from .source import Text, option, quoted
-from .suspicions import readings_as_weights, trajectories, unused_marks
+from .numerals import MISSING, is_non_detect, is_number
+from .rows import Layout, split_line
+from .source import Text, normal_name, option
+from .suspicions import suspicions
+from .table import Columns, Kind, Kinds, Table, complete, find, listing
 
 # %% auto #0
-__all__ = ['Request', 'listing', 'find', 'choose_columns', 'ColumnReader', 'Table', 'read_table', 'text_table']
+__all__ = ['Request', 'choose_columns', 'read_table', 'text_table']
 
 # %% ../../../nbs/internals/files/tables/06_text.ipynb #771f01c1
 @dataclass(frozen=True)
@@ -52,6 +50,7 @@ class Request:
     below: str | int | None = None
     limit: str | float | None = None  # a number, or the name of a column
     concentration: str | int | None = None
+    keys: frozenset[str] = frozenset()  # those of a particle tracker's file that must be sound
 
     def __post_init__(self) -> None:
         clashes = {
@@ -63,13 +62,23 @@ class Request:
                 if getattr(self, given) is not None and getattr(self, other) is not None:
                     raise ValueError(f"{option(given)} and {option(other)} do not go together")
 
+    def roles(self, names: Sequence[str] = ()) -> dict[Kind, str | int]:
+        """The columns that are asked for beside the times, in a table that has these `names`."""
+        roles: dict[Kind, Any] = {
+            "weight": self.weights,
+            "flag": self.censored,
+            "upper": self.upper,
+            "label": self.by,
+            "text": self.below,
+            "limit": self.limit if limit_in(self.limit, names) is None else None,
+            "result": self.concentration,
+        }
+        return {kind: key for kind, key in roles.items() if key is not None}
+
     @property
-    def keys(self) -> list[str | int]:
-        """The names and numbers of the columns that are asked for."""
-        limit = self.limit if limit_in(self.limit, ()) is None else None
-        marks: Any = self.censored, self.upper, self.below, limit
-        keys = (self.column, self.weights, *marks, self.by, self.concentration)
-        return [key for key in keys if key is not None]
+    def columns(self) -> list[str | int]:
+        """The names and numbers of all the columns that are asked for."""
+        return [key for key in (self.column, *self.roles().values()) if key is not None]
 
     def refuse(self, name: str, kind: str, *options: str) -> None:
         """Raise if any of these options is given."""
@@ -78,49 +87,12 @@ class Request:
                 raise ValueError(f"{name} is {kind}, to which {option(unused)} does not apply")
 
 # %% ../../../nbs/internals/files/tables/06_text.ipynb #bd85fbaf
-def listing(names: Sequence[str], positions: Iterable[int]) -> str:
-    """Some columns by number and name, for a message."""
-    entries = [f"{i + 1} {quoted(names[i])}" if names[i] else str(i + 1) for i in positions]
-    return ", ".join(entries[:30]) + (f" and {len(entries) - 30} more" * (len(entries) > 30))
-
-
-def find(key: str | int, names: Sequence[str], file: str, what: str = "column") -> int:
-    """The position of the column, or the like, that has this name or number."""
-    key = str(key).strip()
-    if key.isdecimal() and 1 <= int(key) <= len(names):
-        return int(key) - 1
-    matches = [i for i, name in enumerate(names) if name == key] or [
-        i for i, name in enumerate(names) if normal_name(name) == normal_name(key)
-    ]
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        raise ValueError(f"{file} has the {what}s {listing(names, matches)}; choose by number")
-    garbled = not key.isascii() and not "".join(names).isascii()
-    raise ValueError(
-        f"{file} has no {what} {quoted(key)}; its {what}s, counted from 1, are "
-        + listing(names, range(len(names)))
-        + (f"; if these are garbled, give {option('encoding')}" if garbled else "")
-    )
-
-
 def choose_columns(
     request: Request, names: Sequence[str], candidates: Iterable[int], file: str
-) -> list[Column]:
+) -> Kinds:
     """The column of times, then the others that are asked for. `candidates` could hold times."""
-    roles: dict[Kind, Any] = {
-        "weight": request.weights,
-        "flag": request.censored,
-        "upper": request.upper,
-        "label": request.by,
-        "name": request.below,
-        "limit": None if limit_in(request.limit, names) is not None else request.limit,
-        "result": request.concentration,
-    }
-    others = [
-        Column(find(key, names, file), kind) for kind, key in roles.items() if key is not None
-    ]
-    taken = [column.position for column in others]
+    roles = request.roles(names)
+    taken = {find(key, names, file): kind for kind, key in roles.items()}
     if request.column is not None:
         free = [find(request.column, names, file)]
     else:
@@ -132,7 +104,7 @@ def choose_columns(
             f"{file} has several columns of numbers: {listing(names, free)}; "
             f"choose one with {option('column')}"
         )
-    if len({*free, *taken}) <= len(taken):
+    if len({*free, *taken}) <= len(roles):
         raise ValueError(f"the options that name columns need different columns of {file}")
     kind: Kind = "time"
     if request.upper is not None:
@@ -141,30 +113,33 @@ def choose_columns(
         kind = "result"
     elif request.concentration is not None:
         kind = "number"
-    return [Column(free[0], kind), *others]
+    return {free[0]: kind, **taken}
+
+# %% ../../../nbs/internals/files/tables/06_text.ipynb #be5de93a
+def _ends(found: Columns, request: Request) -> tuple[Array, Array | None]:
+    """The lower and upper end of each value; no upper ends if the table gives none."""
+    if "number" in found:
+        return found.of("number"), None
+    if "lower" in found:
+        return paired_ends(found, request.omit)
+    if "result" in found:
+        return laboratory_ends(found, limit_in(request.limit, found.names), request.omit)
+    if found.sides["time"].any():
+        return signed_ends(found.of("time"), found.sides["time"])
+    return found.of("time"), None
+
+
+def _readings(found: Columns, omit: bool) -> Array:
+    """The concentrations of a measured curve, with 0 for a non-detect and NaN for a gap."""
+    sides = found.sides["result"]
+    found.refuse(sides > 0, "the reading is off the scale; estimate it, or remove the row")
+    if unseen := np.count_nonzero(sides):
+        found.notes.append(f"the non-detects, {unseen:,} in all, are taken as readings of 0")
+    values = np.where(sides < 0, 0, found.of("result"))
+    allow_missing(found, np.isnan(values), "the reading", omit)
+    return values
 
 # %% ../../../nbs/internals/files/tables/06_text.ipynb #f5d8bdb3
-class ColumnReader(Protocol):
-    def __call__(self, columns: Sequence[Column], *, omit: bool, numbered: bool) -> Columns: ...
-
-
-@dataclass(frozen=True)
-class Table:
-    """The columns of an open file, which can be read once."""
-
-    name: str
-    format: str
-    names: Sequence[str]  # empty where a column has none
-    candidates: Sequence[int]  # the columns that could hold times
-    read: ColumnReader
-    unit: str = "line"  # what a message calls a row
-    doubts: tuple[Doubt, ...] = ()
-    notes: tuple[str, ...] = ()
-    left_out: Mapping[str, int] = field(default_factory=dict)  # rows above the first, by reason
-    sample: Sequence[list[str]] = ()  # the cells of a text's first rows
-    peek: Callable[[int], NDArray[Any]] | None = None  # the start of a column, unchecked
-
-
 def read_table(table: Table, request: Request) -> Reading:
     """The arrivals in the columns that are asked for."""
     kind = "plain table" if table.format == "table" else table.format
@@ -173,76 +148,41 @@ def read_table(table: Table, request: Request) -> Reading:
     simulated &= request.below is None and request.concentration is None
     if simulated and request.censored is None and request.by is None:
         request = replace(request, censored=2)
-    columns = choose_columns(request, table.names, table.candidates, table.name)
-    numbered = columns[0].kind != "time"  # only then can a row be faulty, though its cells are not
-    found = table.read(columns, omit=request.omit, numbered=numbered)
-    rows = Rows(f"{table.name}, {table.unit}", table.names, columns, found, request.omit)
-    times, upper = _ends(rows, limit_in(request.limit, table.names))
-    readings = {} if request.concentration is None else {"concentration": _readings(rows)}
+    kinds = choose_columns(request, table.names, table.candidates, table.name)
+    found = table.read(kinds, request.omit)
+    labels: list[Label] = []
+    if "label" in found:  # a label keeps its part, even if all its rows are left out
+        codes, labels = labels_in(found.of("label"))
+        found.values[found.position("label")] = np.where(codes < 0, np.nan, codes)
+    found, omitted = complete(found)
+    times, upper = _ends(found, request)
+    readings = {"concentration": _readings(found, request.omit)} if "number" in found else {}
+    doubts = [*table.doubts, *found.doubts, *label_doubts(labels)]
     if table.format in PLAIN_FORMATS and not simulated:
-        _suspect(table, rows, times)
+        doubts += suspicions(table, found, times, request.omit)
     if found.headers:
-        rows.notes.append(f"repeats of the header, {found.headers:,} in all, are passed over")
+        found.notes.append(f"repeats of the header, {found.headers:,} in all, are passed over")
 
     missing = np.isnan(readings.get("concentration", times))
     kept = ~missing if missing.any() else slice(None)  # a slice makes no copy
-    flags = rows.values("flag") == 1 if "flag" in rows else np.zeros(len(times), dtype=bool)
-    labels = to_labels(found.labels.get("label", []))
-    doubts = (*table.doubts, *rows.doubts, *label_doubts(labels))
+    flags = found.of("flag") == 1 if "flag" in found else np.zeros(len(times), dtype=bool)
     whole = Arrivals(
         times[kept],
-        rows.values("weight")[kept] if "weight" in rows else None,
+        found.of("weight")[kept] if "weight" in found else None,
         flags[kept],
-        name=" ".join(table.names[columns[0].position].split()),
+        name=" ".join(table.names[next(iter(kinds))].split()),
         format=table.format,
-        left_out={**table.left_out, MISSING_VALUE: found.omitted + int(missing.sum())},
+        left_out={**table.left_out, MISSING_VALUE: omitted + int(missing.sum())},
         upper=None if upper is None else upper[kept],
-        notes=(*(doubt.words for doubt in doubts), *table.notes, *rows.notes),
+        notes=(*(doubt.words for doubt in doubts), *table.notes, *found.notes),
         particles={name: column[kept] for name, column in readings.items()},
     )
-    if simulated and (times >= 0).all():
+    if table.format not in PLAIN_FORMATS:
+        whole = replace(whole, support=AFTER_RELEASE)
+    elif simulated and (times >= 0).all():
         whole = replace(whole, support=AFTER_RELEASE, format="datakde simulation")
-    if request.by is None:
-        return Reading(whole, {}, doubts)
-    codes = rows.values("label")[kept].astype(np.intp)
-    return Reading(whole, split(whole, codes, labels), doubts)
-
-
-def _ends(rows: Rows, limit: float | None) -> tuple[Array, Array | None]:
-    """The lower and upper end of each value; no upper ends if the table gives none."""
-    kind = rows.columns[0].kind
-    if kind == "lower":
-        return paired_ends(rows)
-    if kind == "result":
-        return laboratory_ends(rows, limit)
-    if kind == "number" or rows.found.sides is None:
-        return rows.values(kind), None
-    return signed_ends(rows.values(kind), rows.sides(kind))
-
-
-def _readings(rows: Rows) -> Array:
-    """The concentrations of a measured curve, with 0 for a non-detect and NaN for a gap."""
-    values, sides = rows.values("result"), rows.sides("result")
-    rows.refuse(sides > 0, "the reading is off the scale; estimate it, or remove the row")
-    if unseen := np.count_nonzero(sides):
-        rows.notes.append(f"the non-detects, {unseen:,} in all, are taken as readings of 0")
-    values = np.where(sides < 0, 0, values)
-    rows.allow_missing(np.isnan(values), "the reading")
-    return values
-
-
-def _suspect(table: Table, rows: Rows, times: Array) -> None:
-    """Add a doubt for each sign that a plain table is not what the options take it for."""
-    rows.doubts += unused_marks(table.names, table.sample, rows.columns, rows.omit)
-    if table.peek is not None and rows.columns[0].kind == "time":
-        rows.doubts += trajectories(table.names, table.peek, rows.columns)
-    if "weight" in rows:
-        rows.doubts += readings_as_weights(rows.name("weight"), times)
-    if "flag" in rows and are_smallest(times, rows.values("flag") == 1):
-        below = option("below", rows.name("flag")) if rows.name("flag") else option("below")
-        words = "the smallest values are the ones that are taken as lower limits"
-        rows.doubts.append(Doubt("reversed-marks", words))
-        rows.notes.append(f"if the lower limits are really non-detects, give {below} instead")
+    parts = split(whole, found.of("label")[kept].astype(int), labels) if "label" in found else {}
+    return Reading(whole, parts, tuple(doubts))
 
 # %% ../../../nbs/internals/files/tables/06_text.ipynb #25f665a5
 _STARTS_AS_NUMBER = re.compile(r"\W{0,2}\d")
@@ -265,7 +205,7 @@ def _candidates(names: Sequence[str], sample: list[list[str]], has_limit: bool) 
 
     return list(filter(could_hold_times, range(len(names))))
 
-
+# %% ../../../nbs/internals/files/tables/06_text.ipynb #d02e9788
 def _commented_labels(text: Text, layout: Layout) -> Iterator[Doubt]:
     """A doubt if a comment in the head of a text is shaped like a row."""
     for number, line in enumerate(text.head, 1):
@@ -278,22 +218,10 @@ def _commented_labels(text: Text, layout: Layout) -> Iterator[Doubt]:
             return
 
 
-def _start_of_column(text: Text, layout: Layout, position: int) -> NDArray[Any]:
-    """A column's cells in the head of a text: as numbers if they all are, and else as text."""
-    try:
-        rows = [row.cells for row in split_rows(text.head[layout.skip :], layout.delimiter)]
-    except ValueError:  # a quotation runs on past the head
-        rows = []
-    whole = (row for row in rows if len(row) >= layout.width and tuple(row) != layout.names)
-    cells = [row[position] for row in whole]
-    numbers = [to_number(cell, layout.decimal[0]) for cell in cells]
-    return np.array(cells if None in numbers else numbers)
-
-
 def text_table(text: Text, layout: Layout, sample: list[list[str]], request: Request) -> Table:
     """The table in a text, whose first rows are `sample`."""
     names = layout.names or ("",) * layout.width
-    if len(sample) == 1 and not layout.names and layout.width > 3 and not request.keys:
+    if len(sample) == 1 and not layout.names and layout.width > 3 and not request.columns:
         raise ValueError(f"{text.name} has one row; put each value on a line of its own")
     note = f"rows above the table, {layout.title_rows:,} in all, are taken for a title or units"
     commented = () if request.by is None else _commented_labels(text, layout)
@@ -303,9 +231,9 @@ def text_table(text: Text, layout: Layout, sample: list[list[str]], request: Req
         names,
         _candidates(names, sample, request.limit is not None),
         partial(read_columns, text, layout),
-        doubts=(*layout.doubts, *commented),
+        lambda kinds, omit: parse_block(next(text.blocks(layout.skip)), layout, kinds, omit),
+        sample,
+        doubts=tuple(commented),
         notes=(note,) if layout.title_rows > layout.doubtful_rows else (),
         left_out={"taken for a title": layout.doubtful_rows},
-        sample=sample,
-        peek=partial(_start_of_column, text, layout),
     )
