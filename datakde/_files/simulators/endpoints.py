@@ -15,7 +15,7 @@ from ..._arrays import Array, Index, Mask
 from ..._doubts import Doubt
 from ..parts import Label, labels_in, to_labels
 from ..tables.source import normal_name
-from ..tables.table import Cells, coded
+from ..tables.table import Cells
 
 # %% auto #0
 __all__ = ['REASONS', 'NEVER', 'Fate', 'particles', 'to_fates', 'Endpoints', 'key_name', 'labelled', 'key_column']
@@ -110,12 +110,11 @@ def labelled(ends: Endpoints, way: str, among: Mask) -> tuple[Index, list[Label]
 
 def key_column(ends: Endpoints, way: str, among: Mask) -> Cells:
     """One key of some particles, as whole numbers or as text."""
-    if way == "name":
-        codes, names = coded(ends.keys[way][0][among])
-        return np.array(names, dtype=object)[codes]
     if len(ends.keys[way]) > 1 or (way == "group" and ends.group_names):
         codes, labels = labelled(ends, way, among)
         return np.array(labels, dtype=object)[codes]
     values = ends.keys[way][0][among]
+    if way == "name":
+        return values
     whole = (values == np.floor(values)) & (np.abs(values) < 2**53)
     return values.astype(np.int64) if whole.all() else values

@@ -14,7 +14,6 @@ from contextlib import closing, contextmanager
 from typing import IO, Any
 
 import numpy as np
-from numpy.dtypes import StringDType
 
 from .numerals import is_number
 from .source import Text, check_unpacked_size, option, quoted
@@ -67,7 +66,7 @@ def as_written(array: Cells) -> Cells:
     texts = [str(word).strip() for word in words]
     if array.dtype.kind in "OM":
         texts = ["" if text in ("None", "nan", "<NA>", "NaT") else text for text in texts]
-    return np.array(texts, StringDType())[codes]
+    return np.array(texts, object)[codes]
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #ef24e296
 def _table_of(

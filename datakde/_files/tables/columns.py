@@ -8,12 +8,8 @@ from __future__ import annotations
 import re
 
 import numpy as np
-from numpy.dtypes import StringDType
 
-from datakde._files.tables.numerals import (
-    is_number,
-    to_number,
-)
+from .numerals import is_number, split_range, to_number
 from datakde._files.tables.rows import (
     SPACE_IN_RANGE,
     SPACES,
@@ -82,7 +78,7 @@ def parse_carefully(block: Block, layout: Layout, kinds: Kinds, omit: bool) -> C
     """The columns in any block, or an error that names the line and the cell."""
     with naming(block.file):
         rows, headers = _rows_of_data(block, layout)
-    values = {at: np.array([row.cells[at] for row in rows], StringDType()) for at in kinds}
+    values = {at: np.array([row.cells[at] for row in rows], object) for at in kinds}
     lines = np.array([row.line for row in rows], np.intp)
     found = Columns(
         block.file, layout.names, kinds, values, lines, decimal=layout.decimal, headers=headers
@@ -148,9 +144,16 @@ def parse_quickly(block: Block, layout: Layout, kinds: Kinds) -> Columns | None:
     try:
         records = _records(block, layout, types)
         values = {at: records[f"f{at}"] for at in kinds}
-        values |= {at: _as_written(values[at], layout.decimal) for at in kinds if types[at] == "O"}
         lines = block.first_line + np.arange(len(records))
-        found = Columns(block.file, layout.names, kinds, values, lines, decimal=layout.decimal)
+        found = Columns(block.file, layout.names, kinds, values, lines)
+        for at, kind in kinds.items():
+            if kind in AS_WRITTEN:
+                values[at] = _as_written(values[at], layout.decimal)
+            elif kind in as_text:
+                sides, numbers = zip(*map(split_range, map(str.strip, values[at])), strict=True)
+                found.sides[kind] = np.array(sides, np.int8)
+                # Python would read 1_000 as a number.
+                values[at] = np.array([float(each.replace("_", "?")) for each in numbers])
         checked(found, False, lambda row: [""] * layout.width)  # the careful way will word it
     except ValueError:
         return None
@@ -161,17 +164,16 @@ def parse_quickly(block: Block, layout: Layout, kinds: Kinds) -> Columns | None:
 # %% ../../../nbs/internals/files/tables/04_columns.ipynb #40357ab1
 def _as_written(cells: Cells, decimal: str) -> Cells:
     """Cells of text, with their own points and commas again."""
-    if '"' in "".join(cells):
+    restored = {} if decimal == "." else str.maketrans(".\1", ",.")
+    texts = {cell: cell.translate(restored).strip() for cell in set(cells)}  # each is kept once
+    if '"' in "".join(texts):
         raise ValueError("the quotation marks need care")
-    cells = np.strings.strip(cells.astype(StringDType()))
-    if decimal != ".":
-        cells = np.strings.replace(np.strings.replace(cells, ".", ","), "\1", ".")
-    return cells
+    return np.fromiter(map(texts.get, cells), object)
 
 
 def _may_be_no_data(cells: Cells, name: str) -> bool:
     """Whether a column may cross a blank row, or a header. Its name may be a number, as 2020 is."""
-    if cells.dtype.kind == "T":
+    if cells.dtype == object:
         return name in cells or "" in cells
     return is_number(name) and any(to_number(name, mark) in cells for mark in ".,")
 
@@ -209,7 +211,7 @@ def parse_block(block: Block, layout: Layout, kinds: Kinds, omit: bool) -> Colum
 
 def read_columns(text: Text, layout: Layout, kinds: Kinds, omit: bool) -> Columns:
     """Read some columns of a text to its end."""
-    texts = {at: [np.empty(0, StringDType())] for at, kind in kinds.items() if kind in AS_WRITTEN}
+    texts = {at: [np.empty(0, object)] for at, kind in kinds.items() if kind in AS_WRITTEN}
     numbers = {at: bytearray() for at in kinds if at not in texts}
     sides = {kind: bytearray() for kind in kinds.values() if kind in MAY_BE_RANGE}
     lines, headers = bytearray(), 0

@@ -16,7 +16,7 @@ from ..._doubts import Doubt
 from .numerals import to_number
 from .remarks import names_detection, side_of
 from .source import option, quoted
-from .table import OMIT, Cells, Columns, abridged, coded
+from .table import OMIT, Cells, Columns, coded
 
 # %% auto #0
 __all__ = ['MOSTLY', 'FAR_BELOW', 'allow_missing', 'signed_ends', 'paired_ends', 'limit_in', 'laboratory_ends', 'mostly_above']
@@ -75,7 +75,7 @@ def _remarked_sides(found: Columns) -> Cells:
     if sides != [side_of(remark) for remark in remarks]:
         found.notes.append(f"going by its name, a true flag in {quoted(name)} means detected")
     if (unknown := np.array([side is None for side in sides], bool)[codes]).any():
-        listed = abridged([quoted(remarks[code]) for code in np.unique(codes[unknown])], 5)
+        listed = ", ".join(quoted(remarks[code]) for code in np.unique(codes[unknown])[:5])
         words = (
             f"remarks that are not known, such as {listed}, are on {unknown.sum():,} of the rows; "
             "these count as measured, so write < for any that marks a non-detect"

@@ -38,7 +38,7 @@ Kind = Literal[
     "spare", "label", "text",
 ]
 Kinds = Mapping[int, Kind]
-Cells = NDArray[Any]  # numbers, or text
+Cells = NDArray[Any]  # numbers, or text as objects
 AS_WRITTEN = ("label", "text")
 MAY_BE_EMPTY = ("result", "limit")
 MAY_BE_RANGE = ("time", "lower", "upper", *MAY_BE_EMPTY)
@@ -47,7 +47,7 @@ OPEN_ENDS = {"lower": -np.inf, "upper": np.inf}
 
 def is_missing(cells: Cells) -> Mask:
     """Which cells are empty, or NaN."""
-    return np.asarray(cells == "" if cells.dtype.kind == "T" else np.isnan(cells))
+    return np.asarray(cells == "" if cells.dtype == object else np.isnan(cells))
 
 
 def acceptable(cells: Cells, kind: Kind) -> Mask:
@@ -106,7 +106,9 @@ def _why_wrong(value: float, kind: Kind) -> str:
         )
     if np.isinf(value):
         return "is infinite"
-    return "is a negative weight; a measured curve's readings go in fit_curve (--concentration)"
+    return (
+        "is a negative weight; the readings of a measured curve go in fit_curve (--concentration)"
+    )
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #6153a97a
 @dataclass(frozen=True)
@@ -163,11 +165,11 @@ class Columns:
     def numbers(self, position: int, kind: Kind = "number") -> Array:
         """The values of a column, with NaN for a missing one. Their sides are kept in `sides`."""
         cells = self.values[position]
-        self.sides[kind] = sides = np.zeros(len(cells), np.int8)
-        if cells.dtype.kind != "T":
+        sides = self.sides.setdefault(kind, np.zeros(len(cells), np.int8))
+        if cells.dtype != object:
             with np.errstate(over="ignore", invalid="ignore"):  # a check will report it
                 return np.ascontiguousarray(cells, dtype=float)
-        if self.decimal == "." and np.all(np.strings.find(cells, "_") < 0):  # 1_000 is no number
+        if self.decimal == "." and "_" not in "".join(cells):  # 1_000 is no number
             with suppress(ValueError):
                 return cells.astype(float)
         values = np.empty(len(cells))
@@ -238,10 +240,10 @@ class Table:
     left_out: Mapping[str, int] = field(default_factory=dict)  # rows above the first, by reason
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #8aef1f2b
-def abridged(entries: Sequence[str], most: int = 30) -> str:
+def abridged(entries: Sequence[str]) -> str:
     """A list of any length, for a message."""
-    shown = ", ".join(entries[:most])
-    return shown if len(entries) <= most else f"{shown} and {len(entries) - most} more"
+    shown = ", ".join(entries[:30])
+    return shown if len(entries) <= 30 else f"{shown} and {len(entries) - 30} more"
 
 
 def listing(names: Sequence[str], positions: Iterable[int]) -> str:
