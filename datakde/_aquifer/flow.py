@@ -78,7 +78,7 @@ class Flow:
         """The pore volume over the flow through it."""
         return float(self.shape[0] * self.cell_size / self.vx[0].mean())
 
-
+# %% ../../nbs/experiments/aquifer/11_flow.ipynb #48a68a41
 def _face_conductances(conductivity: Floats) -> tuple[Floats, Floats]:
     """The discharge per unit fall in head, through the faces normal to x and to y."""
     half_cell = 0.5 / conductivity

@@ -42,7 +42,7 @@ Cells = NDArray[np.intp]
 def _time_to_face(offset: Floats, velocity: Floats, gradient: Floats) -> Floats:
     """How long each coordinate takes to reach the face ahead; infinite if it never does."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        steady = ((velocity > 0) - offset) / velocity
+        steady = np.where(velocity > 0, 1 - offset, -offset) / velocity
         growth = gradient * steady
         time = steady * np.where(growth == 0, 1, np.log1p(growth) / growth)
     return np.where(time >= 0, time, np.inf)
@@ -143,7 +143,7 @@ class Tracks(NamedTuple):
     times: Floats
     arrived: NDArray[np.bool_]
 
-
+# %% ../../nbs/experiments/aquifer/12_tracking.ipynb #230ef601
 class Walk:
     """The random walk of solute particles through one flow."""
 

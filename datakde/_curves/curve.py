@@ -129,7 +129,7 @@ def _integral(c: Array, u: Array) -> Array:
         total += term
     return total * u
 
-
+# %% ../../nbs/method/curves/11_curve.ipynb #ec6e1899
 def _inverse(c: Array, wanted: Array, whole: Array) -> Array:
     """The place in each cell at which the integral reaches `wanted`, out of `whole`."""
     rise = np.clip(c[1] + c[2] + c[3], -30, 30) + 1e-100
@@ -159,7 +159,7 @@ def _inverse(c: Array, wanted: Array, whole: Array) -> Array:
         )
     return np.asarray(np.clip(u, 0, 1))
 
-
+# %% ../../nbs/method/curves/11_curve.ipynb #0e1c5adb
 class _FromLeft:
     """A curve with its mass summed from the left. Its mirror image serves the right."""
 
@@ -234,7 +234,7 @@ def _by_half(t: Array, upper: NDArray[np.bool_], *halves: Callable[[Array], Arra
             values[which] = half(t.take(which))
     return values
 
-
+# %% ../../nbs/method/curves/11_curve.ipynb #0144e66e
 class Curve:
     """A continuous distribution, from its log density (up to a constant) at increasing knots.
 

@@ -38,7 +38,7 @@ def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"unknown {name} {value!r}; use one of {', '.join(choices)}")
 
-
+# %% ../../nbs/internals/density/02_methods.ipynb #c8c83ba4
 @dataclass(frozen=True)
 class Recipe:
     """A method and its settings, checked."""

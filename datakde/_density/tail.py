@@ -79,8 +79,8 @@ class Tail:
     def unit_weight(self, alpha: float, s: float) -> float:
         """The weight of one observation, averaged by each row's influence on α."""
         event, near = self.arrived > 0, s / (s + self.excess)
-        by_alpha = event - alpha * np.log1p(self.excess / s)
-        by_s = alpha * (1 - near) - event * near
+        by_alpha = np.where(event, 1, 0) - alpha * np.log1p(self.excess / s)
+        by_s = alpha * (1 - near) - np.where(event, near, 0)
         overlap = (self.weight * by_s) @ by_alpha / ((self.weight * by_s) @ by_s)
         influence = self.weight * ((by_alpha - overlap * by_s) ** 2 + 1e-12)
         return float(influence @ self.row_weight / influence.sum())

@@ -15,7 +15,7 @@ from .._curves.curve import Curve, graded_grid
 from .._curves.estimate import Estimate, Options
 from .adjustment import Adjustment, adjustment
 from .bandwidth import narrowest, normal_derivative, plug_in
-from .._sample.counts import pooled
+from .._sample.counts import run_means
 from .._sample.summary import Summary
 from .._theory.taylor import taylor_bandwidth
 
@@ -78,7 +78,7 @@ def fixed(summary: Summary, h0: float, options: Options) -> Estimate:
     breaks = np.diff(place) > 0
     breaks[[0, -1]] = True
     starts = np.flatnonzero(np.append(True, breaks))
-    weight, x, row_weight = pooled(starts, summary.weight, summary.x, summary.row_weight)
+    weight, x, row_weight = run_means(starts, summary.weight, summary.x, summary.row_weight)
     nodes = Summary(x, weight, row_weight, summary.support)
     return Estimate(gaussian_curve(nodes, np.full(len(x), h0)), h0)
 

@@ -58,14 +58,15 @@ def x_limits(members: Sequence[Member], view: View) -> tuple[float, float]:
         if len(values):
             rank = np.cumsum(values.weight) / values.weight.sum()
             ends += values.x[np.searchsorted(rank, [0.01, 0.99 if view.log_x else 0.96])].tolist()
-        if (stop := member.seen.stop) is not None and 0 < stop < member.quantiles[-1]:
-            ends += [min(member.quantiles[-1], 2 * stop)] * bool(stop < 100 * max(ends, default=0))
+        stop, late = member.seen.stop, member.quantiles[-1]
+        if stop is not None and 0 < stop < min(late, 100 * max(ends, default=0)):
+            ends.append(min(late, 2 * stop))
     if len(set(ends)) < 2:
         raise ValueError('a logarithmic x axis needs positive values; use scale="linear"')
     left, right = view.along(min(ends), max(ends), [-0.03, 1.03])
     return left, right
 
-
+# %% ../../nbs/internals/plots/05_crowd.ipynb #e93a241a
 def draw_bundle(
     ax: Axes, x: Array, heights: Sequence[Array], colors: Iterable[Any], linestyle: Any = "-"
 ) -> None:

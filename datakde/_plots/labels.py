@@ -80,7 +80,7 @@ def _touches(obstacle: Path | Bbox, box: Bbox) -> bool:
         return obstacle.intersects_bbox(box, filled=False)
     return obstacle.overlaps(box)
 
-
+# %% ../../nbs/internals/plots/06_labels.ipynb #04468732
 def label_line(
     ax: Axes, x: float, text: str, color: Any, sides: Sequence[int] = (RIGHT, LEFT)
 ) -> None:

@@ -86,7 +86,7 @@ def plot_law(
     ax.set(xlabel=ax.get_xlabel() or "x", ylabel=ax.get_ylabel() or view.quantity)
     return ax
 
-
+# %% ../../nbs/internals/plots/02_plots.ipynb #da7c5f20
 def _with_earlier_plots(ax: Axes, view: View, own: Limits) -> Limits:
     if not ax.has_data():
         return own

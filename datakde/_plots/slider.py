@@ -74,7 +74,7 @@ def encode(pixels: Pixels, kind: str, hidden: NDArray[np.bool_] | None = None) -
     picture = Image.fromarray(pixels).quantize(COLORS, Image.Quantize.MAXCOVERAGE)
     if hidden is not None:
         opaque = np.array(picture.convert("RGBA"))
-        picture = Image.fromarray(opaque * ~hidden[..., None])
+        picture = Image.fromarray(np.where(hidden[..., None], 0, opaque))
     file = io.BytesIO()
     picture.save(file, kind, lossless=True, dpi=(DPI, DPI))
     return base64.b64encode(file.getvalue()).decode()
@@ -144,7 +144,7 @@ def sliding_figure(
         raise ValueError(f"the figure takes {weight // 1000} kB; give it fewer or smaller frames")
     return SlidingFigure(html, still, alt)
 
-
+# %% ../../nbs/internals/plots/09_slider.ipynb #0d814ce3
 def _control(slider: Slider) -> str:
     label, texts = escape(slider.label), slider.texts()
     return (

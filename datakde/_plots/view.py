@@ -153,7 +153,7 @@ def limits(subject: Subject, view: View) -> Limits:
 def _points(subject: Subject, left: float, right: float) -> Array:
     return np.union1d(np.clip(subject.grid, left, right), [left, right])
 
-
+# %% ../../nbs/internals/plots/04_view.ipynb #deec3885
 def _visible_part(subject: Subject, view: View, first: float, last: float) -> tuple[float, float]:
     low, high = view.along(first, last, [-1, 2])
     t = _points(subject, low, high)

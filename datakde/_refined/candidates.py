@@ -111,7 +111,7 @@ def log_shares(log_odds: Array) -> Array:
     relative = log_odds - log_odds.max(axis=0)
     return np.asarray(relative - np.log(np.exp(relative).sum(axis=0)))
 
-
+# %% ../../nbs/method/refined/19_candidates.ipynb #5be6156d
 def candidates(summary: Summary, smooth: float = 1.0) -> Candidates:
     """Fit the starts, correct the pilots, and give each its share."""
     n = summary.n

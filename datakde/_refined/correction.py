@@ -45,7 +45,7 @@ def _least_bandwidth(summary: Summary, knots: Knots, at_knots: Array, scores: Ar
     least = np.zeros(scores.shape)
     pooled = summary.weight > POOLED_ROWS * summary.row_weight
     if pooled.any():
-        least = np.gradient(scores, axis=1) * pooled
+        least = np.where(pooled, np.gradient(scores, axis=1), 0)
 
     half_step = summary.resolution_at(summary.x) / 2
     if half_step.any():
@@ -94,7 +94,7 @@ def _bandwidth_shares(likelihood: Array, least: Array | float, windows: Windows)
     odds = np.exp(np.maximum(log_odds, -4 * MOST_LOG_RATIO))
     return np.asarray(odds / odds.sum(axis=1, keepdims=True))
 
-
+# %% ../../nbs/method/refined/13_correction.ipynb #4065012b
 def _at_fractions(values: Array, place: Array) -> Array:
     """`values` at fractional indices along their last axis."""
     place = np.clip(place, 0, values.shape[-1] - 1)
@@ -110,7 +110,7 @@ def _widened(log_r: Array, smooth: float) -> Array:
     rungs = np.arange(1, ladder.shape[1], dtype=np.float64) - math.log(smooth, RATIO)
     return _at_fractions(ladder.swapaxes(1, 2), rungs).swapaxes(1, 2)
 
-
+# %% ../../nbs/method/refined/13_correction.ipynb #aa9e1698
 def correct(log_pilot: Array, summary: Summary, knots: Knots, smooth: float = 1.0) -> Corrected:
     """Correct each row of `log_pilot`, which is (pilot, knot) and holds log densities."""
     windows = windows_for(summary.n)
@@ -120,10 +120,11 @@ def correct(log_pilot: Array, summary: Summary, knots: Knots, smooth: float = 1.
     at_knots = ndtri(np.clip(knots.cdf(log_pilot), outermost, 1 - outermost))
     scores = _interpolated(summary.x, repeat(knots.x), at_knots)
     on_grid = np.abs(scores) < -ndtri(1.01 * outermost)
+    counted = np.where(on_grid, summary.weight, 0)
 
     # From here on, arrays are indexed by pilot, bandwidth and score.
-    weight = windows.binned(scores, summary.weight * on_grid)
-    squares = windows.binned(scores, summary.weight * on_grid * summary.row_weight)
+    weight = windows.binned(scores, counted)
+    squares = windows.binned(scores, counted * summary.row_weight)
     n = _interpolated(windows.z, scores, repeat(local_size(summary)))[:, None]
     one_row = n * squares / np.maximum(weight, 1e-300)
 

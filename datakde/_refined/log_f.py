@@ -93,7 +93,7 @@ class Member:
             low["a"], high["a"] = self.log_leads
         return self.first._replace(**low), self.first._replace(**high)
 
-
+# %% ../../nbs/method/refined/11_log_f.ipynb #67dee56a
 class Form(NamedTuple):
     """A log-F law of asinh((v − a)/b), in plain form."""
 
@@ -183,10 +183,10 @@ def log_f_starts(nodes: Summary, front: End, lead: float) -> tuple[list[Start], 
     def laws(trials: Array) -> tuple[Form, Array, Array]:
         """The law of each row of six parameters, with y and its log slope at the nodes."""
         tried = Parameters(*trials.transpose(2, 0, 1)[..., None])
-        a = np.where(has_origin, -np.exp(tried.a * has_origin), tried.a)
+        a = np.where(has_origin, -np.exp(np.where(has_origin, tried.a, 0)), tried.a)
         log_b = np.where(has_origin, tried.a - _EXTREME_LOG_B, tried.log_b)
         y, log_slope = _asinh(v, a, log_b)
-        centre = (y @ weight)[..., None] * uncentred
+        centre = np.where(uncentred, (y @ weight)[..., None], 0)
         scatter = np.sqrt((y - centre) ** 2 @ weight + TINY)[..., None]
         deviation = scatter * np.exp(tried.log_scale)
         mean = centre + tried.location * deviation

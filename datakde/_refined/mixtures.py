@@ -84,7 +84,7 @@ def _expect_and_maximise(
         variance = np.maximum(variance, least)
     return Components(share, mean, variance)
 
-
+# %% ../../nbs/method/refined/12_mixtures.ipynb #2395efcc
 def log_logistic_bell(deviations: Array) -> Array:
     """The log of the logistic density with a variance of 1, less its constant."""
     distance = _LOGISTIC_RATE * np.abs(deviations)
@@ -118,7 +118,7 @@ class _Standardised:
         each = np.log(share / deviation) + self.log_shape((y - mean) / deviation)
         return np.asarray(np.logaddexp.reduce(each) + log_slope)
 
-
+# %% ../../nbs/method/refined/12_mixtures.ipynb #6074b197
 def mixture_starts(nodes: Summary, front: End, lead: float) -> list[Start]:
     """Fit every arrangement, given the lognormal's `lead`."""
     linear = _Standardised(linear_scale(nodes), nodes, log_bell)

@@ -59,7 +59,7 @@ class End:
         """The same, with 0 for those inward of `place`."""
         return np.maximum(self.gaps_outward(place, t), 0)
 
-
+# %% ../../nbs/method/refined/10_starts.ipynb #ea6c41cd
 class Ends(NamedTuple):
     front: End
     tail: End  # on the side to which the sample leans
@@ -83,7 +83,7 @@ def _end(summary: Summary, index: int, inward: int) -> End:
     weight = float(summary.row_weight[index])
     return End(x, inward, gap, summary.support[index], weight)
 
-
+# %% ../../nbs/method/refined/10_starts.ipynb #4ca8ff51
 @dataclass(frozen=True)
 class Start:
     """A fitted law."""
@@ -197,7 +197,7 @@ def best_lead(likelihood: Callable[[Array], Array], nodes: Summary, front: End) 
     fine = best_of(coarse) + step * (2 * _GRID - 1)
     return math.exp(best_of(np.clip(fine, low, high)))
 
-
+# %% ../../nbs/method/refined/10_starts.ipynb #68206a65
 def lognormal_lead(nodes: Summary, front: End) -> float:
     """The lead of the lognormal law that fits best, in spreads."""
     past = past_front(nodes, front, nodes.x)
@@ -261,7 +261,7 @@ def _with_jumps(
 
     return Start(name, log_density, parameters, jumps)
 
-
+# %% ../../nbs/method/refined/10_starts.ipynb #14c55413
 def cut_normal_start(nodes: Summary, front: End) -> Start:
     r = _past_edge(nodes, front, nodes.x)
     mean, mean_square = nodes.weight @ r, nodes.weight @ r**2
@@ -302,7 +302,7 @@ def pareto_start(nodes: Summary, front: End) -> Start:
 
     return _with_jumps("Pareto", log_shape, 2, (front,))
 
-
+# %% ../../nbs/method/refined/10_starts.ipynb #04b7d187
 def uniform_start(ends: Ends) -> Start:
     return _with_jumps("uniform", np.zeros_like, 0, ends)
 

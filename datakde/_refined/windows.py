@@ -74,7 +74,7 @@ class Windows:
         """The sum of `values` along their last axis, under the bell B about each score."""
         return values @ self.half_bell @ self.half_bell.T
 
-
+# %% ../../nbs/method/refined/17_windows.ipynb #3bd462e1
 def windows_for(n: float) -> Windows:
     """The windows that suit a sample of size `n`."""
     bins = BINS // 2 if n < SMALL_SAMPLE else BINS if n < LARGE_SAMPLE else 2 * BINS

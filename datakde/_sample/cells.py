@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Array
-from .counts import TINY, Counts, cut_up, pooled
+from .counts import TINY, Counts, cut_up, run_means
 from .summary import Resolution, Support
 
 # %% auto #0
@@ -146,6 +146,6 @@ def spread_over(cells: RoundingCells, counts: Counts, emphasis: Array) -> tuple[
     stride = max(RESOLUTION_PIECES, len(x) // RESOLUTION_PLACES)
     starts = np.arange(0, len(x), stride)
     weight = pieces.weight * emphasis[cell]
-    _, places, widths = pooled(starts, weight[order], x[order], width[order])
+    _, places, widths = run_means(starts, weight[order], x[order], width[order])
     spread_rows = replace(pieces, x=x).select(order).sorted()
     return spread_rows, Resolution(places, widths)

@@ -77,7 +77,7 @@ def _log_hazard(change: Array, back: Array) -> Array:
     if_falling = np.expm1(-np.maximum(change, 0))[:, None]  # its reciprocal is
     return np.asarray(if_rising * back - np.log1p(if_falling * back))
 
-
+# %% ../../nbs/method/sample/18_censoring.ipynb #463fb1dc
 def final_wait(shares: Counts, left_over: float, start: float, last: float) -> Wait:
     """The wait at time `last`, for a run whose first arrivals came at `start`."""
     latest = _latest(shares, start)
@@ -139,7 +139,7 @@ def _waits(level: Array, xi: float, room: float) -> Array:
     log_base = np.log1p(3 * rise * summed) / 1.5
     return np.asarray(np.expm1(log_base) / (2 * rise))
 
-
+# %% ../../nbs/method/sample/18_censoring.ipynb #9bde9bfb
 def _start_of_run(shares: Counts, last: float) -> float:
     """The time t₀ just before the first arrival, unless that lies far ahead of the others."""
     rank = np.cumsum(shares.weight) / shares.weight.sum()

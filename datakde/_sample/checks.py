@@ -166,7 +166,7 @@ class Sample:
             return np.asarray(piece > 0)
         return np.asarray(~missing)
 
-
+# %% ../../nbs/method/sample/10_checks.ipynb #d4a5d4c0
 def _without_masked(pieces: dict[str, Any]) -> Rows:
     """The rows that no column masks, as floats. A column of booleans may mark censored rows."""
     masks = [np.ma.getmask(piece) for piece in pieces.values() if np.ma.is_masked(piece)]

@@ -17,7 +17,7 @@ from .._arrays import Array, Index, Mask
 __all__ = ['TINY', 'WORTH_DIGITS', 'LEAST_REDRAWN_WEIGHT', 'GAP_NEIGHBOURS', 'RANKED_APART_GAP', 'MOST_RANKED_APART',
            'LIGHT_TAIL_LOGITS', 'STRADDLED_GAP', 'MOST_CUTS_OF_A_RUN', 'FINELY_CUT_PART', 'FINE_CUTS',
            'FINELY_CUT_WORTH', 'EXACT_ENTRIES', 'THINNED_ENTRIES', 'NEVER_THINNED_SHARE', 'NO_COUNTS', 'Counts',
-           'effective_size', 'run_starts', 'pooled', 'logit_rank', 'gap_ratio', 'run_breaks', 'cut_up', 'thinned',
+           'effective_size', 'run_starts', 'run_means', 'logit_rank', 'gap_ratio', 'run_breaks', 'cut_up', 'thinned',
            'merge']
 
 # %% ../../nbs/method/sample/11_counts.ipynb #d7604470
@@ -96,13 +96,13 @@ class Counts:
         if breaks.all():
             return self
         starts = run_starts(breaks)
-        weight, x, row_weight = pooled(starts, self.weight, self.x, self.row_weight)
+        weight, x, row_weight = run_means(starts, self.weight, self.x, self.row_weight)
         rows = np.add.reduceat(self.rows, starts)
         count_values = np.maximum if same_value else np.add
         distinct = count_values.reduceat(self.distinct, starts)
         return Counts(x, weight, row_weight, rows, distinct)
 
-
+# %% ../../nbs/method/sample/11_counts.ipynb #94c1be73
 def effective_size(tables: Sequence[Counts]) -> float:
     """How many equally weighted observations would be as precise as all of these."""
     total = sum(table.weight.sum() for table in tables)
@@ -115,7 +115,7 @@ def run_starts(breaks: Mask) -> Index:
     return np.flatnonzero(np.append(True, breaks))
 
 
-def pooled(starts: Index, weight: Array, x: Array, other: Array) -> tuple[Array, Array, Array]:
+def run_means(starts: Index, weight: Array, x: Array, other: Array) -> tuple[Array, Array, Array]:
     """The total weight, the mean `x` and the mean of `other` in each run.
 
     The runs begin at `starts`, and `x` increases. Each result has the length of `starts`.

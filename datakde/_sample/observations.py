@@ -100,7 +100,7 @@ class Observations:
             recorded=self.recorded.reweighted(rng),
         )
 
-
+# %% ../../nbs/method/sample/13_observations.ipynb #89ceb3ba
 def _as_shares(counts: Counts, total: float, n: float | None = None) -> Counts:
     """The counts with weights as shares of `total`, which is `n` observations if that is given."""
     weight = np.maximum(counts.weight / total, LEAST_SHARE)
@@ -149,7 +149,7 @@ def gather(
         censored=thinned(seen.censored, MOST_NODES),
     )
 
-
+# %% ../../nbs/method/sample/13_observations.ipynb #581dced3
 def _with_ranges_placed(seen: Observations, ranges: Ranges) -> Observations:
     inside = placed(ranges, seen.arrived, seen.censored, seen.support)
     on_atom = np.isin(inside.x, seen.atoms.x)  # these rows must not count in the atom's mass

@@ -94,7 +94,7 @@ def _margins(low: Array, high: Array, variance: Array) -> Array:
     closed = np.isfinite(low)
     width = np.where(closed, high - low, 0)
     wider = np.hypot(width, np.sqrt(12 * variance))
-    return np.asarray(closed * (wider - width) / 2)
+    return np.where(closed, (wider - width) / 2, 0)
 
 
 def pooled_ranges(ranges: Ranges) -> Ranges:

@@ -102,7 +102,7 @@ def _cover(low: Array, high: Array, edges: Array) -> Array:
     edges_within = np.clip(edges, low[:, None], high[:, None])
     return np.asarray(np.diff(edges_within) / step)
 
-
+# %% ../../nbs/method/sample/17_ranges.ipynb #c20c53bd
 def fit_guide(axis: Axis, low: Array, high: Array, count: Array) -> Guide:
     """The guide for `count[k]` observations from `low[k]` to `high[k]`."""
     low, high = axis.u(low), axis.u(high)
@@ -179,7 +179,7 @@ def _refitted(rough: Guide, low: Array, high: Array, count: Array) -> Guide:
     axis = Axis.about(places, mass, rough.axis.power, rough.axis.origin)
     return fit_guide(axis, low, high, count)
 
-
+# %% ../../nbs/method/sample/17_ranges.ipynb #104b4197
 def _best_guide(known: Ranges, size: float, support: Support) -> Guide:
     """The guide of highest merit for ranges that are worth `size` observations."""
     low, high = np.clip([known.low, known.high], *support)

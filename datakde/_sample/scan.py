@@ -86,7 +86,7 @@ def choose_center(probe: Array) -> float | None:
     is_resolved = fullest_bin(center) <= PROBE_CHANCE_ROWS + PROBE_BIN_SHARE * len(probe)
     return float(center) if is_resolved else None
 
-
+# %% ../../nbs/method/sample/12_scan.ipynb #cad62a1a
 def _batches(sample: Sample, kind: str, size: int) -> Iterator[Batch]:
     for start in range(0, len(sample), size):
         rows = of_kind(sample.read(slice(start, start + size)), kind)
@@ -119,7 +119,7 @@ def _count_ranges(sample: Sample) -> tuple[Ranges, float]:
         table = pooled_ranges(table.followed_by(more))
     return table, float(count)
 
-
+# %% ../../nbs/method/sample/12_scan.ipynb #76e06121
 def scan(sample: Sample) -> Scanned:
     """Check every row of `sample`, and count it."""
     if any(map(is_dask, sample.columns.values())):

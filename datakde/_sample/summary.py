@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array
-from .counts import Counts, pooled, run_breaks, run_starts
+from .counts import Counts, run_breaks, run_means, run_starts
 
 # %% auto #0
 __all__ = ['Support', 'UNBOUNDED', 'IQR_PER_SPREAD', 'MOST_NODES', 'KERNEL_NODES', 'FEWEST_KERNEL_NODES', 'MOST_KERNEL_NODES',
@@ -58,7 +58,7 @@ class Resolution:
 
 UNROUNDED = Resolution.of(0.0)
 
-
+# %% ../../nbs/method/sample/14_summary.ipynb #c1b4d1c7
 @dataclass(frozen=True)
 class Summary:
     """At least two increasing nodes `x`, whose weights sum to 1.
@@ -125,7 +125,7 @@ class Summary:
             return self
         breaks = run_breaks(self.x, self.weight, self.row_weight, size)
         starts = run_starts(breaks)
-        weight, x, row_weight = pooled(starts, self.weight, self.x, self.row_weight)
+        weight, x, row_weight = run_means(starts, self.weight, self.x, self.row_weight)
         return replace(self, x=x, weight=weight, row_weight=row_weight)
 
     def for_kernels(self) -> Summary:

@@ -113,7 +113,7 @@ def _take_out(batches: list[Batch], sums: NDArray[Any], center: float, unit: flo
             is_emptied = sums.real[bins] < _LEFT_BY_ROUNDING * weights / unit
             sums[bins[is_emptied]] = 0
 
-
+# %% ../../nbs/method/sample/20_tallies.ipynb #be0d839f
 def counted_by_bins(batches: Iterable[Batch], center: float, unit: float | None) -> Counts:
     """The counts of binned values. `unit` is a typical weight, or None if there are no weights."""
     sums = np.zeros(_FLOAT_BINS, float if unit is None else complex)

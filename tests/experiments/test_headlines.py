@@ -9,11 +9,10 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from pages import particle_runs, real_columns
 from scipy import stats
 
 import datakde
-from datakde._experiments.particle_runs import Run, our_errors
-from datakde._experiments.real_columns import real_columns
 from datakde._files.arrivals import example_arrivals
 from datakde._theory.laws import LAWS, POWER_TAILS
 
@@ -40,8 +39,8 @@ REAL_COLUMNS = 0.0107
 @pytest.mark.parametrize("n", PARTICLES)
 def test_particle_runs(n):
     # The stored run, since rounding sends a simulated particle another way on another processor.
-    run = Run(example_arrivals(), example_arrivals())
-    errors = our_errors(run, run.samples(n, min(10_000 // n, 40)))
+    run = particle_runs.Run(example_arrivals(), example_arrivals())
+    errors = particle_runs.our_errors(run, run.samples(n, min(10_000 // n, 40)))
     assert errors.tolist() == pytest.approx(PARTICLES[n], rel=MARGIN)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pages import plain
 from scipy import integrate, stats
 
 import datakde
@@ -12,7 +13,6 @@ from datakde._files.arrivals import example_arrivals
 from datakde._refined.blend import trimmed_mixture
 from datakde._refined.knots import Knots
 from datakde._refined.log_f import log_f
-from datakde._refined.plain import gap, plain_default
 from datakde._refined.starts import find_ends
 from datakde._refined.windows import Sums, log_ratio, windows_for
 from datakde._sample.summary import Summary
@@ -190,18 +190,18 @@ def test_most_particles_may_never_arrive(never, support):
 @pytest.mark.parametrize("n", [80, 400])
 def test_the_fast_code_gives_the_plain_curve(name, n):
     x = LAWS[name].sample(n, 3)
-    t, plain = plain_default(x)
+    t, slow = plain.plain_default(x)
     d = datakde.fit(x)
-    assert np.trapezoid(np.abs(d.pdf(t) - plain), t) < 0.025
+    assert np.trapezoid(np.abs(d.pdf(t) - slow), t) < 0.025
     beyond = 2 * x.max()
-    assert d.pdf(beyond) == pytest.approx(np.interp(beyond, t, plain), rel=0.3)
+    assert d.pdf(beyond) == pytest.approx(np.interp(beyond, t, slow), rel=0.3)
 
 
 @given(seed=seeds, n=st.integers(3, 500))
 def test_the_gap_is_that_of_equation_1(seed, n):
     x = np.sort(np.random.default_rng(seed).lognormal(size=n))
     lower = min(find_ends(Summary.of(x)), key=lambda end: end.x)
-    assert lower.gap == pytest.approx(gap(x))
+    assert lower.gap == pytest.approx(plain.gap(x))
 
 
 def test_levys_law_has_no_mean_but_a_well_of_few_particles_has_one():

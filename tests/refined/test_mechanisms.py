@@ -8,12 +8,12 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from pages import particle_runs
 from scipy import stats
 
 import datakde
-from datakde._experiments.particle_runs import Run
+from datakde._curves import clusters
 from datakde._files.arrivals import example_arrivals
-from datakde._kernels import clusters
 from datakde._refined import blend, candidates, correction, knots, log_f, mixtures, search, starts
 from datakde._refined import windows as windows_module
 from datakde._theory.laws import LAWS, MIXTURES, OTHER_LAWS, Law
@@ -42,7 +42,7 @@ def l1(law, n, count=6, **options):
 
 @cache
 def particles():
-    return Run(example_arrivals(), example_arrivals())
+    return particle_runs.Run(example_arrivals(), example_arrivals())
 
 
 def particle_errors(n, count):

@@ -4,13 +4,14 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from pages import sample_rules
 
-from datakde._experiments.sample_rules import OTHER_RULES, TIE_RULES
 from datakde._sample import scan
 from datakde._sample.checks import Sample
 
 pytestmark = pytest.mark.filterwarnings("ignore:the data have a point mass")
-every_rule = pytest.mark.parametrize("rule", TIE_RULES + OTHER_RULES, ids=lambda rule: rule.name)
+RULES = sample_rules.TIE_RULES + sample_rules.OTHER_RULES
+every_rule = pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.name)
 
 
 @every_rule

@@ -110,12 +110,12 @@ class _DecayedMass:
         level, area = self.at(age)
         span = np.maximum(np.diff(age), 1e-300)
         past = age >= self.middle
-        across = self.total * (past[:, 1:] != past[:, :-1])
+        across = np.where(past[:, 1:] != past[:, :-1], self.total, 0)
         mass = np.maximum(np.diff(level) + across, 0)
         older = level[:, 1:] + (across * (self.middle - age[:, :-1]) - np.diff(area)) / span
         # In a piece so brief that rounding hides how its mass leans, the mass is even.
         older = np.where(mass * span > 1e-12 * np.abs(area[:, 1:]), older, mass / 2)
-        held = self.before + level[:, 0] + self.total * past[:, 0]
+        held = self.before + level[:, 0] + np.where(past[:, 0], self.total, 0)
         return np.asarray(held * values[0] + (mass - older) @ values[:-1] + older @ values[1:])
 
 # %% ../../../nbs/internals/density/law/06_convolution.ipynb #9468a14d

@@ -1,0 +1,12 @@
+"""What the notebooks share with the tests, and do not export."""
+
+from pathlib import Path
+
+from datakde._experiments.running import shared_by
+
+NBS = Path(__file__).parents[1] / "nbs"
+
+plain = shared_by(NBS / "method/refined/15_plain.ipynb")
+real_columns = shared_by(NBS / "experiments/13_real_columns.ipynb").real_columns
+sample_rules = shared_by(NBS / "experiments/16_sample_rules.ipynb")
+particle_runs = shared_by(NBS / "experiments/17_particle_runs.ipynb")
