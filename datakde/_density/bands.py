@@ -18,7 +18,6 @@ from .law.distribution import cdf, pdf, ppf
 from .law.pointwise import as_floats, check_level, generator
 from .methods import Recipe, check_choice
 from .record import Record
-from .._sample.observations import Observations
 
 # %% auto #0
 __all__ = ['REPLICATES', 'LESS_SMOOTH', 'Limits', 'BANDS', 'replicate_recipes', 'replicates', 'pdf_band', 'cdf_band', 'ppf_band',
@@ -36,11 +35,16 @@ def replicate_recipes(recipe: Recipe, bandwidth: float) -> list[Recipe]:
     return [recipe.held_at(bandwidth)]
 
 
-def replicates(
-    observations: Observations, recipe: Recipe, bandwidth: float, rng: np.random.Generator
-) -> Iterator[tuple[Observations, Recipe]]:
-    for each in islice(cycle(replicate_recipes(recipe, bandwidth)), REPLICATES):
-        yield observations.reweighted(rng), each
+def replicates(fitted: Record, rng: np.random.Generator) -> Iterator[Record]:
+    """The fit made again, many times, with random weights."""
+    seen, tubes = fitted._data_for("band"), fitted._tubes
+    recipes = replicate_recipes(fitted._recipe, fitted._estimate.bandwidth)
+    for recipe in islice(cycle(recipes), REPLICATES):
+        if tubes is None:
+            yield Record._of(seen.reweighted(rng), recipe)
+        else:
+            redrawn = tubes.reweighted(seen.effective_size, rng)
+            yield Record._of(seen.reweighted(rng, tubes.noise_at), recipe, redrawn)
 
 # %% ../../nbs/internals/density/04_bands.ipynb #815b7a9b
 Limits = tuple[Array, Array]
@@ -110,6 +114,7 @@ def band(
     The fit is made 32 more times, with random weights. The limits lie a multiple of those
     fits' root mean square distance from this one, on the scale of √pdf or of arcsin √cdf.
     The limits of a quantile are the quantiles at the limits of its probability.
+    With streamtubes the weights vary less, as the error of particles in rows does.
     Beyond the data, or inside a wide range given by `upper`, the band is too narrow.
     A fit by `fit_curve` has no band.
 
@@ -121,10 +126,7 @@ def band(
     >>> print(46 < low < d.ppf(0.05) < high < 47.5)
     True
     """
-    observations = self._data_for("band")
     check_level(level)
     check_choice("band", of, tuple(BANDS))
-    rng = generator(random_state)
-    drawn = replicates(observations, self._recipe, self._estimate.bandwidth, rng)
-    refits = (Record._of(*replicate) for replicate in drawn)
+    refits = replicates(self, generator(random_state))
     return BANDS[of](self, refits, as_floats(t, "t"), level)

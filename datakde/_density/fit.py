@@ -12,7 +12,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._curves.estimate import Options
-from .density import Density, from_observations
+from .density import Density
 from .fitted import list_atoms
 from .methods import Recipe, check_choice
 from .self_check import misfit_doubts
@@ -20,8 +20,9 @@ from .._doubts import Doubt, warn
 from .._kernels.bandwidth import RULES, apply_rule
 from .._sample.checks import LARGEST, Sample, as_column
 from .._sample.observations import gather
-from .._sample.scan import merge_observations, scan
+from .._sample.scan import Scanned, merge_observations, scan
 from .._sample.summary import UNBOUNDED, Support
+from .._tubes.tubes import Tubes, settled, together, tubes_of
 
 # %% auto #0
 __all__ = ['fit', 'fit_parts', 'checked_support', 'atom_doubt', 'select_bandwidth']
@@ -36,6 +37,7 @@ def fit(
     support: tuple[float | None, float | None] | None = None,
     censored: Any = None,
     upper: Any = None,
+    positions: Any = None,
     nan_policy: str = "raise",
     n: float | None = None,
     atoms: Any = "auto",
@@ -52,7 +54,7 @@ def fit(
     x
         The values: a sequence, an array, a pandas or xarray column, a memory map or a Dask
         array. It may also be the result of `read` or `aquifer.simulate`, which brings its
-        weights, censoring, ranges and support.
+        weights, censoring, ranges, start positions and support.
     weights
         One weight of 0 or more for each value. Their scale does not matter.
     method
@@ -76,6 +78,10 @@ def fit(
     upper
         One upper end for each value, which is then known only to lie from `x` to `upper`.
         Equal ends make an exact value. `x` may be -inf, and `upper` inf.
+    positions
+        Where each particle started, of shape (n, 2) or (n, 3). If they were placed in rows and
+        neighbours arrive at like times, the default method spreads each over its streamtube,
+        for a closer fit and a narrower band. Otherwise the positions change nothing.
     nan_policy
         "raise", or "omit" to leave out each row with a missing value.
     n
@@ -125,8 +131,11 @@ def fit(
     0.2
     """
     recipe = Recipe(method, bandwidth, Options(xi, center, bool(shrink), max_iter, smooth))
-    sample = Sample.of(x, weights, censored, nan_policy, upper)
+    sample = Sample.of(x, weights, censored, nan_policy, upper, positions)
     density, doubts = _fit([sample], recipe, support, n, atoms)
+    if positions is not None and (method != "refined" or upper is not None):
+        words = "positions are ignored: only the default method uses them, and only without upper"
+        doubts.append(Doubt("idle-option", words))
     warn(doubts)
     return density
 
@@ -162,10 +171,22 @@ def _fit(
         raise ValueError(f"n must be the number of observations, 2 or more, not {n!r}")
     bounds = None if support is None else checked_support(support)
     named = _checked_atoms(atoms)
-    scanned = merge_observations(map(scan, samples))
+    scanned, tubes = _scan_parts(samples, with_tubes=recipe.method == "refined")
     size = None if n is None else float(n)
-    density = from_observations(gather(scanned, bounds or scanned.support, size, named), recipe)
+    seen = gather(scanned, bounds or scanned.support, size, named)
+    density = Density._of(seen, recipe, settled(tubes, seen))
     return density, list(_doubts_of(density, found_atoms=named is None))
+
+# %% ../../nbs/internals/density/01_fit.ipynb #4047286e
+def _scan_parts(samples: Iterable[Sample], *, with_tubes: bool) -> tuple[Scanned, Tubes | None]:
+    def of_one(sample: Sample) -> tuple[Scanned, Tubes | None]:
+        return scan(sample), tubes_of(sample) if with_tubes else None
+
+    parts = map(of_one, samples)
+    scanned, tubes = next(parts, (Scanned(), None))
+    for more, more_tubes in parts:
+        scanned, tubes = merge_observations([scanned, more]), together(tubes, more_tubes)
+    return scanned, tubes
 
 # %% ../../nbs/internals/density/01_fit.ipynb #1712042f
 def _checked_atoms(atoms: Any) -> Array | None:

@@ -19,7 +19,8 @@ from .tail import exponent_of
 from .._doubts import Doubt, warn
 
 # %% auto #0
-__all__ = ['summary', 'tail_exponent', 'exponent_and_doubts', 'describe', 'size_text', 'guessed_share', 'list_atoms']
+__all__ = ['summary', 'tail_exponent', 'exponent_and_doubts', 'describe', 'size_text', 'tubes_text', 'guessed_share',
+           'list_atoms']
 
 # %% ../../nbs/internals/density/05_fitted.ipynb #c36ed165
 def summary(self: Record) -> dict[str, Any]:
@@ -32,7 +33,8 @@ def summary(self: Record) -> dict[str, Any]:
         "recovered_share" (of the weight, seen to arrive) and "extrapolated_from" (the end
         of a run that was cut short, or None). Of the law: "peak", the quantiles "q05",
         "q50" and "q95", and "atoms". Of the fitting: "method", "bandwidth", "converged"
-        and "n_iter". A measured curve counts its readings, and adds the "area" under it. Its
+        and "n_iter". If start positions were used, "streamtubes" is how many random particles
+        each one counted as. A measured curve counts its readings, and adds the "area" under it. Its
         recovered share is that of the area between the first reading and the last.
 
     Examples
@@ -52,6 +54,8 @@ def summary(self: Record) -> dict[str, Any]:
             "recovered_share": observations.recovered_share,
             "extrapolated_from": observations.last if left_over > 0 else None,
         }
+        if self._tubes is not None:
+            facts["streamtubes"] = self._tubes.worth
     elif (readings := self._readings) is not None:
         facts |= {
             "count": readings.count,
@@ -160,6 +164,8 @@ def describe(facts: dict[str, Any], support: tuple[float, float]) -> str:
     if facts["n_iter"] and facts["method"] != "refined":
         verb = "converged" if facts["converged"] else "did not converge"
         lines.append(f"{verb} in {facts['n_iter']} iterations")
+    if "streamtubes" in facts:
+        lines.append(tubes_text(facts["streamtubes"]))
     if facts["atoms"]:
         lines.append(f"point masses: {list_atoms(dict(facts['atoms']))}")
     if "area" in facts:
@@ -183,6 +189,11 @@ def size_text(facts: Mapping[str, Any]) -> str:
     elif facts.get("equal_weights"):  # only the reader of a file knows
         why = "since some rows are copies of others"
     return f"effective size {size:,}, {why}"
+
+
+def tubes_text(worth: float) -> str:
+    """What the start positions did for a fit, in words."""
+    return f"streamtubes from the start positions: each particle counts as {worth:.2g} random ones"
 
 
 def guessed_share(facts: Mapping[str, Any]) -> str:

@@ -16,6 +16,7 @@ from .law.distribution import FittedLaw
 from .measured.readings import Readings
 from .methods import Recipe
 from .._sample.observations import Observations
+from .._tubes.tubes import Tubes, sharpened
 
 # %% auto #0
 __all__ = ['Record']
@@ -30,11 +31,15 @@ class Record:
     _recipe: Recipe = Recipe()
     _observations: Observations | None = None  # a kernel has none, nor has a measured curve
     _readings: Readings | None = None  # only a measured curve has them
+    _tubes: Tubes | None = None  # only a fit that used start positions has them
 
     @classmethod
-    def _of(cls, observations: Observations, recipe: Recipe) -> Self:
+    def _of(cls, observations: Observations, recipe: Recipe, tubes: Tubes | None = None) -> Self:
         summary, atoms = observations.resolve()
-        return cls(recipe.apply(summary), tuple(atoms.items()), recipe, observations)
+        estimate = recipe.apply(summary)
+        if tubes is not None:
+            estimate = sharpened(estimate, summary, observations, tubes)
+        return cls(estimate, tuple(atoms.items()), recipe, observations, _tubes=tubes)
 
     @property
     def _method(self) -> str:

@@ -15,7 +15,7 @@ from .candidates import candidates
 from .._sample.summary import IQR_PER_SPREAD, Summary
 
 # %% auto #0
-__all__ = ['BANDWIDTH_FACTOR', 'nominal_bandwidth', 'fit_cluster', 'refined', 'standardised']
+__all__ = ['BANDWIDTH_FACTOR', 'nominal_bandwidth', 'fit_cluster', 'refined', 'heaviest_cluster', 'standardised']
 
 # %% ../../nbs/method/refined/01_default.ipynb #2f334bd1
 BANDWIDTH_FACTOR = 1.4  # makes the nominal bandwidth like a kernel's, at n = 1000
@@ -41,11 +41,11 @@ def refined(summary: Summary, h0: float | None, options: Options) -> Estimate:
     """The default estimate. A bandwidth `h0` scales the smoothing, as `options.smooth` does."""
     smooth = options.smooth
     if h0 is not None:
-        smooth *= h0 / nominal_bandwidth(_heaviest_cluster(summary))
+        smooth *= h0 / nominal_bandwidth(heaviest_cluster(summary))
     return by_pieces(summary, lambda cluster: fit_cluster(cluster, smooth))
 
 # %% ../../nbs/method/refined/01_default.ipynb #e80be4e4
-def _heaviest_cluster(summary: Summary) -> Summary:
+def heaviest_cluster(summary: Summary) -> Summary:
     run = main_piece(summary, pieces(summary))
     if run.stop - run.start == len(summary.x):
         return summary

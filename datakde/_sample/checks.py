@@ -15,7 +15,7 @@ from .._arrays import Array, Mask
 from .summary import UNBOUNDED, Support
 
 # %% auto #0
-__all__ = ['LARGEST', 'Rows', 'is_dask', 'refuse_units', 'as_column', 'Sample', 'of_kind']
+__all__ = ['LARGEST', 'Rows', 'is_dask', 'refuse_units', 'as_column', 'as_positions', 'Sample', 'of_kind']
 
 # %% ../../nbs/method/sample/10_checks.ipynb #9a70e7ac
 def is_dask(data: object) -> bool:
@@ -73,6 +73,24 @@ def as_column(data: Any, name: str) -> Any:
         raise ValueError(f"{name} {problem} (shape {data.shape}); pass one column")
     return data if data.ndim == 1 else data.reshape(-1)
 
+# %% ../../nbs/method/sample/10_checks.ipynb #e277a3d9
+def as_positions(data: Any, count: int, omit_nan: bool) -> Array:
+    """`data` as two or three coordinates for each of `count` values."""
+    try:
+        positions = np.asarray(np.ma.asarray(data, float).filled(np.nan))
+    except (TypeError, ValueError):
+        raise ValueError("positions must hold numbers, in a row for each value") from None
+    if positions.shape not in ((count, 2), (count, 3)):
+        raise ValueError(
+            f"positions has shape {positions.shape}; give ({count}, 2) or ({count}, 3), "
+            "as np.column_stack([east, north]) does"
+        )
+    if (np.abs(positions) > LARGEST).any():
+        raise ValueError("positions contains an infinite or huge value; remove its row")
+    if not omit_nan and np.isnan(positions).any():
+        raise ValueError('positions contains NaN; remove its row, or pass nan_policy="omit"')
+    return positions
+
 # %% ../../nbs/method/sample/10_checks.ipynb #9f5de2b2
 LARGEST = 1e150  # its square is still finite
 Rows = dict[str, Array]  # columns of one length: "x", and any of "weights", "censored", "upper"
@@ -86,6 +104,7 @@ class Sample:
     columns: dict[str, Any]
     omit_nan: bool
     support: Support = UNBOUNDED  # as stated by a simulator's file
+    positions: Array | None = None  # where each particle started
 
     @classmethod
     def of(
@@ -95,6 +114,7 @@ class Sample:
         censored: Any = None,
         nan_policy: str = "raise",
         upper: Any = None,
+        positions: Any = None,
     ) -> Sample:
         """The sample that these arguments of `fit` describe."""
         if nan_policy not in ("raise", "omit"):
@@ -104,6 +124,7 @@ class Sample:
             weights = x.weights if weights is None else weights
             censored = x.censored if censored is None else censored
             upper = getattr(x, "upper", None) if upper is None else upper
+            positions = getattr(x, "positions", None) if positions is None else positions
             x, support = x.times, getattr(x, "support", None) or UNBOUNDED
         columns = {"x": as_column(x, "x")}
         for name, data in (("weights", weights), ("censored", censored), ("upper", upper)):
@@ -116,7 +137,12 @@ class Sample:
                     f"{name} has length {length} but x has length {expected}; "
                     "give one for each value"
                 )
-        return cls(columns, nan_policy == "omit", (float(support[0]), float(support[1])))
+        omit = nan_policy == "omit"
+        if positions is not None:
+            positions = as_positions(positions, len(columns["x"]), omit)
+            if (missing := np.isnan(positions).any(axis=1)).any():
+                columns["x"] = np.ma.masked_where(missing, columns["x"])
+        return cls(columns, omit, (float(support[0]), float(support[1])), positions)
 
     def __len__(self) -> int:
         return len(self.columns["x"])

@@ -5,7 +5,7 @@
 # %% ../../nbs/method/sample/11_counts.ipynb #7a475153
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -14,7 +14,7 @@ import numpy as np
 from .._arrays import Array, Index, Mask
 
 # %% auto #0
-__all__ = ['TINY', 'WORTH_DIGITS', 'LEAST_REDRAWN_WEIGHT', 'GAP_NEIGHBOURS', 'RANKED_APART_GAP', 'MOST_RANKED_APART',
+__all__ = ['TINY', 'WORTH_DIGITS', 'LEAST_REDRAWN_WEIGHT', 'Noise', 'GAP_NEIGHBOURS', 'RANKED_APART_GAP', 'MOST_RANKED_APART',
            'LIGHT_TAIL_LOGITS', 'STRADDLED_GAP', 'MOST_CUTS_OF_A_RUN', 'FINELY_CUT_PART', 'FINE_CUTS',
            'FINELY_CUT_WORTH', 'EXACT_ENTRIES', 'THINNED_ENTRIES', 'NEVER_THINNED_SHARE', 'NO_COUNTS', 'Counts',
            'effective_size', 'run_starts', 'run_means', 'logit_rank', 'gap_ratio', 'run_breaks', 'cut_up', 'thinned',
@@ -24,6 +24,7 @@ __all__ = ['TINY', 'WORTH_DIGITS', 'LEAST_REDRAWN_WEIGHT', 'GAP_NEIGHBOURS', 'RA
 TINY = 1e-300  # in place of a weight of zero, which has no logarithm
 WORTH_DIGITS = 6  # worth is a quotient, whose last digits must not decide a comparison
 LEAST_REDRAWN_WEIGHT = 1e-12  # of the weight before: an entry of no weight has no logarithm
+Noise = Callable[[Array], Array]  # the relative variance of a redrawn weight, at each value
 
 
 @dataclass(frozen=True)
@@ -73,12 +74,13 @@ class Counts:
         row_weight = np.clip(weight_of_a_value, self.row_weight, copies * self.row_weight)
         return replace(self, row_weight=row_weight)
 
-    def reweighted(self, rng: np.random.Generator) -> Counts:
-        """The same entries, after each observation in them draws an exponential weight."""
-        worth = np.maximum(self.worth, 1)
-        factor = rng.gamma(worth) / worth  # the mean of so many exponential draws
+    def reweighted(self, rng: np.random.Generator, noise: Noise = np.ones_like) -> Counts:
+        """The same entries, after each observation draws a factor of mean 1 on its weight."""
+        worth, variance = np.maximum(self.worth, 1), noise(self.x)
+        shape = worth / variance
+        factor = rng.gamma(shape) / shape  # the mean of so many draws
         weight = self.weight * np.maximum(factor, LEAST_REDRAWN_WEIGHT)
-        return replace(self, weight=weight, row_weight=weight * 2 / (worth + 1))
+        return replace(self, weight=weight, row_weight=weight * (1 + variance) / (worth + variance))
 
     def sorted(self) -> Counts:
         """The entries in order, with those at one position joined."""

@@ -13,7 +13,7 @@ from .._arrays import Array
 from .censoring import completed, kaplan_meier
 from .clumps import grid_resolution, without_clumps
 from .copies import copies_of_a_row
-from .counts import NO_COUNTS, Counts, effective_size, merge, thinned
+from .counts import NO_COUNTS, Counts, Noise, effective_size, merge, thinned
 from .range_table import Ranges
 from .ranges import placed, with_limit_as_range
 from .scan import Scanned
@@ -90,14 +90,14 @@ class Observations:
         summary, _ = replace(self, arrived=self.recorded, recorded=NO_COUNTS).resolve()
         return summary
 
-    def reweighted(self, rng: np.random.Generator) -> Observations:
-        """A replicate for the Bayesian bootstrap: each observation gets an exponential weight."""
+    def reweighted(self, rng: np.random.Generator, noise: Noise = np.ones_like) -> Observations:
+        """A replicate for the Bayesian bootstrap: each observation gets a random weight."""
         return replace(
             self,
-            arrived=self.arrived.reweighted(rng),
-            atoms=self.atoms.reweighted(rng),
-            censored=self.censored.reweighted(rng),
-            recorded=self.recorded.reweighted(rng),
+            arrived=self.arrived.reweighted(rng, noise),
+            atoms=self.atoms.reweighted(rng, noise),
+            censored=self.censored.reweighted(rng, noise),
+            recorded=self.recorded.reweighted(rng, noise),
         )
 
 # %% ../../nbs/method/sample/13_observations.ipynb #89ceb3ba

@@ -24,6 +24,7 @@ LAYERS = {
     "_files": "internals/files",
     "_density": "internals/density",
     "_plots": "internals/plots",
+    "_tubes": "method/streamtubes",
     "_refined": "method/refined",
     "_kernels": "method/kernels",
     "_curves": "method/curves",
