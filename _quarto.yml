@@ -54,6 +54,7 @@ website:
           - method/kernels/02_data_kernel.ipynb
           - method/refined/01_default.ipynb
           - method/sample/01_ties.ipynb
+          - method/streamtubes/01_streamtubes.ipynb
       - section: Evidence
         contents:
           - experiments/00_particles.ipynb
@@ -112,6 +113,11 @@ website:
               - method/refined/17_windows.ipynb
               - method/refined/18_knots.ipynb
               - method/refined/19_candidates.ipynb
+          - section: Streamtubes
+            contents:
+              - method/streamtubes/10_rows.ipynb
+              - method/streamtubes/11_slopes.ipynb
+              - method/streamtubes/12_tubes.ipynb
           - section: Plots
             contents:
               - internals/plots/01_style.ipynb

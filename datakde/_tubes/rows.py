@@ -12,7 +12,7 @@ import numpy as np
 from .._arrays import Array, Index, Mask
 
 # %% auto #0
-__all__ = ['MOST_MISS', 'ACROSS', 'SEARCHES', 'BLOCK', 'find_rows']
+__all__ = ['MOST_MISS', 'ACROSS', 'SEARCHES', 'STRAIGHT', 'BLOCK', 'find_rows']
 
 # %% ../../nbs/method/streamtubes/10_rows.ipynb #f785b9a6
 MOST_MISS = 0.5  # steps from -v: cells may grow by half from one to the next
@@ -24,7 +24,7 @@ def _rows_about(tree: Any, middle: Index, count: int) -> tuple[Index, Mask]:
     distance, near = tree.query(tree.data[middle], range(2, count + 2), distance_upper_bound=2)
     left = np.isfinite(distance)
     near = np.where(left, near, middle[:, None])
-    offset = tree.data[near] - tree.data[middle, None]
+    offset = tree.data.take(near, axis=0) - tree.data[middle, None]
 
     each = np.arange(len(middle))
     rows, tried, found = [], [], []
@@ -32,15 +32,17 @@ def _rows_about(tree: Any, middle: Index, count: int) -> tuple[Index, Mask]:
         ahead = left.argmax(axis=1)
         exists = left[each, ahead]
         square = np.where(exists, distance[each, ahead], 1)[:, None] ** 2
-        along = np.einsum("ijk,ik->ij", offset, offset[each, ahead]) / square
+        along = (offset @ offset[each, ahead, :, None])[..., 0] / square
         miss = distance**2 / square + 2 * along + 1  # from -v, in steps, squared
         behind = miss.argmin(axis=1)
         is_row = exists & (miss[each, behind] < MOST_MISS**2)
         rows.append(np.column_stack([near[each, behind], middle, near[each, ahead]])[is_row])
-        tried.append(exists)
+        is_in_reach = (1 + MOST_MISS) * distance[each, ahead] <= distance[:, -1]
+        tried.append(is_row | (exists & is_in_reach))
         found.append(is_row)
         left &= np.abs(along) < ACROSS
 
+    # A face's edge may spend two directions on the faces beside it.
     is_done = np.where(np.any(found, axis=0), tried[1], tried[2])
     return np.concatenate(rows), ~is_done
 
@@ -53,10 +55,12 @@ def _apart(positions: Array) -> Array:
     copy = np.empty(len(order))
     copy[order] = place - np.maximum.accumulate(np.where(is_first, place, 0))
     size = np.ptp(positions, axis=0).max()
-    return np.column_stack([(positions - positions.min(axis=0)) / size, 4 * copy])
+    apart = np.column_stack([(positions - positions.min(axis=0)) / size, 4 * copy])
+    return apart[:, apart.any(axis=0)]  # a constant coordinate would only slow the search
 
 # %% ../../nbs/method/streamtubes/10_rows.ipynb #8e0cbb70
 SEARCHES = (8, 40, 200)  # the last reaches across cells a hundred times longer than wide
+STRAIGHT = 1e-5  # of its length: a line so thin has nothing across it
 BLOCK = 2**18  # pairs of particles at once
 
 
@@ -69,12 +73,14 @@ def find_rows(positions: Array) -> Index:
         return rows[0]
     tree = KDTree(_apart(positions), balanced_tree=False)
     is_open = np.ones(len(positions), bool)
-    for count in SEARCHES:
+    is_line = np.linalg.matrix_rank(positions - positions[0], rtol=STRAIGHT) == 1
+    searches = SEARCHES[:1] if is_line else SEARCHES
+    for count in searches:
         waiting = np.flatnonzero(is_open)
         for start in range(0, len(waiting), BLOCK // count):
             middle = waiting[start : start + BLOCK // count]
             found, is_open[middle] = _rows_about(tree, middle, count)
-            if count < SEARCHES[-1]:
+            if count < searches[-1]:
                 found = found[~is_open[found[:, 1]]]
             rows.append(found)
     return np.concatenate(rows)

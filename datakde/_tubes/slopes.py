@@ -33,7 +33,8 @@ def row_ends(rows: Index) -> Index:
     """Each particle at which a line of rows ends, and its neighbour in that line: (ends, 2)."""
     pairs = np.concatenate([rows[:, [0, 1]], rows[:, [2, 1]]])
     code = rows.max(initial=0) + 1
-    goes_on = np.isin(pairs @ [code, 1], pairs @ [1, code])
+    there, back = pairs @ [code, 1], np.sort(pairs @ [1, code])
+    goes_on = back.take(back.searchsorted(there), mode="clip") == there  # quicker than np.isin
     return np.asarray(pairs[~goes_on])
 
 
@@ -54,7 +55,7 @@ def slopes_of(y: Array, rows: Index, ends: Index) -> Array:
 # %% ../../nbs/method/streamtubes/11_slopes.ipynb #0f6ef380
 MOST_GAIN = 33  # gives uneven aquifers a worth near 10, at which their error is least
 TIME_BY_CHANCE, PLACE_BY_CHANCE = 0.82, 0.5  # just under the misfits of noise
-LUCK = 0.2  # over √n: about the standard error of either misfit
+LUCK = 0.15  # over √n: about the standard error of either misfit
 
 
 def _misfit(rows: Index, part: Array, whole: Array, weights: Array) -> float:
@@ -63,7 +64,8 @@ def _misfit(rows: Index, part: Array, whole: Array, weights: Array) -> float:
         np.bincount(rows.ravel(), each.repeat(3), len(weights)) for each in (part, whole)
     )
     ratio = np.divide(parts, wholes, out=np.ones(len(weights)), where=wholes > 0)
-    return float(weights @ ratio + LUCK * np.sqrt(weights @ weights))
+    n = 1 / (weights @ weights)
+    return float(weights @ ratio + LUCK / np.sqrt(n) + 1 / n)
 
 
 def worth_of(y: Array, positions: Array, weights: Array, rows: Index) -> float:
