@@ -167,6 +167,12 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
         f"{', '.join(JOIN_KEYS)}; once for each key (MODPATH, PRT)",
     )
     add(
+        "--no-streamtubes",
+        dest="streamtubes",
+        action="store_false",
+        help="take the particles as a random sample, whatever their start positions (MODPATH, PRT)",
+    )
+    add(
         "--divide",
         type=_positive,
         default=1.0,

@@ -31,7 +31,7 @@ __all__ = ['READ_OPTIONS', 'FORECAST_OPTIONS', 'EXAMPLE_FOLDER', 'run_fit', 'run
 # %% ../../nbs/internals/cli/02_commands.ipynb #92b91c56
 READ_OPTIONS = (
     *("column", "weights", "censored", "upper", "below", "limit"),
-    *("concentration", "zone", "group", "join", *TABLE_OPTIONS),
+    *("concentration", "zone", "group", "join", "streamtubes", *TABLE_OPTIONS),
 )
 FORECAST_OPTIONS = ("source", "input_column", "half_life", "hold")
 

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._density.fitted import guessed_share, list_atoms, size_text
+from .._density.fitted import guessed_share, list_atoms, size_text, tubes_text
 from .._doubts import Doubt
 from .._files.intake import WHOLE, Intake
 from .._wells.display import first_notes, heading, text_lines, time_text
@@ -65,6 +65,7 @@ def _of_one_fit(row: Row, intake: Intake, n: float | None) -> list[tuple[str, st
         ("5%, 50%, 95%", ", ".join(time_text(row, name) for name in ("q05", "q50", "q95"))),
         ("point masses", list_atoms(dict(summary["atoms"]))),
         ("concentration", highest),
+        ("streamtubes", tubes_text(summary)),
         ("method", f"{summary['method']}, {convergence}"),
     ]
 

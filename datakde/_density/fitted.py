@@ -165,7 +165,7 @@ def describe(facts: dict[str, Any], support: tuple[float, float]) -> str:
         verb = "converged" if facts["converged"] else "did not converge"
         lines.append(f"{verb} in {facts['n_iter']} iterations")
     if "streamtubes" in facts:
-        lines.append(tubes_text(facts["streamtubes"]))
+        lines.append(f"streamtubes: {tubes_text(facts)}")
     if facts["atoms"]:
         lines.append(f"point masses: {list_atoms(dict(facts['atoms']))}")
     if "area" in facts:
@@ -191,9 +191,11 @@ def size_text(facts: Mapping[str, Any]) -> str:
     return f"effective size {size:,}, {why}"
 
 
-def tubes_text(worth: float) -> str:
-    """What the start positions did for a fit, in words."""
-    return f"streamtubes from the start positions: each particle counts as {worth:.2g} random ones"
+def tubes_text(facts: Mapping[str, Any]) -> str:
+    """What the start positions did for a fit, in words; empty if they did nothing."""
+    if "streamtubes" not in facts:
+        return ""
+    return f"with its neighbours, each particle counts as {facts['streamtubes']:.2g} random ones"
 
 
 def guessed_share(facts: Mapping[str, Any]) -> str:

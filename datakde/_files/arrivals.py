@@ -16,11 +16,12 @@ from numpy.typing import NDArray
 from .._arrays import Array, Mask
 
 # %% auto #0
-__all__ = ['AFTER_RELEASE', 'MISSING_VALUE', 'PLAIN_FORMATS', 'counted', 'account', 'Arrivals', 'NothingSelected',
+__all__ = ['AFTER_RELEASE', 'START', 'MISSING_VALUE', 'PLAIN_FORMATS', 'counted', 'account', 'Arrivals', 'NothingSelected',
            'example_arrivals']
 
 # %% ../../nbs/internals/files/02_arrivals.ipynb #8087c5a4
 AFTER_RELEASE = (0.0, float("inf"))  # the support of a travel time
+START = ("start-x", "start-y", "start-z")  # the columns of the particles that say where
 MISSING_VALUE = "with a missing value"
 PLAIN_FORMATS = ("table", "NumPy array", "HDF5 file")  # those that no known simulator wrote
 
@@ -70,14 +71,15 @@ class Arrivals:
         released, whatever their group and fate; None if there were no others.
     notes : what the reader chose or assumed, and what the file lacks, a sentence each.
     particles : for MODPATH and PRT, a dictionary of columns that line up with `times`. It has
-        those of "particle", "group", "start-cell", "end-cell", "zone", "name" and
-        "release-time" that the file gives, and the joined columns. Where a table has no row
-        for a particle, a number is NaN and a text is empty.
+        those of "particle", "group", "start-cell", "end-cell", "zone", "name",
+        "release-time", "start-x", "start-y" and "start-z" that the file gives, and the joined
+        columns. Where a table has no row for a particle, a number is NaN and a text is empty.
 
     Returns
     -------
     Arrivals, with each parameter as an attribute, and the counts `arrived`, `still_moving` and
     `ranges`, their `report` in words, and the `amount` and `share` of the release that they are.
+    `positions` has the three start coordinates side by side, or is None.
 
     Examples
     --------
@@ -107,6 +109,15 @@ class Arrivals:
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         self.__dict__.update({"particles": {}} | stored)  # an older pickle has none
+
+    @property
+    def positions(self) -> NDArray[np.float64] | None:
+        """Where each particle started, (n, 3), or None if that is not known for all."""
+        columns = [self.particles.get(name, ()) for name in START]
+        if any(len(column) != len(self.times) for column in columns):
+            return None
+        positions = np.column_stack(columns)
+        return positions if positions.dtype == float and np.isfinite(positions).all() else None
 
     @property
     def still_moving(self) -> int:

@@ -39,6 +39,7 @@ def read_parts(
     by: str | int | None,
     *,
     join: Any = None,
+    streamtubes: bool = True,
     nan_policy: str = "raise",
     **options: Any,
 ) -> Reading:
@@ -48,7 +49,7 @@ def read_parts(
     for unknown in options.keys() - {*_COLUMN_OPTIONS, *_DIALECT_OPTIONS}:
         raise TypeError(f"{unknown!r} is no option of read")
     asked = {name: options[name] for name in _COLUMN_OPTIONS if name in options}
-    request = Request(**asked, omit=nan_policy == "omit", by=by)
+    request = Request(**asked, omit=nan_policy == "omit", by=by, streamtubes=streamtubes)
     for key in request.columns:
         if isinstance(key, bool) or not isinstance(key, str | Integral):
             raise ValueError(f"a column is given by its name or number, not a {type(key).__name__}")
@@ -92,6 +93,7 @@ def read(
     zone: int | None = None,
     group: str | int | None = None,
     join: Mapping[str, Any] | None = None,
+    streamtubes: bool = True,
     nan_policy: str = "raise",
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -125,6 +127,8 @@ def read(
         is "particle", "group", "start-cell" or "end-cell", each counted from 1. A table is a
         path, or named columns such as a DataFrame. Its first column holds the key, and the
         others become columns of the particles. The last four options then describe these tables.
+    streamtubes : False leaves out the start positions of MODPATH or PRT, so that a fit takes the
+        particles as a random sample.
     nan_policy : "raise" at an empty or NaN cell, or "omit" its row.
     delimiter : one character, "tab" or "space", where the file leaves it open.
     decimal : "." or ",", where the file leaves it open.
@@ -133,8 +137,8 @@ def read(
 
     Returns
     -------
-    Arrivals, with `times`, `weights`, `censored`, `upper` and `support`, all of which
-    `datakde.fit` uses. Its `report` counts the particles that arrived, were still moving or were
+    Arrivals, with `times`, `weights`, `censored`, `upper`, `positions` and `support`, all of
+    which `datakde.fit` uses. Its `report` counts those that arrived, were still moving or were
     left out, `share` is their part of all that was released, and `notes` says what was assumed.
     `particles` has the keys of a simulator's particles, and the joined columns.
 
@@ -160,6 +164,7 @@ def read(
         zone=zone,
         group=group,
         join=join,
+        streamtubes=streamtubes,
         nan_policy=nan_policy,
         delimiter=delimiter,
         decimal=decimal,

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._arrays import Mask
 from .._doubts import Doubt
-from .arrivals import AFTER_RELEASE, Arrivals, NothingSelected
+from .arrivals import AFTER_RELEASE, START, Arrivals, NothingSelected
 from .join import FROM_ONE, Join, JoinedColumn, joined_columns
 from .parts import Reading, clean_label, label_doubts, labels_in, split
 from datakde._files.simulators.endpoints import (
@@ -157,6 +157,9 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
 
     weighing = None if request.weights is None else _named(columns, request.weights)
     whole = _arrivals(chosen, columns, weighing)
+    if not request.streamtubes:
+        unplaced = {name: each for name, each in whole.particles.items() if name not in START}
+        whole = replace(whole, particles=unplaced)
     if chosen.absent:
         error = NothingSelected(chosen.absent[0])
         error.arrivals = whole

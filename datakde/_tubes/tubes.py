@@ -33,7 +33,7 @@ GOLDEN, SILVER = (5**0.5 - 1) / 2, 2**0.5 - 1  # their multiples fall most evenl
 
 
 def offsets(slopes: Array, rank: Index) -> Array:
-    """The points' offsets in y, (n, 8), from each particle's two `slopes` and its `rank` in time."""
+    """The points' offsets in y, (n, 8), from each particle's `slopes` and `rank` in time."""
     pair = np.arange(PAIRS)
     u = (pair + (GOLDEN * rank[:, None] + 0.5) % 1) / (2 * PAIRS)
     v = (GOLDEN * pair + SILVER * rank[:, None]) % 1 - 0.5

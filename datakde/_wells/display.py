@@ -93,6 +93,8 @@ MOST_NOTES = 10
 def heading(fits: Fits) -> str:
     """How many parts there are, and of what."""
     text = f"{len(fits.rows):,} by {fits.by}"
+    if with_tubes := sum("streamtubes" in row.summary for row in fits.rows.values()):
+        text += f", {with_tubes:,} with streamtubes"
     unfitted = sum(not row.fitted for row in fits.rows.values())
     return f"{text}, {unfitted:,} not fitted" if unfitted else text
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._arrays import Array, Index, Mask
 from ..._doubts import Doubt
+from ..arrivals import START
 from ..parts import Label, labels_in, to_labels
 from ..tables.source import normal_name
 from ..tables.table import Cells
@@ -109,12 +110,12 @@ def labelled(ends: Endpoints, way: str, among: Mask) -> tuple[Index, list[Label]
 
 
 def key_column(ends: Endpoints, way: str, among: Mask) -> Cells:
-    """One key of some particles, as whole numbers or as text."""
+    """One key of some particles, as whole numbers, coordinates or text."""
     if len(ends.keys[way]) > 1 or (way == "group" and ends.group_names):
         codes, labels = labelled(ends, way, among)
         return np.array(labels, dtype=object)[codes]
     values = ends.keys[way][0][among]
-    if way == "name":
+    if way in ("name", *START):
         return values
     whole = (values == np.floor(values)) & (np.abs(values) < 2**53)
     return values.astype(np.int64) if whole.all() else values

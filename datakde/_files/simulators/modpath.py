@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._doubts import Doubt
-from ..arrivals import MISSING_VALUE
+from ..arrivals import MISSING_VALUE, START
 from .endpoints import REASONS, Endpoints, Fate, to_fates
 from ..tables.columns import read_columns
 from ..tables.rows import Layout
@@ -31,6 +31,7 @@ class _Version:
     codes: Sequence[Sequence[int]]  # of each fate
     state: tuple[int, int, int]  # the columns of status, release time and final time
     keys: Mapping[str, tuple[int, ...]]
+    start: int  # the column of the first x, which y and z follow
     mass: int | None = None
 
 
@@ -46,27 +47,35 @@ _VERSIONS = {
         _CODES_5,
         (17, 18, 8),
         {"zone": (0,), "start-cell": (14, 13, 12), "end-cell": (3, 2, 1)},
+        start=9,
     ),
     "5 compact": _Version(
-        Layout(0, 14), _CODES_5, (12, 13, 5), {"zone": (0,), "start-cell": (9,), "end-cell": (1,)}
+        Layout(0, 14),
+        _CODES_5,
+        (12, 13, 5),
+        {"zone": (0,), "start-cell": (9,), "end-cell": (1,)},
+        start=6,
     ),
     "6": _Version(
         Layout(0, 29, open_ended=True),
         _CODES_6,
         (2, 3, 4),
         {**_FIRST_TWO, "zone": (22,), "start-cell": (6, 7, 8), "end-cell": (18, 19, 20)},
+        start=14,
     ),
     "7": _Version(
         Layout(0, 26, field_widths=(10, 10, 10, 5, 18, 18, *_PLACE_7, *_PLACE_7)),
         _CODES_7,
         (3, 4, 5),
         {**_FIRST_TWO, "zone": (24,), "start-cell": (6,), "end-cell": (16,)},
+        start=11,
     ),
     "RW": _Version(
         Layout(0, 20, field_widths=(10, 10, 10, 10, 5, 18, 18, 18, *_PLACE_RW, *_PLACE_RW)),
         _CODES_7,
         (4, 6, 7),
         {**_FIRST_TWO, "solute": (2,), "zone": (19,), "start-cell": (8,), "end-cell": (14,)},
+        start=10,
         mass=5,
     ),
 }
@@ -138,7 +147,8 @@ def read_modpath(text: Text, request: Request) -> Endpoints:
     header = _read_header(text, key)
 
     kinds: dict[int, Kind] = dict.fromkeys(version.state, "number")
-    for way, positions in version.keys.items():
+    ways = {**version.keys, **{name: (at,) for at, name in enumerate(START, version.start)}}
+    for way, positions in ways.items():
         kinds |= dict.fromkeys(positions, "number" if way in request.keys else "spare")
     if version.mass is not None:
         kinds[version.mass] = "weight"
@@ -156,7 +166,7 @@ def read_modpath(text: Text, request: Request) -> Endpoints:
     status, released, ended = (found.values[at] for at in version.state)
     if key.startswith("5"):  # the tens count time steps
         status = np.where(status < 0, status, status % 10)
-    keys = {way: [found.values[at] for at in each] for way, each in version.keys.items()}
+    keys = {way: [found.values[at] for at in each] for way, each in ways.items()}
     keys = {way: cells for way, cells in keys.items() if np.isfinite(cells).all()}
     left_out = {MISSING_VALUE: omitted}
     if request.group is None:  # the header does not count them by group

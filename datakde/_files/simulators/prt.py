@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._arrays import Array, Index, Mask
 from ..._doubts import Doubt
-from ..arrivals import MISSING_VALUE
+from ..arrivals import MISSING_VALUE, START
 from .endpoints import Endpoints, Fate, particles, to_fates
 from ..tables.binary import array_table
 from ..tables.rows import Layout
@@ -26,7 +26,6 @@ __all__ = ['RECORD', 'CSV_LAYOUT', 'Events', 'PRT_FORMAT', 'is_binary_track', 'b
 _INTEGERS = ("kper", "kstp", "imdl", "iprp", "irpt", "ilay", "icell", "izone", "istatus", "ireason")
 _NUMBERS = [(name, "<i4") for name in _INTEGERS] + [("trelease", "<f8"), ("t", "<f8")]
 RECORD = np.dtype([*_NUMBERS, ("x", "<f8"), ("y", "<f8"), ("z", "<f8"), ("name", "S40")])
-_KEPT = [*_NUMBERS, ("name", "S40")]
 _LARGEST_CODE = 31  # of a status or reason, with room for later versions
 _RECORDS_AT_ONCE = 2**15
 
@@ -46,7 +45,7 @@ def is_binary_track(start: bytes) -> bool:
 
 
 def binary_track_table(name: str, stream: IO[bytes]) -> Table:
-    """The table in a binary track file, without the positions."""
+    """The table in a binary track file."""
     pieces: list[Cells] = []
     while chunk := stream.read(_RECORDS_AT_ONCE * RECORD.itemsize):
         done = sum(map(len, pieces))
@@ -59,7 +58,7 @@ def binary_track_table(name: str, stream: IO[bytes]) -> Table:
                 f"{name}, row {done + whole + 1}: this track record has {rest} of its "
                 f"{RECORD.itemsize} bytes; the file may be cut off"
             )
-        pieces.append(records[[field for field, _ in _KEPT]].astype(_KEPT))
+        pieces.append(records)
     return array_table(name, "binary track file", np.concatenate(pieces))
 
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #5398d498
@@ -134,7 +133,8 @@ def is_prt(table: Table) -> bool:
 def read_prt(table: Table, request: Request) -> Endpoints:
     """The particles in a MODFLOW 6 PRT track file."""
     fields: dict[str, Kind] = dict.fromkeys(_FIELDS, "number")
-    optional: dict[str, Kind] = {"icell": "spare", "name": "text"}
+    optional: dict[str, Kind] = {"name": "text"}
+    optional |= dict.fromkeys(("icell", "x", "y", "z"), "spare")
     fields |= {name: optional[name] for name in map(normal_name, table.names) if name in optional}
     if request.keys & _CELLS:
         fields["icell"] = "number"
@@ -158,9 +158,14 @@ def read_prt(table: Table, request: Request) -> Endpoints:
         "group": [events["iprp"][last]],
         "zone": [events["izone"][last]],
     }
+    for name, axis in zip(START, "xyz", strict=True):
+        if axis in events:
+            starts, unknown = _at_release(axis, events, order, is_last)
+            if not unknown:
+                keys[name] = [starts]
     if "icell" in events and np.isfinite(events["icell"]).all():
         keys["end-cell"] = [events["icell"][last]]
-        starts, unknown = _start_cells(events, order, is_last)
+        starts, unknown = _at_release("icell", events, order, is_last)
         if not unknown:
             keys["start-cell"] = [starts]
         elif "start-cell" in request.keys:
@@ -204,13 +209,11 @@ def _release_points(events: Events, last: Index) -> Array:
     return np.asarray(point + np.append(0, np.cumsum(np.where(ends_package, point[:-1], 0))))
 
 
-def _start_cells(
-    events: Events, order: Index, is_last: Mask
-) -> tuple[Array, int]:
-    """Where each particle was released, and for how many the file does not say."""
+def _at_release(field: str, events: Events, order: Index, is_last: Mask) -> tuple[Array, int]:
+    """A field of each particle at its release, and for how many the file does not say."""
     particle: Index = np.cumsum(is_last) - is_last
     is_release = events["ireason"][order] == _RELEASE
-    cells = np.full(is_last.sum(), np.nan)
-    cells[particle[is_release]] = events["icell"][order[is_release]]
+    values = np.full(is_last.sum(), np.nan)
+    values[particle[is_release]] = events[field][order[is_release]]
     unreleased = np.isin(events["istatus"][order[is_last]], _CODES[3])
-    return cells, int((np.isnan(cells) & ~unreleased).sum())
+    return values, int((np.isnan(values) & ~unreleased).sum())

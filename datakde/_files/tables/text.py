@@ -50,6 +50,7 @@ class Request:
     below: str | int | None = None
     limit: str | float | None = None  # a number, or the name of a column
     concentration: str | int | None = None
+    streamtubes: bool = True  # whether the arrivals keep their start positions
     keys: frozenset[str] = frozenset()  # those of a particle tracker's file that must be sound
 
     def __post_init__(self) -> None:
