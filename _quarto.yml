@@ -91,6 +91,7 @@ website:
               - method/sample/21_rounding.ipynb
               - method/sample/22_copies.ipynb
               - method/sample/23_seen.ipynb
+              - method/sample/24_classes.ipynb
           - section: Curves
             contents:
               - method/curves/10_estimate.ipynb

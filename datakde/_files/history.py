@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,7 +25,7 @@ from .tables.table import Columns, find, listing
 from .._sample.checks import refuse_units
 
 # %% auto #0
-__all__ = ['CALENDAR', 'LARGEST_HISTORY', 'History', 'Inputs', 'read_inputs']
+__all__ = ['CALENDAR', 'MOST_LINES', 'MOST_BYTES', 'History', 'Inputs', 'read_inputs']
 
 # %% ../../nbs/internals/files/10_history.ipynb #941d21c2
 _WORDS = "t|years?|yr|date|datetime|time|timestamp|months?|days?|jahr|datum|zeit|année|año|fecha"
@@ -276,30 +276,26 @@ def _in_memory(source: Any) -> Columns:
     return table
 
 # %% ../../nbs/internals/files/10_history.ipynb #ac01af82
-LARGEST_HISTORY = 32 * 2**20  # bytes, unpacked: a reading every hour for a century
+MOST_LINES = 1_000_000  # more than a reading every hour for a century
+MOST_BYTES = 32 * 2**20  # unpacked
 
 
 def read_inputs(source: Any, dialect: Dialect, omit: bool = False) -> Inputs:
     """Read a table of histories. `dialect` is used only if a file is ambiguous without it."""
     if not is_file(source):
-        inputs = _inputs(_in_memory(source), omit)
-        name = inputs.table.names[inputs.time_columns[0]]
-        times = dict(named_columns(source)).get(name)
-        if inputs.table.holds_numbers(inputs.time_columns[0]):
-            refuse_units(times, "the history's column of times")
-        return inputs
-    with open_bytes(source, LARGEST_HISTORY) as (name, stream):
-        content = stream.read(LARGEST_HISTORY + 1)  # it may be read twice, which a pipe forbids
-    if len(content) > LARGEST_HISTORY:
+        return _inputs(_in_memory(source), omit, dict(named_columns(source)))
+    with open_bytes(source, MOST_BYTES) as (name, stream):
+        content = stream.read(MOST_BYTES + 1)  # it may be read twice, which a pipe forbids
+    if len(content) > MOST_BYTES or content.count(b"\n") > MOST_LINES:
         raise ValueError(
-            f"{name} has more than {LARGEST_HISTORY // 2**20} MiB, the limit for a history; "
-            "average it over longer periods"
+            f"{name} has more than {MOST_LINES:,} lines or {MOST_BYTES // 2**20} MiB, the limit "
+            "for a history; average it over longer periods"
         )
 
     def attempt(dialect: Dialect) -> Inputs:
         file = io.BytesIO(content)
         file.name = name
-        return _inputs(own_table(file, name, dialect), omit)
+        return _inputs(own_table(file, name, dialect), omit, {})
 
     try:
         plain = attempt(Dialect())
@@ -312,8 +308,11 @@ def read_inputs(source: Any, dialect: Dialect, omit: bool = False) -> Inputs:
     return plain
 
 # %% ../../nbs/internals/files/10_history.ipynb #66fc76ef
-def _inputs(table: Columns, omit: bool) -> Inputs:
+def _inputs(table: Columns, omit: bool, given: Mapping[str, Any]) -> Inputs:
+    """The histories in a table. `given` has its columns as they came in memory, by name."""
     positions = _calendar_columns(table) or [_time_column(table)]
+    if not looks_like_dates(table.texts(positions[0])):
+        refuse_units(given.get(table.names[positions[0]]), "the history's column of times")
     times = _times(table, positions)
     forward = times if times[0] <= times[-1] else times[::-1]
     if (back := np.flatnonzero(np.diff(forward) < 0)).size:

@@ -102,6 +102,8 @@ def _cells_of(column: Any) -> Cells:
     array = np.asarray(column.magnitude if hasattr(type(column), "magnitude") else column)
     if array.ndim != 1:
         raise ValueError("a column is no vector")
+    if array.dtype.kind == "m":  # durations
+        array = array / np.ones(1, array.dtype)
     mask = getattr(column, "mask", None)
     if isinstance(mask, np.ndarray) and mask.any():
         array = np.where(mask, None, array.astype(object))

@@ -109,3 +109,11 @@ def test_any_numbers_come_back_exactly(rows, marks, line_end, encoding, title):
     text = line_end.join([*title, f"x{delimiter}durée", *lines])
     times = read(io.BytesIO(text.encode(encoding)), column="durée").times
     assert times.tolist() == [row[1] for row in rows]
+
+
+@pytest.mark.parametrize(
+    "text", ["well,t\nA,1.5\nB,<2\n", "well;t\nA;1,5\nB;<2\n", "well t\r\nA 1.5\r\nB <2\r\n"]
+)
+def test_clean_text_takes_the_quick_way(text, monkeypatch):
+    monkeypatch.delattr(columns, "parse_carefully")
+    assert read_parts(io.StringIO(text), "well").whole.upper.tolist() == [1.5, 2]

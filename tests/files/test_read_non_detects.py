@@ -202,3 +202,10 @@ def test_ids_that_do_not_repeat_along_time_are_quiet():
     for ids, values in [(range(100), np.sort(times)), (np.arange(100) % 5, times)]:
         text = "id,t\n" + "".join(f"{i},{t}\n" for i, t in zip(ids, values, strict=True))
         assert not read(opened(text), column="t").notes
+
+
+@pytest.mark.parametrize("limit", [0.5 / 24, 0.5 / 1000, 500])
+def test_a_limit_in_another_unit_is_doubted(limit):
+    with pytest.warns(UserWarning, match="the file's own unit") as told:
+        read(opened("lead\nND\n0.55\n0.9\n2.5\nND\n14\n"), limit=limit)
+    assert [each.message.code for each in told] == ["far-limit"]

@@ -219,3 +219,43 @@ def test_a_stopped_run_gives_the_curve_of_the_full_run(real_data):
     days = np.linspace(0, 30_000, 3001)
     full = fit(read(real_data / "mp7_recharge.endpoint7"))
     assert np.abs(fit(stopped).cdf(days) - full.cdf(days)).max() < 0.01
+
+
+def test_prt_particles_that_stay_in_dry_cells_while_the_others_are_tracked_on():
+    arrived = [(1, point, 0, 100 * point, 5, 3, 0) for point in (1, 2)]
+    stuck = [(1, 3, 0, 1, 1, 2, 0), (1, 3, 0, 1, 5, 3, 0)]
+    with pytest.warns(UserWarning, match="1 particle ended with the last time step"):
+        arrivals = read(io.StringIO(prt(arrived + stuck)))
+    assert (arrivals.times.tolist(), arrivals.share) == ([100, 200], 2 / 3)
+    # If another saw that step end too, the run went on, and a well may have been switched on.
+    assert read(io.StringIO(prt([*arrived, *stuck, (1, 2, 0, 1, 1, 2, 0)]))).arrived == 3
+
+
+def test_a_prt_name_may_hold_commas_but_not_a_second_row():
+    header, *rows = prt([(1, point, 0, 10.0 / 3, 5, 3, 0) for point in (1, 2, 3)]).splitlines()
+    names = ["FARM, NORTH", "MILL", "1,2, 3"]
+    text = "\n".join([header, *map(str.__add__, rows, names)])
+    assert read(io.StringIO(text)).particles["name"].tolist() == names
+    with pytest.raises(ValueError, match="line 2: the number of cells"):
+        read(io.StringIO(text.replace("NORTH\n", "")))
+
+
+def test_a_later_package_is_joined_only_to_its_own_points():
+    text = prt([(2, point, 0, 10, 5, 3, 0) for point in (1, 2)])
+    own, everyone = {"particle": [1, 2], "q": [5, 6]}, {"particle": [1, 2, 3], "q": [4, 5, 6]}
+    assert read(io.StringIO(text), join={"particle": own}, weights="q").weights.tolist() == [5, 6]
+    with pytest.raises(ValueError, match="lacks an earlier release package"):
+        read(io.StringIO(text), join={"particle": everyone}, weights="q")
+
+
+def test_a_faulty_key_costs_only_itself():
+    text = modpath_7([(1, 2, 0, 10, "*****"), (1, 2, 0, 20, 1)])
+    assert {"zone", "end-cell"} & read(io.StringIO(text)).particles.keys() == {"end-cell"}
+
+
+@pytest.mark.parametrize("names", [["Time [d]", "Dye [M] (1.0 0.5)"], ["t", "a, b", "c (7)"]])
+def test_pflotrans_quoted_names(names):
+    header = " " + ",".join(f'"{name}"' for name in names)
+    rows = ["".join(f"{t + i:14.6E}" for i in range(len(names))) for t in (1, 2, 3)]
+    for i, name in enumerate(names):
+        assert read(io.StringIO("\n".join([header, *rows])), column=name).times[0] == 1 + i

@@ -130,7 +130,7 @@ def _records(block: Block, layout: Layout, types: dict[int, str]) -> Cells:
         ndmin=1,
     )
     spare = (records[f"f{i}"] for i in range(layout.width, width))
-    if len(records) != len(lines) or any((cells != "").any() for cells in spare):
+    if len(records) != len(block.lines) or any((cells != "").any() for cells in spare):
         raise ValueError("a row is blank or too long")
     return records
 
@@ -162,10 +162,14 @@ def parse_quickly(block: Block, layout: Layout, kinds: Kinds) -> Columns | None:
     return None if _may_be_no_data(values[first], name) else found
 
 # %% ../../../nbs/internals/files/tables/04_columns.ipynb #40357ab1
+_RESTORED = str.maketrans(".\1", ",.")
+
+
 def _as_written(cells: Cells, decimal: str) -> Cells:
     """Cells of text, with their own points and commas again."""
-    restored = {} if decimal == "." else str.maketrans(".\1", ",.")
-    texts = {cell: cell.translate(restored).strip() for cell in set(cells)}  # each is kept once
+    written = set(cells)  # each is kept once
+    restored = written if decimal == "." else (cell.translate(_RESTORED) for cell in written)
+    texts = dict(zip(written, map(str.strip, restored), strict=True))
     if '"' in "".join(texts):
         raise ValueError("the quotation marks need care")
     return np.fromiter(map(texts.get, cells), object)
