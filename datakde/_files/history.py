@@ -312,7 +312,9 @@ def _inputs(table: Columns, omit: bool, given: Mapping[str, Any]) -> Inputs:
     """The histories in a table. `given` has its columns as they came in memory, by name."""
     positions = _calendar_columns(table) or [_time_column(table)]
     if not looks_like_dates(table.texts(positions[0])):
-        refuse_units(given.get(table.names[positions[0]]), "the history's column of times")
+        column, what = given.get(table.names[positions[0]]), "the history's column of times"
+        refuse_units(column, what)
+        refuse_units(np.asarray(column), what)  # the durations of polars show only as an array
     times = _times(table, positions)
     forward = times if times[0] <= times[-1] else times[::-1]
     if (back := np.flatnonzero(np.diff(forward) < 0)).size:

@@ -133,7 +133,7 @@ def _recognised(file: Table | Text, request: Request, dialect: Dialect) -> Table
         return read_modpath(file, request)
     if file.opening.startswith(PARTIME_HEADER):
         return partime_table(file)
-    if file.head[0] == ",".join(CSV_LAYOUT.names):
+    if file.head[0] == ",".join(CSV_LAYOUT.names) and "".join(file.head[1:2])[:1].isdigit():
         return read_prt(text_table(file, CSV_LAYOUT, [], request), request)
     several = bool(request.roles().keys() - {"weight", "flag"})
     layout = detect_layout(file, request.columns, dialect.delimiter, dialect.decimal, several)

@@ -106,7 +106,8 @@ def _cells_of(column: Any) -> Cells:
         array = array / np.ones(1, array.dtype)
     mask = getattr(column, "mask", None)
     if isinstance(mask, np.ndarray) and mask.any():
-        array = np.where(mask, None, array.astype(object))
+        array = array.astype(object)
+        array[mask] = ""
     return as_written(array)
 
 

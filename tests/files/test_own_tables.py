@@ -91,9 +91,10 @@ def test_only_the_times_may_have_no_unit(with_unit):
         history_of({"c": [3, 4], "time": with_unit([1, 2])})
 
 
-def test_durations_are_refused_too():
+@pytest.mark.parametrize("make", [dict, MAKERS["polars"], MAKERS["pyarrow"]])
+def test_durations_are_refused_too(make):
     with pytest.raises(ValueError, match="durations; convert them"):
-        history_of({"time": np.array([1, 2], "timedelta64[D]"), "c": [3, 4]})
+        history_of(make({"time": np.array([1, 2], "timedelta64[ms]"), "c": [3, 4]}))
 
 
 def test_a_row_named_total_may_be_meant():

@@ -233,9 +233,11 @@ def test_prt_particles_that_stay_in_dry_cells_while_the_others_are_tracked_on():
 
 def test_a_prt_name_may_hold_commas_but_not_a_second_row():
     header, *rows = prt([(1, point, 0, 10.0 / 3, 5, 3, 0) for point in (1, 2, 3)]).splitlines()
-    names = ["FARM, NORTH", "MILL", "1,2, 3"]
+    names = ["FARM, NORTH", "MILL", "1,2, A"]
     text = "\n".join([header, *map(str.__add__, rows, names)])
     assert read(io.StringIO(text)).particles["name"].tolist() == names
+    with pytest.raises(ValueError, match="line 2: the number of cells"):
+        read(io.StringIO(text.replace("FARM, NORTH", "1,2")))
     with pytest.raises(ValueError, match="line 2: the number of cells"):
         read(io.StringIO(text.replace("NORTH\n", "")))
 

@@ -62,7 +62,7 @@ def binary_track_table(name: str, stream: IO[bytes]) -> Table:
     return array_table(name, "binary track file", np.concatenate(pieces))
 
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #5398d498
-CSV_LAYOUT = Layout(1, len(RECORD), ",", names=RECORD.names or (), name_length=40)
+CSV_LAYOUT = Layout(1, 16, ",", names=RECORD.names or (), name_length=40)
 
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #5cbe7585
 Events = dict[str, Cells]  # the rows of a track file, by field

@@ -66,7 +66,7 @@ def as_written(array: Cells) -> Cells:
     texts = [str(word).strip() for word in words]
     if array.dtype.kind in "OM":
         texts = ["" if text in ("None", "nan", "<NA>", "NaT") else text for text in texts]
-    return np.array(texts, object)[codes]
+    return np.asarray(np.array(texts, object)[codes])
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #ef24e296
 def _table_of(

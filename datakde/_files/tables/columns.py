@@ -44,7 +44,8 @@ def _fit_width(row: Row, text: str, layout: Layout) -> list[str]:
     if len(cells) > width and (layout.open_ended or not any(cells[width:])):
         return cells[:width]
     *numbers, name = map(str.strip, text.split(layout.delimiter, width - 1))
-    if len(cells) > width and 0 < len(name) <= layout.name_length:
+    has_words = any(to_number(cell) is None for cell in cells[width - 1 :])
+    if len(cells) > width and len(name) <= layout.name_length and has_words:
         return [*numbers, name]
     if width == 1 and layout.delimiter == SPACES:
         return [text.strip()]
