@@ -19,6 +19,7 @@ from .self_check import misfit_doubts
 from .._doubts import Doubt, warn
 from .._kernels.bandwidth import RULES, apply_rule
 from .._sample.checks import LARGEST, Sample, as_column
+from .._sample.classes import class_doubts
 from .._sample.observations import gather
 from .._sample.scan import Scanned, merge_observations, scan
 from .._sample.summary import UNBOUNDED, Support
@@ -175,7 +176,8 @@ def _fit(
     size = None if n is None else float(n)
     seen = gather(scanned, bounds or scanned.support, size, named)
     density = Density._of(seen, recipe, settled(tubes, seen))
-    return density, list(_doubts_of(density, found_atoms=named is None))
+    doubts = list(class_doubts(scanned)) if n is None else []
+    return density, [*doubts, *_doubts_of(density, found_atoms=named is None)]
 
 # %% ../../nbs/internals/density/01_fit.ipynb #4047286e
 def _scan_parts(samples: Iterable[Sample], *, with_tubes: bool) -> tuple[Scanned, Tubes | None]:

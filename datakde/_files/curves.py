@@ -74,7 +74,7 @@ def resampled(x: Array, points: int) -> Array:
     """So many values, which crowd where the increasing values `x` do."""
     return np.interp(np.linspace(0, len(x) - 1, points), np.arange(len(x)), x)
 
-
+# %% ../../nbs/internals/files/03_curves.ipynb #9000bd17
 def _end_of_arrivals(density: Density) -> float:
     """A little past the last arrival, if a far longer wait saw no more; else infinity."""
     if (seen := density._observations) is None:

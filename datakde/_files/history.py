@@ -88,7 +88,7 @@ def _time_column(table: Columns) -> int:
     return years
 
 # %% ../../nbs/internals/files/10_history.ipynb #1c6cc43b
-def _times(table: Columns, positions: Sequence[int]) -> Array:
+def _times_of_rows(table: Columns, positions: Sequence[int]) -> Array:
     """The time of each row, from one column or from those of a date's parts."""
     cells = table.texts(positions[0])
     if len(positions) > 1:
@@ -170,7 +170,7 @@ class History:
     name: str = "concentration"
     doubts: tuple[Doubt, ...] = ()  # about its values; those about its times are the table's
 
-
+# %% ../../nbs/internals/files/10_history.ipynb #e6311ffa
 @dataclass(frozen=True)
 class Inputs:
     """A table of histories, which share their times."""
@@ -194,9 +194,9 @@ class Inputs:
             position = find(column, table.names, table.name)
             if position in self.time_columns:
                 raise ValueError(f"column {position + 1} of {table.name} holds its times")
-            return self._history(position)
-        first, *others = candidates = self._value_columns()
-        history = self._history(first)
+            return _history(self, position)
+        first, *others = candidates = _value_columns(self)
+        history = _history(self, first)
         if not others:
             return history
         words = (
@@ -218,41 +218,44 @@ class Inputs:
                     f"{table.name} needs one column for the {source} {quoted(label)}, and has "
                     f"{len(found)}; its columns are {listing(table.names, names)}"
                 )
-            histories[label] = self._history(found[0])
+            histories[label] = _history(self, found[0])
         return histories
 
-    def _value_columns(self) -> list[int]:
-        table, time = self.table, self.time_columns[0]
-        after_then_before = [*range(time + 1, len(table.names)), *range(time)]
-        others = [each for each in after_then_before if each not in self.time_columns]
-        numeric = [each for each in others if table.holds_numbers(each)]
-        if not numeric:
-            raise ValueError(f"{table.name} has times, but no column of concentrations")
-        if not np.diff(self.times).all():  # another column of times may be what tells rows apart
-            return numeric
-        # A table may give its times twice, as dates and as decimal years.
-        names = [_bare_name(name) for name in table.names]
-        plain = [each for each in numeric if not _TIME_NAME.fullmatch(names[each])]
-        return plain or numeric
-
-    def _history(self, position: int) -> History:
-        table = self.table
-        values = _exact_numbers(table, position, self.omit)
-        missing, doubtful = _missing_codes(values)
-        doubts = (
-            *_doubt_of(table, position, np.isnan(values), _EMPTY),
-            *_doubt_of(table, position, missing, _CODED),
-            *_doubt_of(table, position, doubtful, _MAY_BE_CODED),
-        )
-        kept = np.flatnonzero(~missing & ~np.isnan(values))
-        if not kept.size:
-            raise ValueError(f"column {position + 1} of {table.name} has no value")
-        if self.times[-1] < self.times[0]:
-            kept = kept[::-1]
-        name = table.names[position] or History.name
-        return History(self.times[kept], values[kept], name, doubts)
+# %% ../../nbs/internals/files/10_history.ipynb #e2c88580
+def _value_columns(inputs: Inputs) -> list[int]:
+    """The columns that could hold concentrations, the likeliest first."""
+    table, time = inputs.table, inputs.time_columns[0]
+    after_then_before = [*range(time + 1, len(table.names)), *range(time)]
+    others = [each for each in after_then_before if each not in inputs.time_columns]
+    numeric = [each for each in others if table.holds_numbers(each)]
+    if not numeric:
+        raise ValueError(f"{table.name} has times, but no column of concentrations")
+    if not np.diff(inputs.times).all():  # another column of times may be what tells rows apart
+        return numeric
+    # A table may give its times twice, as dates and as decimal years.
+    plain = [each for each in numeric if not _TIME_NAME.fullmatch(_bare_name(table.names[each]))]
+    return plain or numeric
 
 
+def _history(inputs: Inputs, position: int) -> History:
+    """The history in one column."""
+    table = inputs.table
+    values = _exact_numbers(table, position, inputs.omit)
+    missing, doubtful = _missing_codes(values)
+    doubts = (
+        *_doubt_of(table, position, np.isnan(values), _EMPTY),
+        *_doubt_of(table, position, missing, _CODED),
+        *_doubt_of(table, position, doubtful, _MAY_BE_CODED),
+    )
+    kept = np.flatnonzero(~missing & ~np.isnan(values))
+    if not kept.size:
+        raise ValueError(f"column {position + 1} of {table.name} has no value")
+    if inputs.times[-1] < inputs.times[0]:
+        kept = kept[::-1]
+    name = table.names[position] or History.name
+    return History(inputs.times[kept], values[kept], name, doubts)
+
+# %% ../../nbs/internals/files/10_history.ipynb #c3d7c1c0
 def _same_source(name: str, label: str) -> bool:
     """Whether a column's name is this label, but for its case, its unit or a number's spelling."""
     number = to_number(label)
@@ -315,7 +318,7 @@ def _inputs(table: Columns, omit: bool, given: Mapping[str, Any]) -> Inputs:
         column, what = given.get(table.names[positions[0]]), "the history's column of times"
         refuse_units(column, what)
         refuse_units(np.asarray(column), what)  # the durations of polars show only as an array
-    times = _times(table, positions)
+    times = _times_of_rows(table, positions)
     forward = times if times[0] <= times[-1] else times[::-1]
     if (back := np.flatnonzero(np.diff(forward) < 0)).size:
         late = forward[back[0] + 1]

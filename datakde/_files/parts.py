@@ -93,7 +93,7 @@ class Reading:
     backward: bool | None = None  # whether the particles were tracked backward, if that is known
     joined_by: Mapping[str, str] = field(default_factory=dict)  # the key of each joined column
 
-
+# %% ../../nbs/internals/files/04_parts.ipynb #5de39ab2
 def split(
     whole: Arrivals,
     codes: Index,

@@ -23,9 +23,9 @@ from datakde._files.tables.table import (
     Columns,
     Kinds,
     Table,
-    checked,
     find,
     listing,
+    validated,
 )
 
 # %% auto #0
@@ -90,7 +90,7 @@ def _table_of(
         def written(row: int) -> list[str]:
             return [str(values[at][row]) if at in values else "" for at in range(len(names))]
 
-        return checked(found, omit, written)
+        return validated(found, omit, written)
 
     return Table(name, format, names, numeric, read, read)
 

@@ -14,7 +14,7 @@ from datakde._files.tables.rows import (
     SPACE_IN_RANGE,
     SPACES,
     Layout,
-    Row,
+    TextRow,
     has_comments,
     has_ranges,
     is_field_widths,
@@ -29,14 +29,14 @@ from datakde._files.tables.table import (
     Cells,
     Columns,
     Kinds,
-    checked,
+    validated,
 )
 
 # %% auto #0
 __all__ = ['parse_carefully', 'parse_quickly', 'parse_block', 'read_columns']
 
 # %% ../../../nbs/internals/files/tables/04_columns.ipynb #a8b29ff6
-def _fit_width(row: Row, text: str, layout: Layout) -> list[str]:
+def _fit_width(row: TextRow, text: str, layout: Layout) -> list[str]:
     """The cells of a row that seems to have too few or too many."""
     cells, width = row.cells, layout.width
     if layout.field_widths and len(text.rstrip()) == sum(layout.field_widths):
@@ -61,17 +61,17 @@ def _fit_width(row: Row, text: str, layout: Layout) -> list[str]:
     )
 
 # %% ../../../nbs/internals/files/tables/04_columns.ipynb #da6524e4
-def _rows_of_data(block: Block, layout: Layout) -> tuple[list[Row], int]:
+def _rows_of_data(block: Block, layout: Layout) -> tuple[list[TextRow], int]:
     """The rows of a block, and how often the header came again."""
-    rows: list[Row] = []
+    rows: list[TextRow] = []
     headers: list[int] = []
     for line, cells in split_rows(block.lines, layout.delimiter, block.first_line):
         if len(cells) != layout.width:
-            cells = _fit_width(Row(line, cells), block.lines[line - block.first_line], layout)
+            cells = _fit_width(TextRow(line, cells), block.lines[line - block.first_line], layout)
         if tuple(cells) == layout.names:
             headers.append(line)
         elif not (line - 1 in headers[-1:] and is_field_widths(cells)):
-            rows.append(Row(line, cells))
+            rows.append(TextRow(line, cells))
     return rows, len(headers)
 
 
@@ -84,10 +84,10 @@ def parse_carefully(block: Block, layout: Layout, kinds: Kinds, omit: bool) -> C
     found = Columns(
         block.file, layout.names, kinds, values, lines, decimal=layout.decimal, headers=headers
     )
-    return checked(found, omit, lambda row: rows[row].cells)
+    return validated(found, omit, lambda row: rows[row].cells)
 
 # %% ../../../nbs/internals/files/tables/04_columns.ipynb #a4cede72
-def _is_plain(text: str, layout: Layout) -> bool:
+def _suits_numpy(text: str, layout: Layout) -> bool:
     """Whether NumPy will split a text into the same cells as the careful way."""
     if has_comments(text) or "\0" in text or "\1" in text:
         return False
@@ -138,7 +138,7 @@ def _records(block: Block, layout: Layout, types: dict[int, str]) -> Cells:
 # %% ../../../nbs/internals/files/tables/04_columns.ipynb #4d90bf31
 def parse_quickly(block: Block, layout: Layout, kinds: Kinds) -> Columns | None:
     """The columns in a block of clean text, or None if it needs care."""
-    if not _is_plain(block.text, layout):
+    if not _suits_numpy(block.text, layout):
         return None
     as_text = AS_WRITTEN + MAY_BE_RANGE if has_ranges(block.text) else AS_WRITTEN
     types = {position: "O" if kind in as_text else "f8" for position, kind in kinds.items()}
@@ -155,7 +155,7 @@ def parse_quickly(block: Block, layout: Layout, kinds: Kinds) -> Columns | None:
                 found.sides[kind] = np.array(sides, np.int8)
                 # Python would read 1_000 as a number.
                 values[at] = np.array([float(each.replace("_", "?")) for each in numbers])
-        checked(found, False, lambda row: [""] * layout.width)  # the careful way will word it
+        validated(found, False, lambda row: [""] * layout.width)  # the careful way will word it
     except ValueError:
         return None
     first = next(iter(kinds))

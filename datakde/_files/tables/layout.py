@@ -24,7 +24,7 @@ from datakde._files.tables.rows import (
     SPACES,
     SPREADSHEET_ERROR,
     Layout,
-    Row,
+    TextRow,
     is_field_widths,
     split_line,
     split_rows,
@@ -126,7 +126,7 @@ _UNIT = re.compile(
 _RULE = re.compile(r"[-=_+:| ]{3,}")
 
 
-def _body(rows: list[Row]) -> list[list[str]]:
+def _body(rows: list[TextRow]) -> list[list[str]]:
     """The rows of the width that holds most of the numbers, and of the non-detects."""
     by_width, votes = defaultdict(list), defaultdict[int, float](float)
     for _, cells in rows:
@@ -136,7 +136,7 @@ def _body(rows: list[Row]) -> list[list[str]]:
     return by_width[max(votes, key=votes.__getitem__)] if votes else []
 
 
-def _is_divider(row: Row) -> bool:
+def _is_divider(row: TextRow) -> bool:
     return bool(_RULE.fullmatch("".join(row.cells))) or is_field_widths(row.cells)
 
 
@@ -144,7 +144,7 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or cell.lower() in MISSING or is_non_detect(cell)
 
 # %% ../../../nbs/internals/files/tables/05_layout.ipynb #98726b04
-def _first_row(rows: list[Row], body: list[list[str]]) -> int:
+def _first_row(rows: list[TextRow], body: list[list[str]]) -> int:
     """The index of the first row of data."""
     width = len(body[0])
     numeric = [i for i in range(width) if 2 * sum(is_number(row[i]) for row in body) >= len(body)]
@@ -166,7 +166,7 @@ def _first_row(rows: list[Row], body: list[list[str]]) -> int:
             return False
         if any(map(is_non_detect, cells)) and all(map(_is_value, cells)):
             return True
-        above = rows[index - 1] if index else Row(0, [])
+        above = rows[index - 1] if index else TextRow(0, [])
         is_repeated = everything in (above.cells, rows[index + 1].cells)
         if is_repeated and everything != rows[0].cells and len(everything) == width:
             return not _is_divider(rows[index])
@@ -217,7 +217,7 @@ def _names(line: str, cells: list[str], delimiter: str, width: int) -> list[str]
     return next((names for names in readings if len(names) == width), [])
 
 # %% ../../../nbs/internals/files/tables/05_layout.ipynb #f2f887fe
-def _is_ornament(row: Row, above: Row, width: int) -> bool:
+def _is_ornament(row: TextRow, above: TextRow, width: int) -> bool:
     """Whether a row is a rule, or the units of the names above it."""
     if _is_divider(row):
         return True
@@ -226,12 +226,12 @@ def _is_ornament(row: Row, above: Row, width: int) -> bool:
 
 
 def _find_header(
-    head: list[str], rows: list[Row], first: int, delimiter: str, width: int
+    head: list[str], rows: list[TextRow], first: int, delimiter: str, width: int
 ) -> list[str]:
     index = first - 1
     while index > 0 and _is_ornament(rows[index], rows[index - 1], width):
         index -= 1
-    line, cells = rows[index] if index >= 0 else Row(0, [])
+    line, cells = rows[index] if index >= 0 else TextRow(0, [])
     names = _names(head[line - 1], cells, delimiter, width) if cells else []
     if sum(map(bool, names)) >= min(width, 2):  # more than a title
         return names
@@ -247,10 +247,10 @@ def _commented_header(lines: list[str], delimiter: str, width: int) -> list[str]
     return names if cells and len(names) == width and not any(map(is_number, cells)) else []
 
 # %% ../../../nbs/internals/files/tables/05_layout.ipynb #f6ec3af0
-def _sample(head: list[str], delimiter: str) -> list[Row]:
+def _sample(head: list[str], delimiter: str) -> list[TextRow]:
     """The rows down to the first number, and some more."""
 
-    def take(rows: Iterator[Row]) -> list[Row]:
+    def take(rows: Iterator[TextRow]) -> list[TextRow]:
         taken = []
         for row in rows:
             taken.append(row)
@@ -262,15 +262,15 @@ def _sample(head: list[str], delimiter: str) -> list[Row]:
         return take(split_rows(head, delimiter))
     except ValueError:  # bad quoting: reported later, with its line, if it is in the data
         lines = enumerate((split_line(line, delimiter) for line in head), 1)
-        return take(Row(line, cells) for line, cells in lines if cells)
+        return take(TextRow(line, cells) for line, cells in lines if cells)
 
 
-def _passed_over(rows: list[Row], header: Row | None) -> tuple[int, list[Row]]:
+def _passed_over(rows: list[TextRow], header: TextRow | None) -> tuple[int, list[TextRow]]:
     """How many `rows` above the data hold a title or units, and those that are like the header."""
     worded = [row for row in rows if row is not header and not _is_divider(row)]
     if header is None:
         return len(worded), []
-    alike: list[Row] = []
+    alike: list[TextRow] = []
     for row in reversed(rows[: rows.index(header)]):
         touches = row.line == header.line - len(alike) - 1
         if not (touches and len(row.cells) == len(header.cells) and all(row.cells)):
@@ -279,7 +279,7 @@ def _passed_over(rows: list[Row], header: Row | None) -> tuple[int, list[Row]]:
     return len(worded), alike
 
 
-def _two_headers(name: str, alike: list[Row]) -> tuple[Doubt, ...]:
+def _two_headers(name: str, alike: list[TextRow]) -> tuple[Doubt, ...]:
     """Of several like rows of words, the last may be a faulty row and not the header."""
     if not alike or any(map(is_number, alike[0].cells)):
         return ()

@@ -16,7 +16,7 @@ from ..._doubts import Doubt
 from .numerals import ABOVE, BELOW
 
 # %% auto #0
-__all__ = ['SPACES', 'SPREADSHEET_ERROR', 'COMMENT_MARK', 'SPACE_IN_RANGE', 'Layout', 'Row', 'has_comments', 'split_line',
+__all__ = ['SPACES', 'SPREADSHEET_ERROR', 'COMMENT_MARK', 'SPACE_IN_RANGE', 'Layout', 'TextRow', 'has_comments', 'split_line',
            'split_rows', 'has_ranges', 'is_field_widths', 'split_fields']
 
 # %% ../../../nbs/internals/files/tables/03_rows.ipynb #7c996b0d
@@ -40,7 +40,7 @@ class Layout:
     doubts: tuple[Doubt, ...] = ()
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     """The cells of a row, and the number of its first line."""
 
     line: int
@@ -74,12 +74,12 @@ SPACE_IN_RANGE = re.compile(rf"(?<!\S)(=?[{BELOW}{ABOVE}]=?)[ \t]+(?=[-+.]?\d)")
 def split_line(line: str, delimiter: str) -> list[str]:
     """The cells of one line, for a first look: this forgives bad quoting."""
     try:
-        return next(split_rows([line], delimiter), Row(1, [])).cells
+        return next(split_rows([line], delimiter), TextRow(1, [])).cells
     except ValueError:
         return [line.strip()]
 
 
-def split_rows(lines: list[str], delimiter: str, first_line: int = 1) -> Iterator[Row]:
+def split_rows(lines: list[str], delimiter: str, first_line: int = 1) -> Iterator[TextRow]:
     """The rows in some lines of text, with the spaces around each cell taken off."""
     prepared = (_prepare(line, delimiter) for line in lines)
     reader = csv.reader(prepared, delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -89,7 +89,7 @@ def split_rows(lines: list[str], delimiter: str, first_line: int = 1) -> Iterato
             cells = [cell.strip() for cell in raw]
             # In a table of one column, "" is an empty cell and not a blank row.
             if any(cells) or lines[done].strip() == '""':
-                yield Row(first_line + done, cells)
+                yield TextRow(first_line + done, cells)
             done = reader.line_num
     except csv.Error as error:
         raise ValueError(

@@ -30,7 +30,7 @@ from .source import normal_name, option, quoted
 
 # %% auto #0
 __all__ = ['Kind', 'Kinds', 'Cells', 'AS_WRITTEN', 'MAY_BE_EMPTY', 'MAY_BE_RANGE', 'OPEN_ENDS', 'OMIT', 'Reader', 'is_missing',
-           'acceptable', 'Columns', 'checked', 'complete', 'coded', 'Table', 'abridged', 'listing', 'find']
+           'acceptable', 'Columns', 'validated', 'complete', 'coded', 'Table', 'abridged', 'listing', 'find']
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #9002140b
 Kind = Literal[
@@ -181,7 +181,7 @@ class Columns:
         return values
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #9cd72817
-def checked(found: Columns, omit: bool, written: Callable[[int], Sequence[str]]) -> Columns:
+def validated(found: Columns, omit: bool, written: Callable[[int], Sequence[str]]) -> Columns:
     """Make each column its kind, and raise at a faulty value. `written` gives a row's cells.
 
     With `omit`, a missing value is let through.

@@ -130,7 +130,7 @@ def _ends(found: Columns, request: Request) -> tuple[Array, Array | None]:
     return found.of("time"), None
 
 
-def _readings(found: Columns, omit: bool) -> Array:
+def _measured(found: Columns, omit: bool) -> Array:
     """The concentrations of a measured curve, with 0 for a non-detect and NaN for a gap."""
     sides = found.sides["result"]
     found.refuse(sides > 0, "the reading is off the scale; estimate it, or remove the row")
@@ -157,7 +157,7 @@ def read_table(table: Table, request: Request) -> Reading:
         found.values[found.position("label")] = np.where(codes < 0, np.nan, codes)
     found, omitted = complete(found)
     times, upper = _ends(found, request)
-    readings = {"concentration": _readings(found, request.omit)} if "number" in found else {}
+    readings = {"concentration": _measured(found, request.omit)} if "number" in found else {}
     doubts = [*table.doubts, *found.doubts, *label_doubts(labels)]
     if table.format in PLAIN_FORMATS and not simulated:
         doubts += suspicions(table, found, times, request.omit)
