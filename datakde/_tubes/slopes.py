@@ -53,7 +53,7 @@ def slopes_of(y: Array, rows: Index, ends: Index) -> Array:
     return slopes
 
 # %% ../../nbs/method/streamtubes/11_slopes.ipynb #0f6ef380
-MOST_GAIN = 33  # gives uneven aquifers a worth near 10, at which their error is least
+MOST_GAIN = 33  # gives uneven aquifers a worth of 10 to 15, at which their error is least
 TIME_BY_CHANCE, PLACE_BY_CHANCE = 0.82, 0.5  # just under the misfits of noise
 LUCK = 0.15  # over √n: about the standard error of either misfit
 

@@ -24,8 +24,8 @@ from .rows import find_rows
 from .slopes import noise_of, row_ends, slopes_of, worth_of
 
 # %% auto #0
-__all__ = ['PAIRS', 'GOLDEN', 'SILVER', 'BARE_WORTH', 'BLOCK', 'FEWEST_POINTS', 'NOISE_ENTRIES', 'offsets', 'Tubes', 'tubes_of',
-           'together', 'settled', 'sharpened']
+__all__ = ['PAIRS', 'GOLDEN', 'SILVER', 'BARE_WORTH', 'BLOCK', 'FEWEST_POINTS', 'NOISE_ENTRIES', 'MOST_WORTH', 'offsets', 'Tubes',
+           'tubes_of', 'together', 'settled', 'sharpened']
 
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #e2f9e32b
 PAIRS = 4  # two leave ripples, and eight gain nothing
@@ -134,14 +134,18 @@ def settled(tubes: Tubes | None, seen: Observations) -> Tubes | None:
     return Tubes(thinned(points.sorted(), size), tubes.worth, thinned(tubes.noise, NOISE_ENTRIES))
 
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #2cdc6e39
+MOST_WORTH = 13  # much more than its eight points, and the curve would ripple between them
+
+
 def sharpened(bare: Estimate, summary: Summary, seen: Observations, tubes: Tubes) -> Estimate:
     """The default estimate `bare`, made from the `summary` of `seen`, corrected by the tubes."""
     points = tubes.points
     scale = seen.arrived.weight.sum() / points.weight.sum()
     points = replace(points, weight=scale * points.weight, row_weight=scale * points.row_weight)
     spread, _ = replace(seen, arrived=points).resolve()
-    size = tubes.worth * summary.n
-    spread = replace(spread, row_weight=spread.row_weight * spread.n / size)
+    size = min(tubes.worth, MOST_WORTH) * summary.n
+    finest = summary.resolution.raised(summary.x, summary.spacing())
+    spread = replace(spread, row_weight=spread.row_weight * spread.n / size, resolution=finest)
 
     smooth = bare.bandwidth / nominal_bandwidth(heaviest_cluster(summary))
     knots = Knots(bare.curve.knots, find_ends(spread))

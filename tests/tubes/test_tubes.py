@@ -4,6 +4,8 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
+from scipy.special import ndtri
 
 import datakde
 from datakde._density.fit import fit_parts
@@ -43,6 +45,14 @@ def test_tubes_beat_the_bare_fit_and_the_particles(fits):
     tubes, bare = fits
     steps = np.sqrt(np.mean(((TIMES[:, None] <= QUANTILES).mean(axis=0) - LEVELS) ** 2))
     assert error(tubes) < min(error(bare), steps) / 2
+
+
+def test_a_smooth_law_gets_no_ripples():
+    places = square(34)
+    d = datakde.fit(np.exp(ndtri(places) @ [0.8, 0.6]), positions=places)
+    y = np.linspace(-2.5, 2.5, 1000)
+    peaks, _ = find_peaks(np.exp(y) * d.pdf(np.exp(y)), prominence=0.002)
+    assert len(peaks) == 1
 
 
 def test_the_summary_says_so_and_still_describes_the_particles(fits):
