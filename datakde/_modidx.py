@@ -256,8 +256,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                      'datakde/_density/density.py'),
                                           'datakde._density.density._standard_normal': ( 'internals/density/density.html#_standard_normal',
                                                                                          'datakde/_density/density.py'),
-                                          'datakde._density.density.from_observations': ( 'internals/density/density.html#from_observations',
-                                                                                          'datakde/_density/density.py'),
                                           'datakde._density.density.load': ( 'internals/density/density.html#load',
                                                                              'datakde/_density/density.py')},
             'datakde._density.drawing': { 'datakde._density.drawing.resolving_grid': ( 'internals/density/drawing.html#resolving_grid',

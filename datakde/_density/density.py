@@ -18,18 +18,16 @@ from .._curves.estimate import Estimate
 from . import bands, fitted, saving
 from .drawing import resolving_grid
 from .law import convolution, distribution, statistics
-from .methods import Recipe
 from .record import Record
 from .storage import from_stored, read_json, to_json, to_stored
 from .._refined.default import standardised
-from .._sample.observations import Observations
 from .._sample.seen import Seen
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% auto #0
-__all__ = ['Density', 'load', 'from_observations']
+__all__ = ['Density', 'load']
 
 # %% ../../nbs/internals/density/03_density.ipynb #4555d43f
 @dataclass(frozen=True, eq=False, repr=False)
@@ -282,11 +280,6 @@ def load(path: str | os.PathLike[str]) -> Density:
     True
     """
     return Density(**from_stored(read_json(os.fsdecode(path))))
-
-
-def from_observations(observations: Observations, recipe: Recipe) -> Density:
-    """The fit that a recipe makes of some observations."""
-    return Density._of(observations, recipe)
 
 # %% ../../nbs/internals/density/03_density.ipynb #05a5ead7
 @cache

@@ -83,8 +83,8 @@ def worth_of(y: Array, positions: Array, weights: Array, rows: Index) -> float:
 
 # %% ../../nbs/method/streamtubes/11_slopes.ipynb #b0a42f39
 AT_AN_OPEN_SIDE = 1 / 12  # the variance of a rim that lies anywhere within one step
-INSIDE = 3  # over G²: what bends and jumps add, as measured in uneven aquifers
-MARGIN = 1.15  # with which the 95% band holds the truth over 90% of the time in such aquifers
+INSIDE = 3.5  # over G²: what bends and jumps add, as measured in uneven aquifers
+MARGIN = 0.78  # with which the 95% band holds the truth over 90% of the time in such aquifers
 
 
 def noise_of(below: Array, rows: Index, ends: Index, worth: float) -> Array:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._density.density import Density, from_observations
+from .._density.density import Density
 from .._density.fitted import exponent_and_doubts
 from .._density.law.statistics import mean_and_doubts, std_and_doubts
 from .._density.tail import without_never
@@ -87,7 +87,7 @@ def _arriving(density: Density) -> tuple[Density, float]:
     if density._observations is None:
         return density, 0.0
     others, never = without_never(density._observations)
-    return (from_observations(others, density._recipe) if never else density), never
+    return (Density._of(others, density._recipe, density._tubes) if never else density), never
 
 
 def _quantiles(arriving: Density, never: float, *wanted: float) -> list[float]:

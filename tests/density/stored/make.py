@@ -3,6 +3,7 @@
 Run it once for each new format or kind of fit. A file that exists is never made again.
 """
 
+import inspect
 import json
 import pickle
 from pathlib import Path
@@ -41,6 +42,9 @@ def fits():
     if hasattr(datakde, "fit_curve"):
         t = np.geomspace(0.2, 40, 30)
         yield "curve", datakde.fit_curve(t, np.exp(-1 / t) / t**3 * rng.normal(1, 0.03, 30))
+    if "positions" in inspect.signature(datakde.fit).parameters:
+        places = np.indices((5, 5)).reshape(2, -1).T
+        yield "tubes", datakde.fit(np.exp(places @ [0.3, 0.2]), positions=places)
 
 
 if __name__ == "__main__":
