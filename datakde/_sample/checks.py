@@ -77,7 +77,7 @@ def as_column(data: Any, name: str) -> Any:
 def as_positions(data: Any, count: int, omit_nan: bool) -> Array:
     """`data` as two or three coordinates for each of `count` values."""
     try:
-        positions = np.asarray(np.ma.asarray(data, float).filled(np.nan))
+        positions: Array = np.asarray(np.ma.asarray(data, float).filled(np.nan))
     except (TypeError, ValueError):
         raise ValueError("positions must hold numbers, in a row for each value") from None
     if positions.shape not in ((count, 2), (count, 3)):
