@@ -95,7 +95,7 @@ def test_a_repeated_option_is_not_dropped_in_silence(run):
 
 def test_the_readmes_example_runs_on_the_files_of_the_demo(run, monkeypatch, capsys):
     readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```\w+\n(.*?)```", readme.replace("\\\n", ""), re.DOTALL)
+    blocks = re.findall(r"``` \w+\n(.*?)```", readme.replace("\\\n", ""), re.DOTALL)
     run("demo")
     (python,) = [block for block in blocks if "fit_by(" in block]
     exec(python, {"datakde": datakde})
