@@ -206,7 +206,7 @@ website:
           - section: Widgets
             contents:
               - internals/widgets/01_canvas.ipynb
-              - internals/widgets/02_pictures.ipynb
+              - internals/widgets/02_controls.ipynb
               - internals/widgets/03_panel.ipynb
               - internals/widgets/04_datasets.ipynb
               - internals/widgets/05_chooser.ipynb
@@ -215,6 +215,7 @@ website:
               - internals/widgets/08_iteration.ipynb
               - internals/widgets/09_criterion.ipynb
               - internals/widgets/10_tradeoff.ipynb
+              - internals/widgets/11_speed.ipynb
           - section: Command line
             contents:
               - internals/cli/01_cli.ipynb

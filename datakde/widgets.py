@@ -20,8 +20,6 @@ __all__ = ['explore', 'iteration', 'bandwidth']
 def explore(x: Any = None) -> ipywidgets.Widget:
     """A widget that overlays estimates of one sample, and gives their curves and their code.
 
-    Where ipympl is installed, its picture can be zoomed, and gives the values under the pointer.
-
     Parameters
     ----------
     x
@@ -71,8 +69,8 @@ def iteration(x: Any = None) -> ipywidgets.Widget:
 def bandwidth() -> ipywidgets.Widget:
     """A widget that draws an estimate at any bandwidth, and its place on the MISE curve.
 
-    The kernel is of the data's own family. The curve also marks the exact optimum, Taylor's
-    bandwidth, and the minimum of one sample's εₙ.
+    The kernel is of the data's own family. The curve also marks the exact optimum, the
+    minimum of one sample's εₙ, and Taylor's bandwidth where there is one.
 
     Returns
     -------

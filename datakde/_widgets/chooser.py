@@ -7,14 +7,14 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import ipywidgets
 
 from .._files.read import Choices, choices
 from .._files.tables.source import open_bytes
-from .canvas import short
+from .controls import NewSample, column, control, show, text_box, tick_box, uploaded
 from datakde._widgets.datasets import (
     Dataset,
     file_source,
@@ -23,19 +23,9 @@ from datakde._widgets.datasets import (
     from_law,
     from_values,
     known_laws,
+    short,
 )
-from datakde._widgets.panel import (
-    BUTTON,
-    NeedsChoice,
-    Panel,
-    button,
-    column,
-    control,
-    fold,
-    row,
-    show,
-)
-from .pictures import Still, Zoomable
+from .panel import NeedsChoice, Panel
 
 # %% auto #0
 __all__ = ['SIZES', 'EXAMPLE', 'OWN', 'FILE', 'ReadingOptions', 'DataPanel']
@@ -59,16 +49,12 @@ class ReadingOptions:
         self.menus = {
             name: control(ipywidgets.Dropdown, label) for name, (label, _) in _MENUS.items()
         }
-        self.boxes = {
-            name: control(ipywidgets.Text, name.title(), placeholder="automatic")
-            for name in _DIALECT
-        }
-        self.omit = control(ipywidgets.Checkbox, "Omit rows with a missing value", indent=False)
+        self.boxes = {name: text_box(name.title(), "automatic") for name in _DIALECT}
+        self.omit = tick_box("Omit rows with a missing value")
         self.controls = [*self.menus.values(), *self.boxes.values(), self.omit]
-        for each in self.controls:
-            each.layout.flex = "0 1 300px"
-        self.more = fold("More on how to read the file", row(*self.controls[4:]))
-        self.view = ipywidgets.VBox([row(*self.controls[:4]), self.more])
+        self.more = ipywidgets.Accordion([ipywidgets.HBox(self.controls[4:])])
+        self.more.set_title(0, "More on how to read the file")
+        self.view = ipywidgets.HBox(self.controls[:4])
         self.clear()
 
     def clear(self) -> None:
@@ -82,8 +68,7 @@ class ReadingOptions:
         parts = {"zone": found.zones, "group": found.groups}
         for name, menu in self.menus.items():
             values, chosen = parts.get(name, found.columns), menu.value
-            label = "column {}" if name not in parts else "{}"
-            texts = [label.format(v) if isinstance(v, int) else short(v) for v in values]
+            texts = [short(str(value)) for value in values]
             options = ((_MENUS[name][1], None), *zip(texts, values, strict=True))
             if options != menu.options:
                 menu.options = options
@@ -117,70 +102,60 @@ SIZES = [step * 10**power for power in range(1, 6) for step in (1, 2, 5)] + [10*
 EXAMPLE, OWN, FILE = "example arrivals", "your data", "file"
 
 
+def _sample(origin: Dataset | str, n: int, seed: int) -> Dataset:
+    return from_law(origin, n, seed) if isinstance(origin, str) else origin.subset(n, seed)
+
+# %% ../../nbs/internals/widgets/05_chooser.ipynb #e866b673
 class DataPanel(Panel):
     """A panel whose first column chooses a `Dataset`."""
 
-    def __init__(self, x: Any, columns: list[Any], picture: Still | Zoomable, *below: Any) -> None:
-        self._whole: dict[str, Dataset] = {EXAMPLE: from_example()}
+    def __init__(self, x: Any, columns: list[Any], height: int, *rows: Any) -> None:
+        self._whole = {EXAMPLE: from_example()}
         self._file: tuple[str, bytes | None] = ("", None)
         self._origin: Dataset | str | None = None  # a whole dataset, or the name of a law
-        self._chosen: tuple[Any, Dataset] | None = None
-        self.seed, self._was_law = 0, False
+        self._sample = lru_cache(maxsize=1)(_sample)
 
         self.source = control(ipywidgets.Dropdown, "Source")
         self.size = control(ipywidgets.SelectionSlider, "Sample size", options=SIZES)
-        self.redraw = button("Draw a new sample")
-        self.upload = ipywidgets.FileUpload(description="Upload a file", icon="", layout=BUTTON)
-        self.reading = ReadingOptions()
-        data = column("Data", self.source, self.size, row(self.redraw, self.upload))
-        super().__init__([row(data, *columns), self.reading.view, *below], picture)
+        self.redraw, self.reading = NewSample(), ReadingOptions()
+        self.upload = ipywidgets.FileUpload(description="Upload a file", icon="")
+        data = column("Data", self.source, self.size, ipywidgets.HBox([self.redraw, self.upload]))
+        controls = [ipywidgets.HBox([data, *columns]), self.reading.view, *rows]
+        super().__init__(controls, height, self.reading.more)
 
         if isinstance(x, str | os.PathLike):
             with open_bytes(x):  # a missing file is the caller's error
                 self._file = os.fspath(x), None
         elif x is not None:
-            self._whole[OWN] = from_values(x)
+            self._whole = {OWN: from_values(x)} | self._whole
             _ = self._whole[OWN].summary  # and so are bad values
-        self._list_sources(FILE if self._file[0] else EXAMPLE if x is None else OWN)
+        self._list_sources()
 
-        self.watch(self.source, self.size)
-        self.redraw.on_click(self._next_seed)
+        self.watch(self.source, self.size, self.redraw)
         self.upload.observe(self._take_upload, "value")
         for each in self.reading.controls:
             each.observe(self._read_again, "value")
 
-    def dataset(self, on_new_source: Callable[[Dataset], None] = lambda _: None) -> Dataset:
+    def dataset(self) -> Dataset:
         """The chosen sample: the same object for as long as the choice stands."""
         name = self.source.value
         show(self.reading.view, name == FILE)
-        try:
-            if name == FILE and FILE not in self._whole:
-                self._read_file()
-        finally:  # a file that is not yet read has no size, and nothing to draw from
-            for each in (self.size, self.redraw):
-                show(each, name != FILE or FILE in self._whole)
-        whole = self._whole.get(name)
-        origin = name if whole is None else whole
+        show(self.reading.more, name == FILE)
+        if name == FILE and FILE not in self._whole:
+            self._read_file()
+        origin = self._whole.get(name, name)
         if is_new := origin != self._origin:
+            self._list_sizes(origin)
             self._origin = origin
-            self._list_sizes(whole)
-        n = self.size.value
-        choice = origin, n, self.seed
-        if self._chosen is None or self._chosen[0] != choice:
-            sample = from_law(name, n, self.seed) if whole is None else whole.subset(n, self.seed)
-            self._chosen = choice, sample
-        self.redraw.disabled = self._chosen[1] is whole
+        sample = self._sample(origin, self.size.value, self.redraw.value)
         if is_new:
-            on_new_source(self._chosen[1])
-        return self._chosen[1]
+            self.start_on(sample)
+        show(self.size, True)
+        self.redraw.disabled = sample is origin
+        return sample
 
-    def load(self, name: str, content: bytes) -> None:
-        """Show an uploaded file."""
-        with self.changing():
-            self._file = name, content
-            self.reading.clear()
-            self._list_sources(FILE)
-        self._read_again(None)
+    def start_on(self, dataset: Dataset) -> None:
+        """Set the other controls to suit a new source."""
 
     def reworded(self, text: str) -> str:
         return self.reading.reworded(text)
@@ -193,6 +168,7 @@ class DataPanel(Panel):
             undecided = len(found.numeric) > 1 and "column" not in reading.given()
             self._whole[FILE] = from_file(*self._file, reading.given())
         except ValueError:
+            show(self.size, False)  # a file that is not yet read has none
             if undecided:
                 name = short(os.path.basename(self._file[0]))
                 request = f"{name} has several columns of numbers. Choose one under Values."
@@ -200,30 +176,31 @@ class DataPanel(Panel):
             reading.more.selected_index = 0
             raise
 
-    def _list_sources(self, chosen: str) -> None:
-        options = [(f"file: {short(os.path.basename(self._file[0]))}", FILE)] * bool(self._file[0])
-        options += [(name, name) for name in (OWN, EXAMPLE) if name in self._whole]
+    def _list_sources(self) -> None:
+        """Fill the menu, and choose its first source."""
+        options = [(name, name) for name in self._whole if name != FILE]
+        if path := self._file[0]:
+            options.insert(0, (f"file: {short(os.path.basename(path))}", FILE))
         self.source.options = options + [(f"{name} law", name) for name in known_laws()]
-        self.source.value = chosen
+        self.source.index = 0
 
-    def _list_sizes(self, whole: Dataset | None) -> None:
-        if whole is None:
-            sizes, start = SIZES, self.size.value if self._was_law else 1000
-        else:
-            sizes, start = [n for n in SIZES if n < len(whole)] + [len(whole)], len(whole)
+    def _list_sizes(self, origin: Dataset | str) -> None:
+        if isinstance(origin, Dataset):
+            start = len(origin)
+            sizes = [n for n in SIZES if n < start] + [start]
+        else:  # from one law to another, the size stays
+            sizes, start = SIZES, self.size.value if isinstance(self._origin, str) else 1000
         self.size.index = 0  # the browser may not hold an index past the end of the options
         self.size.options = [(f"{n:,}", n) for n in sizes]
         self.size.value, self.size.disabled = start, len(sizes) == 1
-        self._was_law = whole is None
-
-    def _next_seed(self, _: Any) -> None:
-        self.seed += 1
-        self.refresh()
 
     def _take_upload(self, _: Any) -> None:
-        for file in self.upload.value:
-            self.load(file["name"], bytes(file["content"]))
+        with self.changing():
+            self._file = uploaded(self.upload)
+            self.reading.clear()
+            self._list_sources()
+        self._read_again()
 
-    def _read_again(self, _: Any) -> None:
+    def _read_again(self, _: Any = None) -> None:
         self._whole.pop(FILE, None)
         self.refresh()

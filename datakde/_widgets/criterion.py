@@ -5,7 +5,9 @@
 # %% ../../nbs/internals/widgets/09_criterion.ipynb #d5704ff6
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from .._theory.closed_forms import SkewedCauchy
 from .._theory.notation import Floats, Function
 
 # %% auto #0
-__all__ = ['Family', 'quick_epsilon']
+__all__ = ['Family', 'quick_epsilon', 'quick_estimate']
 
 # %% ../../nbs/internals/widgets/09_criterion.ipynb #1d8dd75c
 _LOG_T, _STEP = np.linspace(-60, 60, 2**15, retstep=True)
@@ -27,7 +29,7 @@ def _transform(values: Floats, order: float) -> Floats:
     root = np.exp(_LOG_T / 2)
     return np.asarray(fft.fht(values * root, _STEP, order) / (np.sqrt(2 * np.pi) * root))
 
-
+# %% ../../nbs/internals/widgets/09_criterion.ipynb #38eb631f
 @dataclass(frozen=True)
 class Family:
     """A law of scale 1, named as for `mise`."""
@@ -46,45 +48,45 @@ class Family:
             return SkewedCauchy(self.beta).cf(t)
         return np.exp(-(t**self.alpha) * (1 - 1j * self.beta * np.tan(np.pi * self.alpha / 2)))
 
+    @cached_property
+    def _even_and_odd(self) -> tuple[Floats, Floats]:
+        cf = self.cf(np.exp(_LOG_T))
+        return _transform(cf.real, _COSINE), _transform(cf.imag, _SINE)
+
     def pdf(self, x: Floats) -> Floats:
         """The density, from the cosine and sine transforms of `cf`."""
-        cf = self.cf(np.exp(_LOG_T))
         log_x = np.log(np.maximum(np.abs(x), 1e-6))  # nearer 0, the transforms are noise
-        even, odd = _transform(cf.real, _COSINE), _transform(cf.imag, _SINE)
-        density = np.interp(log_x, _LOG_T, even) + np.sign(x) * np.interp(log_x, _LOG_T, odd)
-        return np.asarray(np.maximum(density, 0))
+        even, odd = (np.interp(log_x, _LOG_T, part) for part in self._even_and_odd)
+        return np.asarray(np.maximum(even + np.sign(x) * odd, 0))
 
     def sample(self, n: int, seed: int) -> Floats:
         from scipy import stats  # slow to load
 
-        random = np.random.default_rng(seed)
-        if self.alpha is not None:
-            draws = stats.levy_stable.rvs(self.alpha, self.beta, size=n, random_state=random)
-            return np.asarray(draws)
-        law = {"gaussian": stats.norm, "cauchy": stats.cauchy, "laplace": stats.laplace}
-        return np.asarray(law[self.family].rvs(size=n, random_state=random))
+        laws = {"gaussian": stats.norm, "cauchy": stats.cauchy, "laplace": stats.laplace}
+        law = laws.get(self.family) or stats.levy_stable(self.alpha, self.beta)
+        return np.asarray(law.rvs(size=n, random_state=np.random.default_rng(seed)))
 
 # %% ../../nbs/internals/widgets/09_criterion.ipynb #279cb307
-_BINS_PER_E_FOLD = 16
-
-
-def _pair_shares(x: Floats, shortest: float, longest: float) -> tuple[Floats, Floats]:
-    """The logs of distances, and the share of all pairs at each. Further pairs are left out."""
-    x, n = np.sort(x), len(x)
-    log_edges = np.arange(np.log(shortest), np.log(longest), 1 / _BINS_PER_E_FOLD)
-    within = [np.searchsorted(x, x + distance, "right").sum() for distance in np.exp(log_edges)]
-    pairs = np.diff(within, prepend=n * (n + 1) // 2)
-    return log_edges - 0.5 / _BINS_PER_E_FOLD, pairs / (n * (n - 1) / 2)
+# Bins of signed distance, 2% wide, that serve bandwidths from 0.001 to 10.
+_EDGES = 1e-3 * np.sinh(np.arange(-768, 769) / 48)
+_MIDDLES = (_EDGES[:-1] + _EDGES[1:]) / 2
 
 
 def quick_epsilon(h: Floats, x: Floats, cf: Function) -> Floats:
     """εₙ at the bandwidths `h`, for the kernel whose characteristic function is `cf`."""
-    n, t = len(x), np.exp(_LOG_T)
+    x, n, t = np.sort(x), len(x), np.exp(_LOG_T)
     kappa = cf(t)
     power = np.abs(kappa) ** 2
     term = _transform((1 - 1 / n) * power - 2 * kappa.real, _COSINE)
     roughness = power @ t * _STEP / np.pi
 
-    log_distances, shares = _pair_shares(x, h.min() / 100, h.max() * 1000)
-    mean_term = np.interp(log_distances - np.log(h)[:, None], _LOG_T, term) @ shares
+    within = [np.searchsorted(x, x + distance, "right").sum() for distance in _EDGES[_EDGES >= 0]]
+    shares = np.diff(within) / (n * (n - 1) / 2)
+    mean_term = np.interp(np.log(_MIDDLES[_MIDDLES > 0] / h[:, None]), _LOG_T, term) @ shares
     return np.asarray((1 - 1 / n) * (roughness / n + mean_term) / h)
+
+# %% ../../nbs/internals/widgets/09_criterion.ipynb #569109eb
+def quick_estimate(t: Floats, x: Floats, kernel: Function) -> Callable[[float], Any]:
+    """A function from the bandwidth to the points `t`, and the kernel estimate there."""
+    shares = np.diff(np.searchsorted(np.sort(x), t[:, None] + _EDGES)) / len(x)
+    return lambda h: (t, shares @ kernel(-_MIDDLES / h) / h)

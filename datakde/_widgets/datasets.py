@@ -7,48 +7,59 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from importlib.resources import as_file, files
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from .._files.arrivals import AFTER_RELEASE, Arrivals
-from .._files.read import read
+from .._doubts import Doubt
+from .._files.arrivals import AFTER_RELEASE, Arrivals, example_arrivals
+from .._files.read import read_parts
+from .._plots.style import plain
 from .._sample.checks import Sample, as_column, is_dask
 from .._sample.observations import gather
 from .._sample.scan import scan
 from .._sample.summary import UNBOUNDED, Summary, Support
-from .canvas import short
-
-if TYPE_CHECKING:
-    from datakde._theory.laws import Law
 
 # %% auto #0
-__all__ = ['Dataset', 'from_law', 'known_laws', 'from_values', 'file_source', 'from_file', 'from_example']
+__all__ = ['Dataset', 'known_laws', 'from_law', 'short', 'from_values', 'file_source', 'from_file', 'from_example']
 
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #c2e94859
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Columns for `fit`, and what a widget says about them."""
+    """Arguments for `fit`, and what a widget says about them."""
 
     title: str
-    columns: Mapping[str, Any]  # x, and perhaps weights, censored and upper
-    sources: Mapping[str, str]  # the expression that gives each column
+    columns: dict[str, Any]  # x, or `Arrivals` as x; perhaps weights, censored and upper
+    sources: dict[str, str]  # the expression that gives each column
     setup: tuple[str, ...] = ()  # the lines that must run before those
     support: Support = UNBOUNDED
     label: str = "x"
     report: str = ""
-    law: Law | None = None
+    doubts: tuple[Doubt, ...] = ()  # those of reading the file
+    law: Any = None  # the known law that it was drawn from
 
     def __len__(self) -> int:
-        return len(self.columns["x"])
+        return len(self.sample)
+
+    @cached_property
+    def sample(self) -> Sample:
+        return Sample.of(**self.columns)
 
     @cached_property
     def summary(self) -> Summary:
-        return gather(scan(Sample.of(**self.columns)), UNBOUNDED).resolve()[0]
+        return gather(scan(self.sample), UNBOUNDED).resolve()[0]
+
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        """The highest lower bound and the lowest upper bound that leave room for every row."""
+        columns = self.sample.columns
+        return float(columns.get("upper", columns["x"]).min()), float(columns["x"].max())
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}, n = {len(self):,}"
 
     @property
     def tail_scale(self) -> str:
@@ -62,14 +73,23 @@ class Dataset:
             return self
         rows = np.random.default_rng(seed).choice(len(self), n, replace=False)
         line = f"rows = np.random.default_rng({seed}).choice({len(self)}, {n}, replace=False)"
+        columns, sources = self.sample.columns, self.sources
+        if isinstance(self.columns["x"], Arrivals):
+            sources = {key: f"{sources['x']}.{'times' if key == 'x' else key}" for key in columns}
         return replace(
             self,
-            columns={name: column[rows] for name, column in self.columns.items()},
-            sources={name: f"{source}[rows]" for name, source in self.sources.items()},
+            columns={key: column[rows] for key, column in columns.items()},
+            sources={key: f"{source}[rows]" for key, source in sources.items()},
             setup=("import numpy as np", *self.setup, line),
         )
 
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #f588dac7
+def known_laws() -> Any:
+    from datakde._theory.laws import LAWS  # loads scipy.stats, which is slow
+
+    return LAWS
+
+
 def from_law(name: str, n: int, seed: int) -> Dataset:
     law = known_laws()[name]
     setup = (
@@ -83,8 +103,6 @@ def from_law(name: str, n: int, seed: int) -> Dataset:
 
 
 def _drawing_code(law: Any, n: int) -> list[str]:
-    """Lines that draw the same sample with scipy alone, since the suite is not public."""
-
     def named(frozen: Any) -> str:
         arguments = [*map(str, frozen.args), *(f"{k}={v}" for k, v in frozen.kwds.items())]
         return f"stats.{frozen.dist.name}({', '.join(arguments)})"
@@ -97,17 +115,15 @@ def _drawing_code(law: Any, n: int) -> list[str]:
         "x = rng.permutation(np.concatenate([law.rvs(k, rng) for law, k in parts]))",
     ]
 
-
-def known_laws() -> Mapping[str, Law]:
-    from datakde._theory.laws import LAWS  # loads scipy.stats, which is slow
-
-    return LAWS
+# %% ../../nbs/internals/widgets/04_datasets.ipynb #5a75888e
+def short(text: str) -> str:
+    return plain(text, 50)
 
 
 def from_values(x: Any) -> Dataset:
     """The caller's own array or `Arrivals`, which the code calls x."""
     if isinstance(x, Arrivals):
-        return _from_arrivals("your data", x, "x", ())
+        return _from_arrivals("your data", x, "x")
     column = as_column(x, "x")
     if is_dask(column) and np.isnan(column.size):
         column = column.copy().compute_chunk_sizes()
@@ -116,6 +132,16 @@ def from_values(x: Any) -> Dataset:
     return Dataset("your data", {"x": column}, {"x": "np.ravel(x)"}, ("import numpy as np",))
 
 
+def _from_arrivals(
+    title: str, arrivals: Arrivals, name: str, *setup: str, doubts: tuple[Doubt, ...] = ()
+) -> Dataset:
+    shown_apart = [doubt.words for doubt in doubts]
+    notes = [note for note in arrivals.notes if note not in shown_apart]
+    report = f"Read as {arrivals.format}: {'; '.join([arrivals.report, *notes])}."
+    support, label = arrivals.support or UNBOUNDED, short(arrivals.name) or "x"
+    return Dataset(title, {"x": arrivals}, {"x": name}, setup, support, label, report, doubts)
+
+# %% ../../nbs/internals/widgets/04_datasets.ipynb #085c519f
 def file_source(path: str, content: bytes | None) -> str | io.BytesIO:
     """A file on the disk, or an uploaded one, whose `content` is given."""
     if content is None:
@@ -125,38 +151,17 @@ def file_source(path: str, content: bytes | None) -> str | io.BytesIO:
     return upload
 
 
-def from_file(path: str, content: bytes | None, options: Mapping[str, Any]) -> Dataset:
-    arrivals = read(file_source(path, content), **options)
+def from_file(path: str, content: bytes | None, options: dict[str, Any]) -> Dataset:
+    reading = read_parts(file_source(path, content), None, **options)
     arguments = [repr(path), *(f"{name}={value!r}" for name, value in options.items())]
-    setup = (f"a = datakde.read({', '.join(arguments)})",)
-    return _from_arrivals(short(os.path.basename(path)), arrivals, "a", setup)
+    title, line = short(os.path.basename(path)), f"a = datakde.read({', '.join(arguments)})"
+    return _from_arrivals(title, reading.whole, "a", line, doubts=reading.doubts)
 
 
 def from_example() -> Dataset:
-    with as_file(files("datakde") / "data" / "arrivals.csv") as path:
-        arrivals = read(path)
     setup = (
         "from importlib.resources import files",
-        "a = datakde.read(files('datakde') / 'data' / 'arrivals.csv')",
+        "x = datakde.read(files('datakde') / 'data' / 'arrivals.csv').times",
     )
-    dataset = _from_arrivals("example arrivals", arrivals, "a", setup)
-    return replace(dataset, support=AFTER_RELEASE, label="travel time (days)", report="")
-
-
-def _from_arrivals(title: str, arrivals: Arrivals, name: str, setup: tuple[str, ...]) -> Dataset:
-    fields = {"x": "times"}
-    if arrivals.weights is not None:
-        fields["weights"] = "weights"
-    if arrivals.still_moving:
-        fields["censored"] = "censored"
-    if arrivals.upper is not None:
-        fields["upper"] = "upper"
-    return Dataset(
-        title,
-        {key: getattr(arrivals, field) for key, field in fields.items()},
-        {key: f"{name}.{field}" for key, field in fields.items()},
-        setup,
-        arrivals.support or UNBOUNDED,
-        short(arrivals.name) or "x",
-        f"Read as {arrivals.format}: {'; '.join([arrivals.report, *arrivals.notes])}.",
-    )
+    columns, label = {"x": example_arrivals()}, "travel time (days)"
+    return Dataset("example arrivals", columns, {"x": "x"}, setup, AFTER_RELEASE, label)

@@ -6,43 +6,31 @@
 from __future__ import annotations
 
 import base64
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 import numpy as np
 
 from .._density.density import Density
-from .._density.fit import fit
+from .._density.fit import fit_parts
 from .._files.curves import Grid, curve_csv
+from .controls import html_table
 from .datasets import Dataset
 
 # %% auto #0
-__all__ = ['Entry', 'make_entry', 'caption']
+__all__ = ['Entry', 'caption']
 
 # %% ../../nbs/internals/widgets/06_entries.ipynb #7cf1606e
-@dataclass(frozen=True)
 class Entry:
-    """One method's estimate, and all that is shown about it."""
+    """The fit of a dataset with these options of `fit`, its doubts, and the code that makes it."""
 
-    density: Density
-    code: str
-    cells: dict[str, str]  # its row of the table, as HTML
-    notes: list[str]  # the warnings of the fit
+    def __init__(self, dataset: Dataset, **options: Any) -> None:
+        self.density, self.doubts = fit_parts([dataset.sample], **options)
+        arguments = [f"{key}={text}".removeprefix("x=") for key, text in dataset.sources.items()]
+        arguments += [f"{key}={value!r}" for key, value in options.items()]
+        self.code = f"{self.density.method.replace('-', '_')} = datakde.fit({', '.join(arguments)})"
 
-
-def make_entry(dataset: Dataset, **options: Any) -> Entry:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        density = fit(**dataset.columns, **options)
-    arguments = [f"{name}={text}".removeprefix("x=") for name, text in dataset.sources.items()]
-    arguments += [f"{name}={value!r}" for name, value in options.items()]
-    code = f"{density.method.replace('-', '_')} = datakde.fit({', '.join(arguments)})"
-    return Entry(density, code, _cells(density, dataset), [str(each.message) for each in caught])
-
-
+# %% ../../nbs/internals/widgets/06_entries.ipynb #4cb6d7f3
 def _rounded(value: float, digits: int) -> str:
     return f"{float(f'{value:.{digits}g}'):.{max(digits, 7)}g}"  # 25540, not 2.554e+04
 
@@ -50,10 +38,12 @@ def _rounded(value: float, digits: int) -> str:
 def _bandwidth(density: Density) -> str:
     if density.method == "refined":
         return "no single one"
-    return "varies around " * (density.method != "fixed") + _rounded(density.bandwidth, 3)
+    width = _rounded(density.bandwidth, 3)
+    return width if density.method == "fixed" else f"varies around {width}"
 
-
-def _cells(density: Density, dataset: Dataset) -> dict[str, str]:
+# %% ../../nbs/internals/widgets/06_entries.ipynb #627d56c8
+def _cells(density: Density, dataset: Dataset, at: float | None) -> dict[str, str]:
+    """One row of the table, as HTML under each title."""
     facts = density.summary()
     width = facts["q95"] - facts["q05"] or 1.0
     digits = int(np.clip(4 + np.log10(max(abs(facts["q50"]) / width, 1)), 4, 17))
@@ -64,6 +54,9 @@ def _cells(density: Density, dataset: Dataset) -> dict[str, str]:
         errors = dataset.law.errors(density.pdf)
         titles = "Squared error (ISE)", "Absolute error (L1)", "Tail error (decades)"
         cells |= {title: f"{error:.3g}" for title, error in zip(titles, errors, strict=True)}
+    if at is not None:
+        cells[f"Density at {at:.10g}"] = f"{density.pdf(at):.4g}"
+        cells[f"Share up to {at:.10g}"] = f"{density.cdf(at):.4g}"
     address = "data:text/csv;base64," + base64.b64encode(curve_csv(density, Grid())).decode()
     return cells | {"Curve": f'<a download="{density.method}.csv" href="{address}">Save CSV</a>'}
 
@@ -75,20 +68,11 @@ _COPY = (
 )
 
 
-def _row(entry: Entry, at: float | None) -> dict[str, str]:
-    *figures, link = entry.cells.items()
-    if at is not None:
-        figures.append((f"Density at {at:.10g}", f"{entry.density.pdf(at):.4g}"))
-        figures.append((f"Share up to {at:.10g}", f"{entry.density.cdf(at):.4g}"))
-    return dict([*figures, link])
-
-
-def caption(dataset: Dataset, entries: Sequence[Entry], at: float | None) -> str:
-    """The account of the data, the table and the code, as HTML."""
-    cells = [_row(entry, at) for entry in entries]
-    rows = ["".join(f"<th>{title}</th>" for title in cells[0])]
-    rows += ["".join(f"<td>{cell}</td>" for cell in row.values()) for row in cells]
-    table = "".join(f"<tr>{row}</tr>" for row in rows)
+def caption(dataset: Dataset, entries: list[Entry], at: float | None) -> str:
+    """The table, the account of the data and of the first fit, and the code, as HTML."""
+    cells = [_cells(entry.density, dataset, at) for entry in entries]
+    table = html_table(cells[0], [row.values() for row in cells])
+    account = escape(f"{dataset.report} {entries[0].density!r}.").replace("\n", ";")
     lines = dict.fromkeys(["import datakde", *dataset.setup, *(entry.code for entry in entries)])
     code = escape("\n".join(lines))
-    return f"<p>{escape(dataset.report)}</p><table>{table}</table><pre>{code}</pre>{_COPY}"
+    return f"{table}<p>{account}</p><pre>{code}</pre>{_COPY}"

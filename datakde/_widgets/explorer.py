@@ -5,15 +5,14 @@
 # %% ../../nbs/internals/widgets/07_explorer.ipynb #c3689c6e
 from __future__ import annotations
 
-import warnings
-from collections.abc import Sequence
-from functools import partial
+from dataclasses import asdict
+from functools import lru_cache, partial
 from typing import Any
 
 import ipywidgets
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import StepPatch
 from scipy.special import expit
 
@@ -23,49 +22,45 @@ from .._density.methods import METHODS
 from .._kernels.bandwidth import RULES
 from .._plots.style import line
 from .._plots.view import View
+from .canvas import Canvas
 from .chooser import DataPanel
+from .controls import column, control, number_in, show, text_box, tick_box
 from .datasets import Dataset
-from .entries import Entry, caption, make_entry
-from .panel import column, control, fold, row, show
-from .pictures import zoomable_if_possible
+from .entries import Entry, caption
 
 # %% auto #0
 __all__ = ['overlay', 'Explorer']
 
 # %% ../../nbs/internals/widgets/07_explorer.ipynb #3c90e1ee
 def overlay(
-    ax: Axes, dataset: Dataset, densities: Sequence[Density], view: View, band: bool
-) -> None:
-    first, *others = densities
-    first.plot(ax, scale=view.scale, cumulative=view.cumulative, band=band, data=True, zorder=3)
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    even = view.along(left, right, np.linspace(0, 1, 601))
-    heights = [bars.get_data()[0].max() for bars in ax.patches if isinstance(bars, StepPatch)]
-    for density in others:
-        t = np.union1d(even, np.clip(resolving_grid(density), left, right))
+    ax: Axes, dataset: Dataset, densities: list[Density], view: View, zoom: tuple[int, int]
+) -> list[Artist]:
+    """Add all densities but the first, and return their lines. `zoom` is in percent of the axis."""
+    start, end = zoom
+    even = view.along(*ax.get_xlim(), np.linspace(start, max(end, start + 1), 601) / 100)
+    bottom, top = ax.get_ylim()
+    heights = [view.height(densities[0], even).max().clip(max=top)]
+    lines: list[Artist] = []
+    for density in densities[1:]:
+        t = np.union1d(even, resolving_grid(density).clip(even[0], even[-1]))
         curve = view.height(density, t)
-        ax.plot(t, curve, linewidth=1.2, **line(density.method))
+        lines += ax.plot(t, curve, linewidth=1.2, **line(density.method))
         heights.append(min(curve.max(), 2 * top))
     if dataset.law is not None:
         t, truth = even, view.stretch(even) * dataset.law.pdf(even)
         if view.cumulative:  # a known law has quantiles, but not always a cdf
             truth = expit(np.linspace(-12, 12, 601))
             t = dataset.law.ppf(truth)
-        ax.plot(t, truth, linewidth=1.2, zorder=4, **line("truth"))
+        ax.plot(t, truth, linewidth=1.2, **line("truth"))
         heights.append(truth.max())
-    top = max(top, 1.03 * max(heights, default=0))
-    ax.set(xlim=(left, right), ylim=(bottom, top), xlabel=dataset.label)
-    vars(ax)["format_coord"] = partial(_read_out, densities, view)
-
-
-def _read_out(densities: Sequence[Density], view: View, x: float, y: float) -> str:
-    """What to say when the pointer is at (x, y): the height of each curve there."""
-    heights = (f"{each.method} {view.height(each, np.array(x)):.4g}" for each in densities)
-    return f"At {x:.6g}, {view.quantity}: {', '.join(heights)}"
+    if zoom == (0, 100) or view.log_y:
+        heights += [top, *(b.get_data()[0].max() for b in ax.patches if isinstance(b, StepPatch))]
+    ax.set(xlim=even[[0, -1]], ylim=(bottom, 1.03 * max(heights) or top), xlabel=dataset.label)
+    return lines
 
 # %% ../../nbs/internals/widgets/07_explorer.ipynb #c5dd3138
 _SCALES = {
-    "Linear, beside the tail": "",
+    "Linear, and tail": "",
     "Linear": "linear",
     "Logarithmic x": "logx",
     "Logarithmic y": "semilog",
@@ -73,12 +68,12 @@ _SCALES = {
 }
 _METHODS = {
     "refined": "the default",
-    "data-kernel": "the estimate is its own kernel",
-    "fixed": "Gaussian kernels of one width",
-    "adaptive": "Gaussian kernels, wider where data are sparse",
-    "adaptive-iterated": "the same, repeated until the widths settle",
-    "uab": "universal adaptive bandwidth, wider only toward the tail",
-    "uab-iterated": "the same, with its global bandwidth estimated anew",
+    "data-kernel": "the paper's",
+    "fixed": "one Gaussian width",
+    "adaptive": "wider where sparse",
+    "adaptive-iterated": "repeated",
+    "uab": "wider toward the tail",
+    "uab-iterated": "repeated",
 }
 _RULES = {
     "auto": "suited to each method",
@@ -90,103 +85,112 @@ _RULES = {
     "scott": "as in scipy",
     "silverman": "as in scipy",
 }
-_AT_FIRST = ("refined", "adaptive")
 _BY_HAND = "a number"
 
+# %% ../../nbs/internals/widgets/07_explorer.ipynb #6f8dc6a2
+def _bounds(dataset: Dataset, lower: Any, upper: Any) -> tuple[float | None, float | None]:
+    """The numbers in the two boxes, which must leave room for every row of the data."""
+    low, high = number_in(lower), number_in(upper)
+    first, last = dataset.extent
+    if low is not None and not low <= first:
+        raise ValueError(f"“Lower bound” must be {first} or less, where the data start")
+    if high is not None and not high >= last:
+        raise ValueError(f"“Upper bound” must be {last} or more, where the data end")
+    return low, high
+
 # %% ../../nbs/internals/widgets/07_explorer.ipynb #fe1daa67
+_PALE = 0.12  # the opacity of what is out of date
+
+
 class Explorer(DataPanel):
     def __init__(self, x: Any) -> None:
-        self._entries: dict[str, Entry] = {}
-        self._fitted: tuple[Dataset, dict[str, Any]] | None = None
-        self.smooth = control(
-            ipywidgets.FloatLogSlider, "Smoothing ×", value=1, base=2, min=-3, max=3, step=0.25
+        self._fit = lru_cache(maxsize=len(METHODS))(Entry)
+        self.slider = self.smooth = control(
+            ipywidgets.FloatLogSlider, "Smoothing ×", value=1, base=2, min=-3, max=3, step=0.125
         )
-        self.smooth.tooltip = "Multiplies every smoothing width: above 1 is smoother"
-        self.lower = control(ipywidgets.Text, "Lower bound", placeholder="none")
-        self.upper = control(ipywidgets.Text, "Upper bound", placeholder="none")
-        self.band = control(ipywidgets.Checkbox, "95% band of the first method", indent=False)
+        self.lower, self.upper = text_box("Lower bound", "none"), text_box("Upper bound", "none")
+        rules = [(f"{name}: {_RULES[name]}", name) for name in ("auto", *RULES)]
+        self.rule = control(ipywidgets.Dropdown, "Bandwidth", options=[*rules, (_BY_HAND,) * 2])
+        self.width = text_box("Number", "in the data's units")
+        fitting = self.smooth, self.lower, self.upper, self.rule, self.width
 
         curves = [("Density", False), ("Cumulative share", True)]
         self.cumulative = control(ipywidgets.Dropdown, "Curve", options=curves)
         self.scale = control(ipywidgets.Dropdown, "Axes", options=list(_SCALES.items()))
-        self.at = control(ipywidgets.Text, "Read off at", placeholder="a value, for the table")
+        self.zoom = control(ipywidgets.IntRangeSlider, "Zoom", value=(0, 100), readout=False)
+        self.at = text_box("Read off at", "a value")
+        viewing = self.cumulative, self.scale, self.zoom, self.at
 
-        tick = partial(control, ipywidgets.Checkbox, indent=False)
-        self.methods = {
-            name: tick(f"{name}: {_METHODS[name]}", value=name in _AT_FIRST) for name in METHODS
-        }
-        rules = [(f"{name}: {_RULES[name]}", name) for name in ("auto", *RULES)]
-        self.rule = control(ipywidgets.Dropdown, "Choose by", options=[*rules, (_BY_HAND,) * 2])
-        self.width = control(ipywidgets.Text, "Bandwidth", placeholder="in the units of the data")
+        self.methods = {name: tick_box(f"{name}: {_METHODS[name]}") for name in METHODS}
+        self.methods["refined"].value = True
+        self.band = tick_box("95% band of the first method")
+        ticks = *self.methods.values(), self.band
 
-        fitting, viewing = (self.smooth, self.lower, self.upper), (self.cumulative, self.scale)
-        columns = [column("Fit", *fitting), column("View", *viewing, self.at, self.band)]
-        methods = column("Methods to draw", *self.methods.values())
-        more = fold("Compare methods", row(methods, column("Bandwidth", self.rule, self.width)))
-        super().__init__(x, columns, zoomable_if_possible(height=380), more)
-        self.watch(*fitting, *viewing, self.at, self.band)
-        self.watch(*self.methods.values(), self.rule, self.width)
+        columns = [column("Fit", *fitting), column("View", *viewing)]
+        super().__init__(x, columns, 320, ipywidgets.HBox(ticks))
+        self.watch(*fitting, *viewing, *ticks)
         self.refresh()
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return 1, 1 if self.scale.value else 2
-
-    def draw(self, figure: Figure) -> None:
+    def draw(self, canvas: Canvas) -> None:
         show(self.width, self.rule.value == _BY_HAND)
-        dataset = self.dataset(on_new_source=self._reset_bounds)
-        entries = self._chosen_entries(dataset)
-        densities = [entry.density for entry in entries]
-        for ax, view in zip(figure.axes, self._views(dataset), strict=True):
-            overlay(ax, dataset, densities, view, self.band.value)
-        place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0.9), "bbox_transform": figure.transFigure}
-        ax.legend(loc="center", ncols=len(METHODS) + 2, columnspacing=1.2, **place)
-        figure.suptitle(f"{dataset.title}, n = {len(dataset):,}", fontweight="bold")
-        self.caption.value = caption(dataset, entries, _number(self.at))
-        for entry in entries:
-            for note in entry.notes:
-                warnings.warn(note, stacklevel=1)
+        dataset = self.dataset()
+        self._shown = [self._entry(name) for name, box in self.methods.items() if box.value]
+        if not self._shown:
+            raise ValueError("tick at least one method")
+        densities = [entry.density for entry in self._shown]
+        band = self.band.value and not self.dragging
+        views = self._views(dataset)
+        canvas.clear((1, len(views)))
+        self._waiting: list[Artist] = []
+        for ax, view in zip(canvas.axes, views, strict=True):
+            densities[0].plot(ax, band=band, data=True, **asdict(view))
+            for piece in ax.lines:  # a censored sample's curve has two; a point mass is upright
+                if piece.get_transform() is ax.transData:
+                    canvas.tracks[piece] = partial(self._track, view, piece.get_xdata())
+            self._waiting += overlay(ax, dataset, densities, view, self.zoom.value)
+            self._waiting += [*ax.collections, *ax.texts]  # the band, and notes with figures
+        canvas.changeable += self._waiting
+        self.finishes = bool(self._waiting or self.band.value)
+        canvas.title.set_text(dataset.heading)
+        place: Any = {"bbox_to_anchor": (0.5, 0.89), "bbox_transform": canvas.figure.transFigure}
+        ax.legend(loc="center", ncols=9, fontsize="small", frameon=False, **place)
+
+    def move(self) -> None:
+        dataset, first = self.dataset(), self._entry(self._shown[0].density.method)
+        if first is not self._shown[0]:
+            self._shown[0] = first
+            for artist in self._waiting:
+                artist.set_alpha(_PALE)
+        self.caption.value = caption(dataset, self._shown, number_in(self.at))
+        self.doubts = [*dataset.doubts, *(doubt for each in self._shown for doubt in each.doubts)]
+
+    def start_on(self, dataset: Dataset) -> None:
+        for box, bound in zip((self.lower, self.upper), dataset.support, strict=True):
+            box.value = repr(float(bound)).removesuffix(".0") if np.isfinite(bound) else ""
+
+    def _track(self, view: View, t: Any, _: float) -> Any:
+        return t, view.height(self._shown[0].density, t)
 
     def _views(self, dataset: Dataset) -> list[View]:
         cumulative, tail = self.cumulative.value, dataset.tail_scale
         beside = "logx" if cumulative and tail == "loglog" else tail
-        scales = [self.scale.value] if self.scale.value else ["linear", beside]
-        return [View(scale, cumulative) for scale in scales]
+        if not self.scale.value:
+            return [View("linear", cumulative), View(beside, cumulative)]
+        view = View(self.scale.value, cumulative)
+        if view.log_x and dataset.summary.x[-2] <= 0:
+            raise ValueError("a logarithmic x needs positive values; choose other “Axes”")
+        return [view]
 
-    def _chosen_entries(self, dataset: Dataset) -> list[Entry]:
-        names = [name for name, box in self.methods.items() if box.value]
-        if not names:
-            raise ValueError("tick at least one method")
-        options = self._options()
-        if self._fitted != (dataset, options):
-            self._fitted, self._entries = (dataset, options), {}
-        for name in names:
-            if name not in self._entries:
-                self._entries[name] = make_entry(dataset, method=name, **options)
-        return [self._entries[name] for name in names]
-
-    def _options(self) -> dict[str, Any]:
-        """The arguments of `fit` that differ from its defaults."""
-        typed = _number(self.width) if self.rule.value == _BY_HAND else self.rule.value
-        options = {
-            "bandwidth": typed,
-            "smooth": float(f"{self.smooth.value:.3g}"),
-            "support": (_number(self.lower, -np.inf), _number(self.upper, np.inf)),
-        }
-        usual = {"bandwidth": ("auto", None), "smooth": (1,), "support": ((None, None),)}
-        return {name: value for name, value in options.items() if value not in usual[name]}
-
-    def _reset_bounds(self, dataset: Dataset) -> None:
-        for box, bound in zip((self.lower, self.upper), dataset.support, strict=True):
-            box.value = repr(float(bound)).removesuffix(".0") if np.isfinite(bound) else ""
-
-
-def _number(box: Any, nothing: float | None = None) -> float | None:
-    """What a text box holds, or None if it is empty or holds `nothing`."""
-    text = box.value.strip().replace("\N{MINUS SIGN}", "-")
-    try:
-        number = None if text.lower() in ("", "none") else float(text)
-    except ValueError:
-        advice = f"must be a number such as 2.5, or empty, not {text!r}"
-        raise ValueError(f"“{box.description}” {advice}") from None
-    return None if number == nothing else number
+    def _entry(self, method: str) -> Entry:
+        """The fit by one method, with those options that differ from the defaults of `fit`."""
+        dataset = self.dataset()
+        options: dict[str, Any] = {"method": method}
+        width = number_in(self.width) if self.rule.value == _BY_HAND else self.rule.value
+        if width not in ("auto", None):
+            options["bandwidth"] = width
+        if self.smooth.value != 1:
+            options["smooth"] = float(f"{self.smooth.value:.3g}")
+        bounds = _bounds(dataset, self.lower, self.upper)
+        if bounds != (None, None) or np.isfinite(dataset.sample.support).any():
+            options["support"] = bounds
+        return self._fit(dataset, **options)

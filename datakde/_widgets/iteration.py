@@ -5,27 +5,25 @@
 # %% ../../nbs/internals/widgets/08_iteration.ipynb #3ffe197d
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import islice
+from functools import lru_cache, partial
+from itertools import islice, pairwise
 from typing import Any
 
 import ipywidgets
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from .._arrays import Array
 from .._curves.estimate import Options
 from .._density.methods import Recipe
 from .._kernels.bandwidth import normal_derivative
-from .._kernels.data_kernel import Iterate, sweeps
+from .._kernels.data_kernel import sweeps
 from .._kernels.gaussian import TOLERANCE
-from .._plots.style import BLACK, GREEN, GREY, ORANGE, PURPLE, VERMILION, line
-from .._sample.summary import Summary
+from .._plots.style import BLACK, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, line
+from .canvas import Canvas, entitle
 from .chooser import DataPanel
+from .controls import column, control, tick_box
 from .datasets import Dataset
-from .panel import column, control
-from .pictures import Still
 
 # %% auto #0
 __all__ = ['MOST_SWEEPS', 'Run', 'Iteration']
@@ -34,161 +32,151 @@ __all__ = ['MOST_SWEEPS', 'Run', 'Iteration']
 MOST_SWEEPS = 40
 
 
-@dataclass(frozen=True)
 class Run:
-    """Every iterate of one fit."""
+    """Every iterate of one fit, with `factor` times the automatic bandwidth."""
 
-    nodes: Summary
-    center: str
-    iterates: list[Iterate]
-
-    @classmethod
-    def of(cls, summary: Summary, factor: float, options: Options) -> Run:
-        """Iterate with `factor` times the automatic bandwidth."""
-        h0 = factor * Recipe("data-kernel").global_bandwidth(summary)
-        nodes, iterates = summary.for_kernels(), []
-        for iterate in islice(sweeps(nodes, h0, options), MOST_SWEEPS + 1):
-            iterates.append(iterate)
+    def __init__(self, dataset: Dataset, factor: float, options: Options) -> None:
+        h0 = factor * Recipe("data-kernel").global_bandwidth(dataset.summary)
+        self.nodes, self.center, self.iterates = dataset.summary.for_kernels(), options.center, []
+        for iterate in islice(sweeps(self.nodes, h0, options), MOST_SWEEPS + 1):
+            self.iterates.append(iterate)
             if iterate.change < TOLERANCE:
                 break
-        return cls(nodes, options.center, iterates)
 
-    def kernel(self, step: int, z: Array) -> Array:
-        """The kernel of which the estimate at `step` is a sum."""
+    def estimate(self, step: int) -> tuple[Array, Array]:
+        """Points, and the density there at one step."""
+        return self.iterates[step].middles, self.iterates[step].density
+
+    def kernel(self, step: int) -> tuple[Array, Array]:
+        """The same for the kernel of which that estimate is a sum."""
         if step == 0:
-            return normal_derivative(0, z)
-        return np.exp(self.iterates[step - 1].kernel(self.center).logpdf(z))
+            z = np.linspace(-8, 8, 401)
+            return z, normal_derivative(0, z)
+        t, density = self.estimate(step - 1)
+        center, width = self.iterates[step - 1].frame(self.center)
+        return (t - center) / width, density * width
 
-    def particle(self, step: int, node: int, t: Array) -> Array:
+    def particle(self, node: int, step: int) -> tuple[Array, Array]:
         """That kernel, placed on one node and stretched by its bandwidth."""
+        z, density = self.kernel(step)
         h = self.iterates[step].h[node]
-        return np.asarray(self.kernel(step, (t - self.nodes.x[node]) / h) / h)
+        return self.nodes.x[node] + h * z, density / h
 
 # %% ../../nbs/internals/widgets/08_iteration.ipynb #7618a2e7
 _PARTICLES = {"early": (0.05, GREEN), "middle": (0.5, ORANGE), "late": (0.95, PURPLE)}
+_NOW = {"color": VERMILION, "label": "this sweep"}
 
 
-def _points(run: Run, scale: str) -> Array:
-    """Where to draw: even on the axis, and dense where the nodes are."""
-    x = run.nodes.x
+def _reach(run: Run, scale: str) -> tuple[float, float]:
+    """The ends of an axis of values."""
+    nodes = run.nodes
     if scale == "loglog":
-        low, high = x[x > 0][0] / 2, x[-1] * 2
-        even = np.geomspace(low, high, 400)
-    else:
-        low, high = run.nodes.quantile([0.04, 0.96] if scale == "linear" else [0.005, 0.995])
-        low, high = low - run.nodes.spread, high + run.nodes.spread
-        even = np.linspace(low, high, 400)
-    return np.union1d(even, np.clip(run.iterates[0].middles, low, high))
+        return nodes.x[nodes.x > 0][0] / 2, nodes.x[-1] * 2
+    low, high = nodes.quantile([0.04, 0.96] if scale == "linear" else [0.005, 0.995])
+    return low - nodes.spread, high + nodes.spread
 
 
-def _set_scale(ax: Axes, scale: str, t: Array, peak: float, lowest: float) -> None:
-    ax.set(xscale="log" if scale == "loglog" else "linear", xlim=(t[0], t[-1]), ylabel="density")
+def _set_scale(ax: Axes, scale: str, peak: float, lowest: float) -> None:
+    ax.set(xscale="log" if scale == "loglog" else "linear", ylabel="density")
     if scale == "linear":
         ax.set(ylim=(0, 1.15 * peak))
     else:
         ax.set(yscale="log", ylim=(max(lowest, 1e-12 * peak), 3 * peak))
 
-
-def _draw_density(ax: Axes, run: Run, step: int, dataset: Dataset, scale: str) -> None:
-    t = _points(run, scale)
-    start, now, end = (np.exp(run.iterates[k].curve().logpdf(t)) for k in (0, step, -1))
+# %% ../../nbs/internals/widgets/08_iteration.ipynb #b9a77606
+def _draw_density(canvas: Canvas, run: Run, law: Any, scale: str) -> None:
+    ax, (t, start) = canvas.axes[0], run.estimate(0)
     ax.plot(t, start, color=GREY, linewidth=1, label="Gaussian start")
-    ax.plot(t, now, color=VERMILION, label=f"sweep {step}")
-    if dataset.law is not None:
-        ax.plot(t, dataset.law.pdf(t), linewidth=1, **line("truth"))
-    among_data = (t >= run.nodes.x[0]) & (t <= run.nodes.x[-1])
-    _set_scale(ax, scale, t, max(start.max(), end.max()), end[among_data].min() / 30)
-    ax.set(title="The estimate", xlabel=dataset.label)
+    canvas.plot(ax, run.estimate, **_NOW)
+    if law is not None:
+        ax.plot(t, law.pdf(t), linewidth=1, **line("truth"))
+    at_data = np.interp(run.nodes.x, *run.estimate(-1))
+    _set_scale(ax, scale, max(start.max(), at_data.max()), at_data.min() / 100)
+    entitle(ax, "The estimate")
 
 
-def _draw_kernel(ax: Axes, run: Run, step: int, scale: str) -> None:
-    z = np.linspace(-4, 6, 400) if scale == "linear" else np.linspace(-8, 16, 600)
-    ax.plot(z, run.kernel(0, z), color=GREY, linewidth=1, label="Gaussian")
-    ax.plot(z, run.kernel(step, z), color=VERMILION, label=f"sweep {step}")
-    peak = max(run.kernel(k, z).max() for k in (0, 1, len(run.iterates) - 1))
-    _set_scale(ax, "linear" if scale == "linear" else "semilog", z, peak, 1e-4)
-    ax.set(title="The standardised kernel", xlabel=f"bandwidths from its {run.center}")
+def _draw_kernel(canvas: Canvas, run: Run, scale: str) -> None:
+    ax, linear = canvas.axes[1], scale == "linear"
+    ax.plot(*run.kernel(0), color=GREY, linewidth=1, label="Gaussian")
+    canvas.plot(ax, run.kernel, **_NOW)
+    peak = max(run.kernel(step)[1].max() for step in (0, 1, -1))
+    _set_scale(ax, "linear" if linear else "semilog", peak, 1e-4)
+    ax.set(xlabel=f"bandwidths from its {run.center}", xlim=(-4, 6) if linear else (-8, 16))
+    entitle(ax, "The standardised kernel")
 
-
-def _draw_particles(ax: Axes, run: Run, step: int, label: str, scale: str) -> None:
-    t, last = _points(run, scale), len(run.iterates) - 1
-    peaks = []
+# %% ../../nbs/internals/widgets/08_iteration.ipynb #8abd6afe
+def _draw_particles(canvas: Canvas, run: Run, scale: str) -> None:
+    ax, peaks = canvas.axes[2], []
     for name, (level, color) in _PARTICLES.items():
         node = int(np.abs(run.nodes.rank - level).argmin())
-        x, h = run.nodes.x[node], run.iterates[step].h[node]
-        points = np.union1d(t, np.clip(x + h * np.linspace(-5, 5, 101), t[0], t[-1]))
-        ax.plot(points, run.particle(step, node, points), color=color, label=f"{name}, h = {h:.3g}")
-        ax.plot(x, 0.025, "^", color=color, transform=ax.get_xaxis_transform())
-        peaks.append(run.particle(last, node, points).max())
-    _set_scale(ax, scale, t, max(peaks), min(peaks) / 1e4)
-    ax.set(title="The kernels of three particles", xlabel=label)
+        canvas.plot(ax, partial(run.particle, node), color=color, label=name)
+        ax.plot(run.nodes.x[node], 0.025, "^", color=color, transform=ax.get_xaxis_transform())
+        peaks.append(run.particle(node, -1)[1].max())
+    _set_scale(ax, scale, max(peaks), min(peaks) / 1e4)
+    entitle(ax, "The kernels of three particles")
 
-
-def _draw_changes(ax: Axes, run: Run, step: int) -> None:
-    changes = [iterate.change for iterate in run.iterates[1:]]
-    ax.semilogy(range(1, len(changes) + 1), changes, color=GREY, linewidth=1)
-    ax.plot(range(1, step + 1), changes[:step], ".-", color=VERMILION, label="so far")
+# %% ../../nbs/internals/widgets/08_iteration.ipynb #89b30c0d
+def _draw_changes(canvas: Canvas, run: Run) -> None:
+    ax, changes = canvas.axes[3], [iterate.change for iterate in run.iterates[1:]]
+    steps = range(1, len(changes) + 1)
+    ax.semilogy(steps, changes, color=GREY, linewidth=1)
+    canvas.plot(ax, lambda step: (steps[:step], changes[:step]), color=VERMILION, marker=".")
     ax.axhline(TOLERANCE, color=BLACK, linestyle=":", linewidth=1, label="tolerance")
-    ax.set(title="The change from one sweep to the next", xlabel="sweep", xlim=(0, None))
-    ax.set(ylabel="relative L² change")
-    ax.locator_params("x", integer=True)
+    pairs = enumerate(pairwise(run.iterates))
+    if frozen := [(step, 1) for step, (old, new) in pairs if np.array_equal(old.h, new.h)]:
+        look: Any = {"facecolor": SKY, "alpha": 0.25, "transform": ax.get_xaxis_transform()}
+        ax.broken_barh(frozen, (0, 1), label="bandwidths frozen", **look)
+    ax.set(xlabel="sweep", ylabel="relative L² change", xlim=(0, None))
+    entitle(ax, "The change from one sweep to the next", "center left")
 
 # %% ../../nbs/internals/widgets/08_iteration.ipynb #466fe5c7
 class Iteration(DataPanel):
+    run: Any = None
+
     def __init__(self, x: Any) -> None:
-        self._run: tuple[Any, Run] | None = None
-        self.step = control(ipywidgets.IntSlider, "Sweep")
-        self.play = ipywidgets.Play(interval=700, layout={"width": "auto"})
+        self._run_of = lru_cache(maxsize=1)(Run)
+        self.slider = self.step = control(ipywidgets.IntSlider, "Sweep")
+        self.play = ipywidgets.Play(interval=700)
         ipywidgets.jslink((self.step, "value"), (self.play, "value"))
         axes = [("Logarithmic", True), ("Linear", False)]
         self.logarithmic = control(ipywidgets.Dropdown, "Axes", options=axes)
         self.factor = control(
             ipywidgets.FloatLogSlider, "Bandwidth ×", value=1, base=2, min=-2, max=3, step=0.5
         )
-        self.factor.tooltip = "The bandwidth, as a multiple of the automatic one"
         self.center = control(ipywidgets.Dropdown, "Centre on", options=["median", "mean"])
-        self.shrink = control(
-            ipywidgets.Checkbox, "Shrink the bandwidth if the change grows", indent=False
-        )
+        self.shrink = tick_box("Shrink the bandwidth if the change grows")
         columns = [
             column("Kernel", self.factor, self.center, self.shrink),
             column("Iteration", self.step, self.play, self.logarithmic),
         ]
-        super().__init__(x, columns, Still(height=580))
+        super().__init__(x, columns, height=430)
         self.watch(self.step, self.logarithmic, self.factor, self.center, self.shrink)
         self.refresh()
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return 2, 2
-
-    def draw(self, figure: Figure) -> None:
+    def draw(self, canvas: Canvas) -> None:
         dataset = self.dataset()
-        run = self._current_run(dataset)
-        step, scale = self.step.value, dataset.tail_scale if self.logarithmic.value else "linear"
-        axes = figure.axes
-        _draw_density(axes[0], run, step, dataset, scale)
-        _draw_kernel(axes[1], run, step, scale)
-        _draw_particles(axes[2], run, step, dataset.label, scale)
-        _draw_changes(axes[3], run, step)
-        for ax in axes:
-            ax.legend(loc="upper right")
-        title = f"{dataset.title}, n = {len(dataset):,}: sweep {step} of {self.step.max}"
-        figure.suptitle(title, fontweight="bold")
-        verb = "Converged in" if run.iterates[-1].change < TOLERANCE else "Still changing after"
+        options = Options(center=self.center.value, shrink=self.shrink.value)
+        before, self.run = self.run, self._run_of(dataset, self.factor.value, options)
+        if self.run is not before:
+            self.step.max = self.play.max = len(self.run.iterates) - 1
+            self.step.value = self.play.value = self.step.max
+        scale = dataset.tail_scale if self.logarithmic.value else "linear"
+        canvas.clear((2, 2))
+        _draw_density(canvas, self.run, dataset.law, scale)
+        _draw_kernel(canvas, self.run, scale)
+        _draw_particles(canvas, self.run, scale)
+        _draw_changes(canvas, self.run)
+        for ax in canvas.axes[::2]:
+            ax.set(xlabel=dataset.label, xlim=_reach(self.run, scale))
+        self.doubts = dataset.doubts
+
+    def move(self) -> None:
+        iterates, step, last = self.run.iterates, self.step.value, self.step.max
+        self.canvas.title.set_text(f"{self.dataset().heading}: sweep {step} of {last}")
+        verb = "Converged in" if iterates[-1].change < TOLERANCE else "Still changing after"
         self.caption.value = (
-            f"<p>{verb} {self.step.max} sweeps. The global bandwidth at this sweep is "
-            f"{run.iterates[step].h0:.3g}. The three particles, marked ▲, stand at 5%, 50% and 95% "
+            f"<p>{verb} {last} sweeps. The global bandwidth at this sweep is "
+            f"{iterates[step].h0:.3g}. Where the bandwidths are frozen only the kernel changes, so "
+            "the change falls faster. The three particles, marked ▲, stand at 5%, 50% and 95% "
             "of the sample. Bounds and point masses play no part in the sweeps.</p>"
         )
-
-    def _current_run(self, dataset: Dataset) -> Run:
-        options = Options(center=self.center.value, shrink=self.shrink.value)
-        choice = dataset, self.factor.value, options
-        if self._run is None or self._run[0] != choice:
-            self._run = choice, Run.of(dataset.summary, self.factor.value, options)
-            last = len(self._run[1].iterates) - 1
-            self.play.playing = False
-            self.step.max = self.play.max = last
-            self.step.value = self.play.value = last
-        return self._run[1]

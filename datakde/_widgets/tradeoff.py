@@ -5,125 +5,145 @@
 # %% ../../nbs/internals/widgets/10_tradeoff.ipynb #42d98730
 from __future__ import annotations
 
-import warnings
+from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import ipywidgets
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from .._plots.style import BLACK, BLUE, GREEN, ORANGE, VERMILION, line
-from .._theory.closed_forms import mise, optimal_bandwidth
+from .._theory.closed_forms import FAMILIES, mise, optimal_bandwidth
 from .._theory.notation import Floats
 from .._theory.taylor import normal_reference_bandwidth
-from .criterion import Family, quick_epsilon
-from .panel import Panel, button, column, control, row
-from .pictures import Still
+from .canvas import Canvas, entitle
+from .controls import NewSample, column, control, html_table
+from .criterion import Family, quick_epsilon, quick_estimate
+from .panel import Panel
 
 # %% auto #0
-__all__ = ['Tradeoff']
+__all__ = ['Choices', 'Tradeoff']
 
 # %% ../../nbs/internals/widgets/10_tradeoff.ipynb #49a54903
-_FAMILIES = {"gaussian": "Gaussian", "cauchy": "Cauchy", "laplace": "Laplace", "stable": "Stable"}
-_SIZES = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
-_EXACT, _TAYLOR, _SAMPLE = "exact optimum", "Taylor's h₀", "least εₙ of this sample"
+def _draw_estimate(canvas: Canvas, ax: Axes, family: Family, x: Floats, reach: float) -> None:
+    t = np.median(x) + np.linspace(-reach, reach, 401)
+    canvas.plot(ax, quick_estimate(t, x, family.pdf), color=VERMILION, label="estimate")
+    truth = family.pdf(t)
+    ax.plot(t, truth, **line("truth", linewidth=1.2))
+    ax.set(xlabel="x", ylabel="density", xlim=t[[0, -1]], ylim=(0, 1.5 * truth.max()))
+
+# %% ../../nbs/internals/widgets/10_tradeoff.ipynb #c2180e05
+_EXACT, _TAYLOR, _SAMPLE = "exact optimum", "Taylor's h₀", "least εₙ"
 _YOURS = "your choice"
-_MARKS = {
-    _EXACT: (BLUE, "o"),
-    _TAYLOR: (ORANGE, "s"),
-    _SAMPLE: (GREEN, "D"),
-    _YOURS: (VERMILION, "v"),
-}
+_COLORS = {_EXACT: BLUE, _TAYLOR: ORANGE, _SAMPLE: GREEN}
+_WIDTHS = np.geomspace(1e-3, 10, 801)  # the range of the slider
+Choices = dict[str, float | str]  # each rule's bandwidth, or why it has none
 
 
-def _draw_estimate(body: Axes, tails: Axes, family: Family, x: Floats, h: float) -> None:
-    for ax, reach in ((body, 5), (tails, 40)):
-        t = np.median(x) + np.linspace(-reach, reach, 401)
-        truth = family.pdf(t)
-        ax.plot(t, family.pdf((t[:, None] - x) / h).mean(1) / h, color=VERMILION, label="estimate")
-        ax.plot(t, truth, **line("truth", linewidth=1.2))
-        ax.set(xlabel="x", ylabel="density", xlim=(t[0], t[-1]))
-        ax.set(ylim=(0, 1.5 * truth.max()) if ax is body else (1e-6, 2))
-    body.set(title=f"The estimate at h = {h:.3g}")
-    tails.set(title="Its tails", yscale="log")
-    body.legend(loc="upper right")
+def _choices(family: Family, n: int, epsilon: Floats) -> Choices:
+    choices: Choices = {
+        _EXACT: "no finite bandwidth is best",
+        _TAYLOR: "no answer: the kernel's variance is infinite",
+        _SAMPLE: "no minimum in the range shown",
+    }
+    with suppress(ValueError):
+        choices[_EXACT] = optimal_bandwidth(n, **asdict(family))
+    # At α = 2 both the data and the kernel are √2 times as wide, which leaves h as it is.
+    if family.family == "gaussian" or family.alpha == 2:
+        choices[_TAYLOR] = normal_reference_bandwidth(n, 1)
+    elif family.family == "laplace":
+        choices[_TAYLOR] = "no answer: the density has a corner"
+    if 0 < epsilon.argmin() < len(epsilon) - 1:
+        choices[_SAMPLE] = _WIDTHS[epsilon.argmin()]
+    return choices
+
+# %% ../../nbs/internals/widgets/10_tradeoff.ipynb #779dee7b
+def _table(choices: Choices, error: Any) -> str:
+    costs = {name: float(error(h)) for name, h in choices.items() if not isinstance(h, str)}
+    rows = []
+    for name, h in choices.items():
+        if name in costs:
+            excess = f"{costs[name] / costs[_EXACT] - 1:.1%}" if _EXACT in costs else "–"
+            rows.append([name, f"{h:.3g}", f"{costs[name]:.3g}", excess])
+        else:
+            rows.append([name, str(h), "–", "–"])
+    return html_table(["Choice", "Bandwidth", "MISE", "Above the least by"], rows)
+
+# %% ../../nbs/internals/widgets/10_tradeoff.ipynb #1d4602d2
+def _draw_errors(left: Axes, right: Axes, error: Any, n: int, epsilon: Floats) -> None:
+    h = _WIDTHS[::10]  # enough for a smooth curve
+    errors = error(h)
+    roughness = error(1e12)  # an estimate spread out to nothing errs by ∫f²
+    expected = (1 - 1 / n) * (errors - roughness)
+    left.loglog(h, errors, color=BLACK)
+    left.set(ylabel="MISE")
+    right.semilogx(h, expected, "--", color=BLACK, linewidth=1.2, label="expected")
+    right.plot(_WIDTHS, epsilon, color=GREEN, label="this sample")
+    bottom, top = sorted([expected.min(), epsilon.min()])
+    depth = max(top - bottom, min(6 * errors.min(), roughness))
+    right.set(ylabel="εₙ", ylim=(bottom - depth / 6, top + 1.5 * depth))
+
+# %% ../../nbs/internals/widgets/10_tradeoff.ipynb #1be7978e
+def _mark(canvas: Canvas, ax: Axes, choices: Choices, prefix: str = "") -> None:
+    """A `prefix` of "_" keeps the lines out of the legend."""
+    for name, h in choices.items():
+        if not isinstance(h, str):
+            ax.axvline(h, color=_COLORS[name], linestyle=":", label=prefix + name)
+    yours = ax.axvline(1, color=VERMILION, label=prefix + _YOURS)
+    canvas.tracks[yours] = lambda h: ([h, h], [0, 1])
+    ax.set(xlabel="bandwidth h", xlim=_WIDTHS[[0, -1]])
+
+# %% ../../nbs/internals/widgets/10_tradeoff.ipynb #3a336a31
+_SIZES = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
 
 
 class Tradeoff(Panel):
     def __init__(self) -> None:
-        families = [(label, name) for name, label in _FAMILIES.items()]
+        families = [(name.title(), name) for name in FAMILIES]
         self.family = control(ipywidgets.Dropdown, "Family", options=families, value="stable")
         self.alpha = control(ipywidgets.FloatSlider, "Tail index α", value=1.5, min=0.5, max=2)
         self.beta = control(ipywidgets.FloatSlider, "Skewness β", value=0.5, min=-1, max=1)
-        sizes = [(f"{n:,}", n) for n in _SIZES]
-        self.size = control(ipywidgets.SelectionSlider, "Sample size", options=sizes, value=1000)
-        self.redraw, self.seed = button("Draw a new sample"), 0
-        self.width = control(
+        self.size = control(ipywidgets.SelectionSlider, "Sample size", options=_SIZES, value=1000)
+        self.redraw = NewSample()
+        self.slider = self.width = control(
             ipywidgets.FloatLogSlider, "Bandwidth h", value=0.1, min=-3, max=1, step=0.05
         )
         columns = [
             column("Data and kernel", self.family, self.width),
             column("Stable law", self.alpha, self.beta),
-            column("Sample", self.size, row(self.redraw)),
+            column("Sample", self.size, self.redraw),
         ]
-        super().__init__([row(*columns)], Still(height=580))
-        self.watch(self.family, self.width, self.alpha, self.beta, self.size)
-        self.redraw.on_click(self._next_seed)
+        super().__init__([ipywidgets.HBox(columns)], height=450)
+        self.watch(self.family, self.width, self.alpha, self.beta, self.size, self.redraw)
         self.refresh()
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return 2, 2
-
-    def draw(self, figure: Figure) -> None:
-        family, n, yours = self._chosen_family(), self.size.value, self.width.value
-        body, tails, left, right = figure.axes
-        x = family.sample(n, self.seed)
-        _draw_estimate(body, tails, family, x, yours)
-
-        law, choices = asdict(family), {}
-        try:
-            choices[_EXACT] = optimal_bandwidth(n, **law)
-        except ValueError as error:  # no finite bandwidth is best
-            warnings.warn(str(error), stacklevel=1)
-        choices[_TAYLOR] = normal_reference_bandwidth(n, 1)
-        low, high = min(choices.values()) / 12, max(choices.values()) * 6
-        low, high = min(low, yours / 1.2), max(high, yours * 1.2)
-        h, fine = np.geomspace(low, high, 61), np.geomspace(low, high, 601)
-        epsilon = quick_epsilon(fine, x, family.cf)
-        if 0 < epsilon.argmin() < len(fine) - 1:
-            choices[_SAMPLE] = fine[epsilon.argmin()]
-        else:
-            warnings.warn("this sample's εₙ has no minimum in the range shown", stacklevel=1)
-        choices[_YOURS] = yours
-
-        errors = mise(h, n, **law)
-        costs = {name: float(mise(width, n, **law)) for name, width in choices.items()}
-        roughness = mise(1e12, n, **law)  # an estimate spread out to nothing errs by ∫f²
-        expected = (1 - 1 / n) * (errors - roughness)
-
-        left.loglog(h, errors, color=BLACK)
-        right.semilogx(h, expected, "--", color=BLACK, linewidth=1.2, label="mean over all samples")
-        right.plot(fine, epsilon, color=GREEN, label="this sample")
-        for name, width in choices.items():
-            color, marker = _MARKS[name]
-            left.plot(width, costs[name], marker, color=color, label=f"{name}, {width:.3g}")
-            for ax in (left, right):
-                ax.axvline(width, color=color, linestyle=":", linewidth=1.2)
-        bottom, top = sorted([expected.min(), epsilon.min()])
-        depth = max(top - bottom, min(6 * errors.min(), np.ptp(expected)))
-        left.set(title="The exact error", ylabel="MISE")
-        right.set(title="Its estimate from one sample", ylabel="εₙ")
-        right.set(ylim=(bottom - depth / 6, top + 1.5 * depth))
-        for ax in (left, right):
-            ax.set(xlabel="bandwidth h", xlim=(low, high))
-            ax.legend(loc="upper left", frameon=True, edgecolor="none", framealpha=0.9)
-
+    def draw(self, canvas: Canvas) -> None:
+        family, n = self._chosen_family(), self.size.value
+        x = family.sample(n, self.redraw.value)
+        epsilon = quick_epsilon(_WIDTHS, x, family.cf)
+        self._error = partial(mise, n=n, **asdict(family))
+        self._choices = _choices(family, n, epsilon)
         shape = "" if family.alpha is None else f" (α = {family.alpha:g}, β = {family.beta:g})"
-        figure.suptitle(f"{self.family.label} data and kernel{shape}, n = {n:,}", fontweight="bold")
-        self.caption.value = _table(choices, costs)
+        self._heading = f"{self.family.label} data and kernel{shape}, n = {n:,}"
+
+        canvas.clear((2, 2))
+        body, tails, left, right = canvas.axes
+        _draw_estimate(canvas, body, family, x, reach=5)
+        _draw_estimate(canvas, tails, family, x, reach=40)
+        tails.set(ylim=(1e-6, 2), yscale="log")
+        _draw_errors(left, right, self._error, n, epsilon)
+        _mark(canvas, left, self._choices)
+        _mark(canvas, right, self._choices, prefix="_")
+        entitle(body, "The estimate")
+        entitle(tails, "Its tails")
+        entitle(left, "The exact error", "lower left")
+        entitle(right, "Its estimate from one sample", "lower left")
+
+    def move(self) -> None:
+        self.canvas.title.set_text(f"{self._heading}, h = {self.width.value:.3g}")
+        self.caption.value = _table(self._choices | {_YOURS: self.width.value}, self._error)
 
     def _chosen_family(self) -> Family:
         self.alpha.disabled = self.beta.disabled = self.family.value != "stable"
@@ -131,16 +151,3 @@ class Tradeoff(Panel):
             return Family(self.family.value)
         # A slider's steps carry round-off, and α = 1 is a case of its own.
         return Family("stable", round(self.alpha.value, 2), round(self.beta.value, 2) + 0.0)
-
-    def _next_seed(self, _: Any) -> None:
-        self.seed += 1
-        self.refresh()
-
-# %% ../../nbs/internals/widgets/10_tradeoff.ipynb #3a336a31
-def _table(choices: dict[str, float], costs: dict[str, float]) -> str:
-    rows = ["<th>Choice</th><th>Bandwidth</th><th>MISE</th><th>Above the least MISE by</th>"]
-    for name, width in choices.items():
-        excess = f"{costs[name] / costs[_EXACT] - 1:.1%}" if _EXACT in costs else "–"
-        cells = name, f"{width:.3g}", f"{costs[name]:.3g}", excess
-        rows.append("".join(f"<td>{cell}</td>" for cell in cells))
-    return "<table>" + "".join(f"<tr>{cells}</tr>" for cells in rows) + "</table>"

@@ -89,8 +89,12 @@ def slider(widget, label):
     return widget.locator(".widget-slider", has_text=label)
 
 
+def handle(widget, label):
+    return slider(widget, label).locator(".noUi-handle, .ui-slider-handle").first  # 8, and 7
+
+
 def move_left(widget, label):
-    slider(widget, label).locator(".noUi-handle").press("ArrowLeft")
+    handle(widget, label).press("ArrowLeft")
 
 
 def upload(page, name, content):
@@ -135,7 +139,7 @@ def test_explorer(page, tmp_path):
         alert = widget.get_by_role("alert")
         expect(alert).to_contain_text("<i>wells.csv")
         expect(alert).to_contain_text("<b>soon</b>")
-        expect(widget.locator("canvas").first).to_be_hidden()
+        expect(widget.locator("img")).to_be_hidden()
 
         rows = "".join(f"{value + 50},{value},{1 / value}\n" for value in x[:600])
         upload(page, "wells.csv", f"depth,days,flux\n{rows}".encode())
@@ -145,15 +149,10 @@ def test_explorer(page, tmp_path):
         expect(widget).to_contain_text("600 values")
         expect(alert).to_have_count(0)
 
-        whole, canvas = saved_figure(widget), widget.locator("canvas").last
+        whole = saved_figure(widget)
         with picture_changes(widget):
-            drag(canvas, (0.12, 0.3), (0.2, 0.8))
-        assert np.mean(saved_figure(widget) != whole) > 0.02
-        canvas.hover(position={"x": 250, "y": 200})
-        expect(widget).to_contain_text(re.compile(r"At [\d.]+, density: refined 0\.\d+"))
-        with picture_changes(widget):
-            widget.get_by_role("button", name="Zoom out").click()
-        assert np.array_equal(saved_figure(widget), whole)
+            handle(widget, "Zoom").press("ArrowRight")
+        assert np.mean(saved_figure(widget) != whole) > 0.01
 
         with picture_changes(widget):
             widget.get_by_label("Source").select_option(label="Cauchy law")
@@ -162,13 +161,8 @@ def test_explorer(page, tmp_path):
 
 
 def test_iteration_and_bandwidth(page, tmp_path):
-    from datakde._cli.serve import explorer_notebook
-
-    notebook = explorer_notebook(None)
-    notebook["cells"][0]["source"] = (
-        "import datakde; display(datakde.widgets.iteration(), datakde.widgets.bandwidth())"
-    )
-    with served(tmp_path, "-c", OTHER_NOTEBOOK, json.dumps(notebook)) as address:
+    source = "import datakde; display(datakde.widgets.iteration(), datakde.widgets.bandwidth())"
+    with served(tmp_path, "-c", OTHER_NOTEBOOK, notebook_of(source)) as address:
         page.goto(address)
         iteration, bandwidth = (page.locator(".datakde").nth(i) for i in range(2))
         expect(iteration).to_contain_text("Converged")
@@ -189,7 +183,60 @@ def test_iteration_and_bandwidth(page, tmp_path):
             move_left(bandwidth, "Tail index")
         best = datakde.optimal_bandwidth(1000, "stable", alpha=1.4, beta=0.5)
         expect(bandwidth.get_by_role("row", name="exact optimum")).to_contain_text(f"{best:.3g}")
-        assert saved_figure(bandwidth).shape[:2] == (725, 1200)
+        assert saved_figure(bandwidth).shape[:2] == (562, 1200)
+
+
+def notebook_of(source):
+    from datakde._cli.serve import explorer_notebook
+
+    notebook = explorer_notebook(None)
+    notebook["cells"][0]["source"] = source
+    return json.dumps(notebook)
+
+
+# The first step of a drag lasts until the test lets it end. The caption lists each step.
+HELD_UP = """
+import os, time, datakde
+widget, steps = datakde.widgets.bandwidth(), []
+def move():
+    while not os.path.exists({go!r}):
+        time.sleep(0.05)
+    steps.append(f"{{widget.width.value:.3g}}")
+    widget.caption.value = f"steps: {{' '.join(steps)}}."
+widget.move = move
+widget
+"""
+
+
+def test_a_drag_is_followed_before_it_ends_and_leaves_no_queue(page, tmp_path):
+    go = tmp_path / "go"
+    with served(tmp_path, "-c", OTHER_NOTEBOOK, notebook_of(HELD_UP.format(go=str(go)))) as address:
+        page.goto(address)
+        widget = page.locator(".datakde")
+        pixels(widget.locator("img"))
+        grip = handle(widget, "Bandwidth h")
+        grip.hover()
+        box = grip.bounding_box()
+        page.mouse.down()
+        page.mouse.move(box["x"] + 400, box["y"], steps=100)  # past the end, and still held
+        expect(slider(widget, "Bandwidth h")).to_contain_text("10.0")
+        go.touch()
+        expect(widget).to_contain_text(re.compile(r"steps: [\d.]+ 10\."))  # the first and the last
+
+
+def test_controls_and_picture_fit_a_laptop_and_a_narrow_window(page, tmp_path):
+    source = "from datakde.widgets import *; display(explore(), iteration(), bandwidth())"
+    with served(tmp_path, "-c", OTHER_NOTEBOOK, notebook_of(source)) as address:
+        page.goto(address)
+        expect(page.locator(".datakde img")).to_have_count(3)
+        expect(page.get_by_text("data-kernel: the paper's")).to_be_visible()
+        for width in (1366, 760):
+            page.set_viewport_size({"width": width, "height": 768})
+            for widget in page.locator(".datakde").all():
+                pixels(widget.locator("img"))
+                top, picture = widget.bounding_box()["y"], widget.locator("img").bounding_box()
+                assert picture["y"] + picture["height"] - top < 600  # JupyterLab's bars take 120
+                assert picture["x"] + picture["width"] <= width
 
 
 def test_jupyterlab_by_the_readmes_route(page, tmp_path):

@@ -1,20 +1,21 @@
 """The explorer's menus, views and zoom, driven from Python."""
 
-import io
-import subprocess
-import sys
+import dataclasses
+import html
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from matplotlib.patches import StepPatch
-from PIL import Image
 from scipy import stats
+from scipy.special import expit
 from test_widgets import X, assert_code_gives_curves, curve, drawn, failed, upload
 
 import datakde
 from datakde import widgets
+from datakde._doubts import Doubt
+from datakde._files.parts import Reading
 from datakde._widgets.datasets import known_laws
-from datakde._widgets.pictures import Still, Zoomable
 
 
 def offered(explorer):
@@ -26,10 +27,10 @@ def offered(explorer):
 def test_a_file_has_no_sample_size_until_it_is_read(tmp_path):
     (tmp_path / "a.csv").write_text("depth,days\n" + "".join(f"{x + 5},{x}\n" for x in X))
     explorer = widgets.explore(tmp_path / "a.csv")
-    controls = explorer.size, explorer.redraw, explorer.upload
-    assert [each.layout.display for each in controls] == ["none", "none", None]
+    controls = explorer.size, explorer.upload
+    assert [each.layout.display for each in controls] == ["none", None]
     explorer.reading.menus["column"].value = "days"
-    assert [each.layout.display for each in controls] == [None] * 3
+    assert [each.layout.display for each in controls] == [None, None]
     assert explorer.size.value == len(X)
 
 
@@ -92,6 +93,7 @@ def test_the_table_gives_a_value_and_no_bandwidth_for_the_default():
 def test_the_cumulative_view_and_its_band():
     explorer = widgets.explore()
     explorer.source.value, explorer.cumulative.value = "lognormal", True
+    explorer.methods["adaptive"].value = True
     assert not drawn(explorer).axes[0].collections
     explorer.band.value = True
     for ax in drawn(explorer).axes:
@@ -120,6 +122,7 @@ def assert_histogram_fits(explorer):
 def test_a_spike_of_the_histogram_is_not_clipped():
     explorer = widgets.explore(np.append(X, np.linspace(1, 1.01, 400)))
     explorer.smooth.value = 8
+    explorer.refresh()
     assert_histogram_fits(explorer)
 
 
@@ -127,60 +130,45 @@ def test_a_real_histogram_is_not_clipped(real_data):
     assert_histogram_fits(widgets.explore(real_data / "mp7_recharge.endpoint7"))
 
 
-@pytest.fixture
-def kernel(monkeypatch):
-    monkeypatch.setattr("datakde._widgets.pictures.has_kernel", lambda: True)
-
-
-def mouse(picture, kind, x, y):
-    """What the browser sends, for a place on the first axes."""
-    left, up = picture.figure.axes[0].transData.transform((x, y))
-    place = {"x": left, "y": picture.figure.bbox.height - up}
-    event = {"type": kind, "button": 0, "buttons": int(kind != "button_release"), "modifiers": []}
-    picture.canvas.handle_event(event | place)
-
-
-def test_zoom_read_and_save(kernel, monkeypatch):
+def test_the_zoom_shows_a_part_of_each_axis_and_outlives_a_new_method():
     explorer = widgets.explore(X)
-    picture = explorer.picture
-    assert isinstance(picture, Zoomable)
-    ax = picture.figure.axes[0]
-    whole = ax.axis()
-
-    mouse(picture, "motion_notify", 1, 0.2)
-    place, heights = picture.readout.value.split(", density: refined ")
-    x, height = float(place.removeprefix("At ")), float(heights.split(",")[0])
-    assert x == pytest.approx(1, abs=0.05)
-    assert height == pytest.approx(datakde.fit(X).pdf(x), rel=1e-3)
-
-    mouse(picture, "button_press", 1, 0.1)
-    mouse(picture, "button_release", 3, 0.4)
-    explorer.methods["fixed"].value = True  # the zoom outlives this
-    assert ax.axis() == pytest.approx((1, 3, 0.1, 0.4), abs=0.05)
-    picture.whole.click()
-    assert ax.get_xlim() == pytest.approx(whole[:2])
-    ax.set_xlim(1, 3)
-    explorer.cumulative.value = True  # but not this
-    assert ax.get_xlim()[1] > 5
-    explorer.scale.value = "loglog"
-    assert len(picture.figure.axes) == 1
-
-    sent = []
-    monkeypatch.setattr(picture.canvas, "send", lambda _, buffers=(): sent.extend(buffers))
-    picture.save.click()
-    assert Image.open(io.BytesIO(sent[-1])).width == 1900
+    linear, loglog = drawn(explorer).axes
+    (left, right), (low, high) = linear.get_xlim(), loglog.get_xlim()
+    explorer.zoom.value = 50, 100
+    explorer.methods["fixed"].value = True
+    assert linear.get_xlim() == pytest.approx(((left + right) / 2, right))
+    assert loglog.get_xlim() == pytest.approx((np.sqrt(low * high), high))
+    assert linear.get_ylim()[1] < 0.1  # the tail fills the axes
+    explorer.zoom.value = 30, 30
+    assert not failed(explorer)
 
 
-def test_without_ipympl_the_picture_is_still(kernel, monkeypatch):
-    monkeypatch.setitem(sys.modules, "ipympl", None)
-    explorer = widgets.explore(X)
-    assert isinstance(explorer.picture, Still) and not failed(explorer)
+def test_the_fit_gets_all_that_was_read_and_its_summary_is_shown(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("a.txt", X)
+    arrivals = dataclasses.replace(datakde.read("a.txt"), support=(0.0, np.inf))
+    explorer = widgets.explore(arrivals)
+    assert explorer.dataset().columns["x"] is arrivals
+    assert "datakde.fit(x, method=" in explorer.caption.value
+    for line in repr(datakde.fit(arrivals)).splitlines():
+        assert line in html.unescape(explorer.caption.value)
+    explorer.lower.value = ""  # which must overrule the bound that the data bring
+    assert assert_code_gives_curves(explorer, x=arrivals)["refined"].support()[0] == -np.inf
 
 
-def test_the_zoom_leaves_the_users_backend_alone():
-    code = (
-        "import matplotlib; matplotlib.use('svg');"
-        "from datakde._widgets.pictures import Zoomable; Zoomable(200);"
-        "assert matplotlib.get_backend() == 'svg'"
-    )
-    subprocess.run([sys.executable, "-c", code], check=True)
+@pytest.mark.parametrize("make", [widgets.explore, widgets.iteration])
+def test_a_doubt_of_the_reader_is_shown_once(make, tmp_path):
+    np.savetxt(path := tmp_path / "a.txt", X)
+    doubt = Doubt("made-up", "a doubt of the reader")
+    whole = dataclasses.replace(datakde.read(path), notes=(doubt.words,))
+    reading = Reading(whole, doubts=(doubt,))
+    with patch("datakde._widgets.datasets.read_parts", return_value=reading):
+        widget = make(path)
+    assert doubt.words in widget.message.value and doubt.words not in widget.caption.value
+
+
+def test_the_advice_for_a_misfit_names_the_controls_and_cures_it():
+    explorer = widgets.explore(expit(np.random.default_rng(0).normal(0, 10, 10_000)))
+    assert "“Lower bound” and “Upper bound”" in explorer.message.value
+    explorer.lower.value, explorer.upper.value = "0", "1"
+    assert explorer.message.value == ""

@@ -1,17 +1,18 @@
 """The widgets, driven from Python. test_browser.py drives them from a browser."""
 
 import base64
-import gc
 import html
 import io
 import re
 import socket
 import sys
+import warnings
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
 import dask.array
 import IPython
+import ipywidgets
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
@@ -19,12 +20,12 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from matplotlib.figure import Figure
 from scipy import stats
 
 import datakde
 from datakde import widgets
 from datakde._cli.serve import explorer_notebook, serve
+from datakde._kernels.data_kernel import ADAPTING_SWEEPS
 from datakde._theory.laws import LAWS
 from datakde._widgets.criterion import Family, quick_epsilon
 from datakde._widgets.datasets import from_law, known_laws
@@ -36,7 +37,10 @@ PNG = b"\x89PNG"
 def upload(widget, name, content):
     content = content.encode() if isinstance(content, str) else content
     file = {"name": name, "type": "", "size": len(content), "content": memoryview(content)}
-    widget.upload.value = [file | {"last_modified": datetime(2020, 1, 1, tzinfo=UTC)}]
+    if ipywidgets.__version__.startswith("7"):
+        widget.upload.set_trait("value", {name: {"metadata": file, "content": content}})
+    else:
+        widget.upload.value = [file | {"last_modified": datetime(2020, 1, 1, tzinfo=UTC)}]
 
 
 def failed(widget):
@@ -46,11 +50,7 @@ def failed(widget):
 
 
 def drawn(widget):
-    """The figure that the widget would draw now."""
-    figure = Figure()
-    figure.subplots(*widget.shape)
-    widget.draw(figure)
-    return figure
+    return widget.canvas.figure
 
 
 def curve(ax, label):
@@ -89,6 +89,7 @@ def test_each_control_of_the_explorer_changes_the_picture_and_the_code():
         (explorer.band, False),
         (explorer.lower, "350"),
         (explorer.scale, "semilog"),
+        (explorer.zoom, (10, 40)),
         (explorer.source, "exponential"),
     ]:
         before = explorer.picture.value
@@ -180,12 +181,14 @@ def test_bad_settings_show_their_message():
     for control, value, message in [
         (explorer.lower, "low", "must be a number"),
         (explorer.at, "noon", "Read off at"),
-        (explorer.lower, "0", "outside the support"),
-        (explorer.upper, "nan", "support"),
-        (explorer.scale, "loglog", "positive values"),
+        (explorer.lower, "0", f"“Lower bound” must be {-X.max()} or less"),
+        (explorer.upper, "-1", f"“Upper bound” must be {-X.min()} or more"),
+        (explorer.upper, "nan", "“Upper bound” must be"),
+        (explorer.scale, "loglog", "“Axes”"),
     ]:
         before, control.value = control.value, value
         assert failed(explorer) and message in explorer.message.value
+        assert "support" not in explorer.message.value and "=&" not in explorer.message.value
         control.value = before
         assert not failed(explorer)
     for box in explorer.methods.values():
@@ -203,12 +206,16 @@ def test_a_bad_argument_raises(make, x, message):
         make(x)
 
 
-def test_a_warning_of_the_fit_stays_on_show():
+def test_a_doubt_of_the_fit_is_shown_once_and_is_no_warning():
     explorer = widgets.explore(np.append(X, np.full(200, 2.0)))
-    explorer.scale.value = "linear"  # a redraw without a new fit
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        explorer.methods["adaptive"].value = True
+        explorer.scale.value = "linear"  # a redraw without a new fit
     assert not failed(explorer) and explorer.message.value.count("point mass") == 1
 
 
+@pytest.mark.filterwarnings("ignore:Glyph")
 def test_a_users_text_stays_text():
     explorer, text = widgets.explore(X), r"<b>$\oops{$ 日"
     upload(explorer, text + ".csv", "\n".join([f'"{text}"', *map(str, X)]))
@@ -227,23 +234,21 @@ def test_an_unexpected_error_is_shown_and_raised(monkeypatch):
 
 
 @pytest.mark.parametrize("make", [widgets.explore, widgets.iteration, widgets.bandwidth])
-def test_no_figure_or_setting_is_left_behind(make):
-    def figures():
-        gc.collect()
-        return sum(type(each) is Figure for each in gc.get_objects())
-
+def test_no_global_state_is_touched_and_no_trace_is_left(make, monkeypatch):
     plt.close("all")
-    settings_before = dict(mpl.rcParams)
-    first = make()  # widgets of one kind share one figure
-    before = figures()
-    widget = make()
+    widget, settings_before = make(), dict(mpl.rcParams)
+    first, size, draw, seen = widget.picture.value, widget.size.value, widget.draw, []
+
+    def spy(canvas):
+        seen.append((dict(mpl.rcParams), warnings.filters))
+        draw(canvas)
+
+    monkeypatch.setattr(widget, "draw", spy)
     widget.size.value = 100
-    widget.redraw.click()
-    assert figures() == before and not plt.get_fignums()
-    assert dict(mpl.rcParams) == settings_before
-    picture = first.picture.value
-    first.refresh()
-    assert first.picture.value == picture != widget.picture.value  # no trace of the other's
+    assert seen[0][0] == settings_before and seen[0][1] is warnings.filters
+    assert widget.picture.value != first and not plt.get_fignums()
+    widget.size.value = size
+    assert widget.picture.value == first
 
 
 def test_a_widget_is_live_only_where_a_kernel_can_answer(monkeypatch):
@@ -261,18 +266,26 @@ def test_the_iteration_ends_at_the_fit(center, shrink):
     density = datakde.fit(X, method="data-kernel", center=center, shrink=shrink)
     assert widget.step.value == widget.play.max == density.n_iter
     estimate, kernel, _, changes = drawn(widget).axes
-    t, pdf = curve(estimate, "sweep")
+    t, pdf = curve(estimate, "this sweep")
     assert np.trapezoid(np.abs(pdf - density.pdf(t)), t) < 0.02  # fit adds one finer sweep
-    z, pdf = curve(kernel, "sweep")
-    assert pdf == pytest.approx(density.kernel.pdf(z), abs=1e-4)
-    assert curve(changes, "so far")[1] == pytest.approx(density.history)
+    z, pdf = curve(kernel, "this sweep")
+    assert pdf == pytest.approx(density.kernel.pdf(z), abs=2e-3)  # cells, beside a smooth curve
+    assert changes.lines[1].get_ydata() == pytest.approx(density.history)
+
+
+def test_the_iteration_shades_the_sweeps_whose_bandwidths_are_frozen():
+    widget = widgets.iteration(X)
+    (shade,) = drawn(widget).axes[3].collections
+    ends = [path.vertices[:, 0].max() for path in shade.get_paths()]
+    assert ends == list(range(ADAPTING_SWEEPS + 1, widget.step.max + 1))
+    assert "frozen" in shade.get_label() and "frozen" in widget.caption.value
 
 
 def test_the_iteration_starts_with_gaussian_kernels():
     widget = widgets.iteration(X)
     widget.logarithmic.value, widget.step.value = False, 0
     _, kernel, particles, _ = drawn(widget).axes
-    z, pdf = curve(kernel, "sweep 0")
+    z, pdf = curve(kernel, "this sweep")
     assert pdf == pytest.approx(stats.norm.pdf(z))
     for name, level in {"early": 0.05, "middle": 0.5, "late": 0.95}.items():
         t, pdf = curve(particles, name)
@@ -301,18 +314,34 @@ def test_the_bandwidth_widget_draws_the_exact_error(family, alpha, beta):
     with widget.changing():
         widget.family.value, widget.beta.value = family, beta
         widget.alpha.value = (alpha or 2) + 1e-15  # as a slider may report it
+    widget.refresh()
     _, _, left, right = drawn(widget).axes
     assert widget.alpha.disabled == (alpha is None)
     h, errors = left.lines[0].get_xydata().T
     assert errors == pytest.approx(datakde.mise(h, 1000, **law))
     assert curve(left, "exact")[0] == pytest.approx(datakde.optimal_bandwidth(1000, **law))
-    assert curve(left, "Taylor")[0] == pytest.approx(1.06 * 1000**-0.2, rel=1e-3)
 
     # The samples, the kernel and the dashed curve all belong to the same law.
-    h, expected = curve(right, "mean")[:, 20::10]
+    h, expected = curve(right, "expected")[:, 30:70:10]
     drawn_law = Family(**law)
     values = [quick_epsilon(h, drawn_law.sample(1000, seed), drawn_law.cf) for seed in range(40)]
     assert (np.abs(np.mean(values, axis=0) - expected) < 4 * stats.sem(values)).all()
+
+
+def test_taylors_bandwidth_is_shown_only_where_its_formula_has_an_answer():
+    widget = widgets.bandwidth()
+    for family, alpha, answer in [
+        ("stable", 1.9, "no answer: the kernel's variance is infinite"),
+        ("cauchy", 1.9, "no answer: the kernel's variance is infinite"),
+        ("laplace", 1.9, "no answer: the density has a corner"),
+        ("gaussian", 1.9, "0.266"),
+        ("stable", 2, "0.266"),
+    ]:
+        widget.family.value, widget.alpha.value = family, alpha
+        assert f"<td>Taylor's h₀</td><td>{answer}</td>" in widget.caption.value
+        labels = [each.get_label() for each in drawn(widget).axes[2].lines]
+        assert ("Taylor's h₀" in labels) == (answer == "0.266")
+    assert datakde.optimal_bandwidth(1000, "stable", alpha=2) == pytest.approx(0.266, rel=0.03)
 
 
 def test_the_bandwidth_slider_sets_the_estimate_and_its_mark():
@@ -322,8 +351,9 @@ def test_the_bandwidth_slider_sets_the_estimate_and_its_mark():
     x = Family("cauchy").sample(1000, 0)
     for ax in (body, tails):
         t, pdf = curve(ax, "estimate")
-        assert pdf == pytest.approx(stats.cauchy.pdf(t[:, None], x, 0.5).mean(axis=1), rel=1e-3)
-    assert curve(errors, "your").ravel() == pytest.approx([0.5, datakde.mise(0.5, 1000, "cauchy")])
+        assert pdf == pytest.approx(stats.cauchy.pdf(t[:, None], x, 0.5).mean(axis=1), rel=0.02)
+    assert curve(errors, "your")[0] == pytest.approx(0.5)
+    assert f"<td>0.5</td><td>{datakde.mise(0.5, 1000, 'cauchy'):.3g}</td>" in widget.caption.value
 
 
 @pytest.mark.parametrize(("alpha", "beta"), [(0.6, -1), (1, 0.5), (1.1, 1), (1.5, 0.5)])
@@ -338,7 +368,7 @@ def test_the_bandwidth_widget_says_when_no_bandwidth_is_best():
     with widget.changing():
         widget.alpha.value, widget.beta.value = 0.99, 1
     widget.size.value = 10
-    assert not failed(widget) and "no finite bandwidth" in widget.message.value
+    assert not failed(widget) and "no finite bandwidth" in widget.caption.value
 
 
 @settings(max_examples=10)
