@@ -16,7 +16,7 @@ from .law.distribution import FittedLaw
 from .measured.readings import Readings
 from .methods import Recipe
 from .._sample.observations import Observations
-from .._tubes.tubes import Tubes, sharpened
+from .._tubes.tubes import Tubes, fit_with_tubes
 
 # %% auto #0
 __all__ = ['Record']
@@ -36,9 +36,10 @@ class Record:
     @classmethod
     def _of(cls, observations: Observations, recipe: Recipe, tubes: Tubes | None = None) -> Self:
         summary, atoms = observations.resolve()
-        estimate = recipe.apply(summary)
-        if tubes is not None:
-            estimate = sharpened(estimate, summary, observations, tubes)
+        if tubes is None:
+            estimate = recipe.apply(summary)
+        else:
+            estimate = fit_with_tubes(recipe.apply, summary, observations, tubes)
         return cls(estimate, tuple(atoms.items()), recipe, observations, _tubes=tubes)
 
     @property

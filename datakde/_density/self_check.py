@@ -86,6 +86,9 @@ def misfit_doubts(fitted: Record) -> list[Doubt]:
     if recipe.bandwidth != "auto" or recipe.options.smooth > 1:
         return []
     miss, place = worst_miss(fitted)
+    if fitted._tubes is not None:  # rows that arrive together make steps, which the tubes level
+        spread = replace(fitted, _observations=fitted._tubes.in_place_of(observations))
+        miss, place = min((miss, place), worst_miss(spread))
     if miss <= allowed_miss(observations, recipe):
         return []
     words = (

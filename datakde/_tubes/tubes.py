@@ -5,6 +5,7 @@
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #1e22d177
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,8 +25,8 @@ from .rows import find_rows
 from .slopes import noise_of, row_ends, slopes_of, worth_of
 
 # %% auto #0
-__all__ = ['PAIRS', 'GOLDEN', 'SILVER', 'BARE_WORTH', 'BLOCK', 'FEWEST_POINTS', 'NOISE_ENTRIES', 'MOST_WORTH', 'offsets', 'Tubes',
-           'tubes_of', 'together', 'settled', 'sharpened']
+__all__ = ['PAIRS', 'GOLDEN', 'SILVER', 'BARE_WORTH', 'BLOCK', 'FEWEST_POINTS', 'NOISE_ENTRIES', 'NO_COMB', 'COMB', 'MOST_PULL',
+           'MOST_WORTH', 'offsets', 'Tubes', 'tubes_of', 'together', 'settled', 'combed_out', 'fit_with_tubes']
 
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #e2f9e32b
 PAIRS = 4  # two leave ripples, and eight gain nothing
@@ -56,6 +57,13 @@ class Tubes:
     def share(self) -> float:
         """The part of the curve that follows the points, from 0 to 1."""
         return (self.worth - 1) / (self.worth - 1 + BARE_WORTH)
+
+    def in_place_of(self, seen: Observations) -> Observations:
+        """The observations, with the points in place of the particles that they came from."""
+        points = self.points
+        scale = seen.arrived.weight.sum() / points.weight.sum()
+        weight, row_weight = scale * points.weight, scale * points.row_weight
+        return replace(seen, arrived=replace(points, weight=weight, row_weight=row_weight))
 
     def noise_at(self, t: Array) -> Array:
         """The relative variance of the weight of a particle that arrives near `t`."""
@@ -133,20 +141,34 @@ def settled(tubes: Tubes | None, seen: Observations) -> Tubes | None:
     size = int(np.clip(len(seen.arrived), FEWEST_POINTS, MOST_NODES))
     return Tubes(thinned(points.sorted(), size), tubes.worth, thinned(tubes.noise, NOISE_ENTRIES))
 
+# %% ../../nbs/method/streamtubes/12_tubes.ipynb #8dbef543
+NO_COMB, COMB = 10, 30  # uneven aquifers stay under the first; 12 rows of 12 pass the second
+MOST_PULL = 0.99  # the rest keeps the particles in order
+
+
+def combed_out(summary: Summary, spread: Summary, worth: float) -> Summary:
+    """The particles' `summary`, moved toward that of their points as far as it is a comb."""
+    gap = summary.rank - np.interp(summary.x, spread.x, spread.rank)
+    distance = summary.n * summary.weight @ gap**2
+    pull = np.interp(distance * (worth - 1) ** 2, [NO_COMB, COMB], [0, MOST_PULL])
+    moved = summary.x + pull * (spread.quantile(summary.rank) - summary.x)
+    return replace(summary, x=moved) if (np.diff(moved) > 0).all() else summary
+
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #2cdc6e39
 MOST_WORTH = 13  # much more than its eight points, and the curve would ripple between them
 
 
-def sharpened(bare: Estimate, summary: Summary, seen: Observations, tubes: Tubes) -> Estimate:
-    """The default estimate `bare`, made from the `summary` of `seen`, corrected by the tubes."""
-    points = tubes.points
-    scale = seen.arrived.weight.sum() / points.weight.sum()
-    points = replace(points, weight=scale * points.weight, row_weight=scale * points.row_weight)
-    spread, _ = replace(seen, arrived=points).resolve()
+def fit_with_tubes(
+    default: Callable[[Summary], Estimate], summary: Summary, seen: Observations, tubes: Tubes
+) -> Estimate:
+    """The `default` method's estimate from the `summary` of `seen`, corrected by the tubes."""
+    spread, _ = tubes.in_place_of(seen).resolve()
+    summary = combed_out(summary, spread, tubes.worth)
+    bare = default(summary)
+
     size = min(tubes.worth, MOST_WORTH) * summary.n
     finest = summary.resolution.raised(summary.x, summary.spacing())
     spread = replace(spread, row_weight=spread.row_weight * spread.n / size, resolution=finest)
-
     smooth = bare.bandwidth / nominal_bandwidth(heaviest_cluster(summary))
     knots = Knots(bare.curve.knots, find_ends(spread))
     pilot = knots.normalised(bare.curve.log_density[None])

@@ -57,6 +57,23 @@ def test_a_smooth_law_gets_no_ripples():
     assert len(peaks) == 1
 
 
+def test_rows_that_arrive_together_make_no_comb():
+    places = np.stack(np.meshgrid(np.arange(0.5, 20), np.arange(40)), axis=-1).reshape(-1, 2)
+    times = (5 - 10 * np.log(places[:, 0] / 20)) * (1 + 0.01 * np.sin(places[:, 1] / 13))
+    t = np.linspace(6, 25, 1000)
+    tubes, bare = (datakde.fit(times, positions=at).pdf(t) for at in (places, None))
+    true = np.exp((5 - t) / 10) / 10
+    assert np.abs(tubes / true - 1).max() < 0.1 and np.abs(bare / true - 1).max() > 0.5
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_curve_that_levels_the_steps_of_long_rows_is_no_misfit():
+    places = np.stack(np.meshgrid(np.arange(0.5, 6), np.arange(300)), axis=-1).reshape(-1, 2)
+    times = (5 - 10 * np.log(places[:, 0] / 6)) * (1 + 0.03 * np.sin(places[:, 1] / 100))
+    d = datakde.fit(times, positions=places)
+    assert np.abs(d.cdf(np.sort(times)) - np.linspace(0, 1, 1800)).max() > 2 / np.sqrt(1800)
+
+
 def test_the_summary_says_so_and_still_describes_the_particles(fits):
     tubes, bare = (d.summary() for d in fits)
     assert tubes["streamtubes"] > 10 and "streamtubes" not in bare
