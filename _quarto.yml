@@ -55,6 +55,7 @@ website:
           - method/refined/01_default.ipynb
           - method/sample/01_ties.ipynb
           - method/streamtubes/01_streamtubes.ipynb
+          - method/tracer/01_deconvolution.ipynb
       - section: Evidence
         contents:
           - experiments/00_particles.ipynb
@@ -143,9 +144,13 @@ website:
               - internals/density/11_self_check.ipynb
           - section: Measured curves
             contents:
+              - method/tracer/10_means.ipynb
+              - method/tracer/11_smoothing.ipynb
+              - method/tracer/12_body.ipynb
+              - method/tracer/13_ends.ipynb
               - internals/density/measured/01_fit_curve.ipynb
               - internals/density/measured/02_readings.ipynb
-              - internals/density/measured/03_smoothing.ipynb
+              - internals/density/measured/03_doubts.ipynb
               - internals/density/measured/04_ends.ipynb
           - section: The fitted law
             contents:

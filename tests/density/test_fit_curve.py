@@ -12,6 +12,7 @@ from scipy import stats
 
 import datakde
 from datakde import fit_curve
+from datakde._density.measured.fit_curve import curve_and_doubts
 
 pytestmark = pytest.mark.filterwarnings("error")
 LAW = stats.invgauss(0.15, scale=800)  # a mean of 120, and a standard deviation of 46.5
@@ -61,7 +62,8 @@ CLEAN = {
 
 @pytest.mark.parametrize("name", CLEAN)
 def test_a_clean_curve_passes_through_its_readings_and_does_not_ring(name):
-    fitted, clean = fit_curve(T, CLEAN[name]), CLEAN[name]
+    (fitted, doubts), clean = curve_and_doubts(T, CLEAN[name]), CLEAN[name]
+    assert [doubt.code for doubt in doubts] == (["flat-top"] if name == "box" else [])
     area = fitted.summary()["area"]
     assert area * fitted.pdf(T) == pytest.approx(clean, abs=0.015 * clean.max())
     assert area * fitted.pdf(np.linspace(0, 10, 999)).max() < 1.1 * clean.max()
@@ -223,7 +225,7 @@ def test_its_plot_shows_the_readings(d, scale):
         ([1, 2, 3, 4], np.ma.masked_equal([0, 2, 7, 0], 7), {}, "masked"),
         ([1, 2, 3, 4], [0, 2, -5, 0], {}, "-5, at time 3, is too far below 0"),
         ([1, 2, 3, 4], [0, 1e6, -9999, 0], {}, "marks a missing reading"),
-        ([1, 2, 3, 4], [0, 1, 2, 2], {}, "not begun to fall"),
+        ([1, 2, 3, 4], [0, 1, 2, 2], {}, "not begun to fall.*`injection`"),
         ([1, 2, 3, 4], [0, 2, 1, 0], {"support": (2, 9)}, "time 1 lies outside"),
         ([1, 2, 3, 4], [0, 2, 1, 0], {"smooth": 0}, "smooth"),
         (np.arange(4).astype("datetime64[D]"), [0, 2, 1, 0], {}, "dates"),

@@ -25,6 +25,7 @@ LAYERS = {
     "_density": "internals/density",
     "_plots": "internals/plots",
     "_tubes": "method/streamtubes",
+    "_tracer": "method/tracer",
     "_refined": "method/refined",
     "_kernels": "method/kernels",
     "_curves": "method/curves",

@@ -5,202 +5,86 @@
 # %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #532dfb4b
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
+from numbers import Real
 
 import numpy as np
-import scipy  # its submodules load when they are first used, which keeps our import quick
 from numpy.typing import ArrayLike
-from scipy.special import softmax
 
 from ..._arrays import Array
 from ..._curves.curve import Curve
 from ..._curves.estimate import Estimate, Options
 from ..density import Density
 from ..fit import checked_support
-from ..law.quadrature import subdivided
-from .ends import log_front, log_tail
+from . import doubts
 from datakde._density.measured.readings import (
-    FEWEST_TIMES,
     MOST_KEPT,
-    Pooled,
     Readings,
+    ages_seen,
+    background_of,
+    baseline,
     checked,
-    pooled,
+    injection_of,
+    without_background,
 )
-from .smoothing import between, noise_parts, smoothed
 from ..methods import Recipe
 from ..._doubts import Doubt, warn
 from ..._sample.summary import UNBOUNDED, Support
+from ..._tracer.body import Body, equations_for, smoothed_body
+from ..._tracer.ends import whole_curve
+from ..._tracer.injection import Injection, response_matrix
+from ..._tracer.means import Means, averaged
+from ..._tracer.smoothing import noise_parts
 
 # %% auto #0
-__all__ = ['MOST_SMOOTHED', 'FRONT_HEIGHT', 'KNOTS', 'Clock', 'FARTHEST_KNOT', 'FAINT', 'PLAIN', 'FADING', 'OUTER_KNOTS',
-           'STILL_HIGH', 'NOTABLE_GUESS', 'clocks', 'Body', 'smoothed_body', 'whole_curve', 'fit_curve',
-           'curve_and_doubts']
-
-# %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #2a2e5686
-MOST_SMOOTHED = 200  # means of readings; the time grows as the cube of their number
-FRONT_HEIGHT = 0.2  # of the peak: high enough that noise seldom reaches it
-KNOTS = 1600  # between the first reading and the last, roughly
-
-Clock = Callable[[Array], Array]
-
-
-def clocks(readings: Pooled) -> list[Clock]:
-    """The plain clock, and the logarithmic ones from the injection and from the front."""
-    times, values, _ = readings
-
-    def since(origin: float) -> Clock:
-        scale = np.sort(np.abs(times - origin))[1] / 2
-        return lambda t: np.arcsinh((t - origin) / scale)
-
-    # The front is put before the first high reading, by half of the rise from there to the peak.
-    risen = int(np.argmax(values > FRONT_HEIGHT))
-    front = times[risen] - (times[np.argmax(values)] - times[risen]) / 2
-    return [lambda t: t, since(0), since(min(front, times[max(risen - 1, 0)]))]
-
-
-class Body(NamedTuple):
-    """The smoothed curve from the first reading to the last, with a peak of about 1."""
-
-    knots: Array
-    log_curve: Array  # at the knots
-    at_readings: Array  # the same, at the readings
-    theta: Array  # the three parts of the noise's variance
-    freedom: float
-
-
-def smoothed_body(readings: Pooled, smooth: float) -> Body:
-    times = readings.times
-    knots = subdivided(times, np.full(len(times) - 1, KNOTS // len(times)))
-    usable = [clock for clock in clocks(readings) if np.all(np.diff(clock(times)) > 0)]
-    fits = [smoothed(clock(times), readings, smooth) for clock in usable]
-    shares = softmax([-fit.cost / 2 for fit in fits])
-    curves = [
-        between(clock(times), fit.log_curve, clock(knots))
-        for clock, fit in zip(usable, fits, strict=True)
-    ]
-    return Body(
-        knots,
-        shares @ curves,
-        shares @ [fit.log_curve for fit in fits],
-        shares @ [fit.theta for fit in fits],
-        shares @ [fit.freedom for fit in fits],
-    )
-
-# %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #bd19cc2d
-FARTHEST_KNOT = 1e6  # in units of the readings' span
-FAINT, PLAIN = 1.0, 4.0  # times the noise: of three readings in a row, or of one alone
-FADING = 0.1  # of the span: the time in which a tail that was lost in the noise falls e-fold
-OUTER_KNOTS = 400  # past each end
-
-
-def _steps_out(end: float, bound: float, first_step: float, span: float) -> Array:
-    """Distances from an `end` of the readings, outward to its `bound` or far away."""
-    steps = np.geomspace(min(first_step, span / 1000), FARTHEST_KNOT * span, OUTER_KNOTS)
-    room = abs(bound - end)
-    return np.append(steps[steps < 0.99 * room], room) if 0 < room < np.inf else steps[steps < room]
-
-
-def _signal(readings: Pooled, body: Body) -> tuple[int, int]:
-    """The positions of the last reading before the tracer surely came, and the last that has it."""
-    curve = np.exp(body.at_readings)
-    noise = np.sqrt(body.theta @ noise_parts(curve, readings.counts))
-    clearance = np.minimum(curve, readings.values) / noise
-    in_a_run = scipy.ndimage.binary_opening(clearance > FAINT, np.ones(3))
-    (sure,) = np.nonzero(in_a_run | (clearance > PLAIN) | (curve == curve.max()))
-    return max(int(sure[0]) - 1, 0), max(int(sure[-1]), 2)
-
-
-def _front(readings: Pooled, body: Body, first: int, bound: float) -> tuple[Array, Array]:
-    """The knots and the log curve, from the lower `bound` to the reading `first`."""
-    times, g, knots = readings.times, body.at_readings, body.knots
-    early = knots <= times[first]
-    # Before the tracer surely came, the curve only falls outward.
-    inside = np.minimum.accumulate(body.log_curve[early][::-1])[::-1]
-
-    steps = _steps_out(times[0], bound, knots[1] - knots[0], np.ptp(times))
-    earlier = times[0] - steps[::-1]
-    outside = log_front(times[:3], g[:3], earlier) + inside[0] - g[0]
-    return np.append(earlier, knots[early]), np.append(outside, inside)
-
-
-def _tail(readings: Pooled, body: Body, last: int, bound: float) -> tuple[Array, Array]:
-    """The knots and the log curve, from the reading `last` to the upper `bound`."""
-    times, g, knots = readings.times, body.at_readings, body.knots
-    span = np.ptp(times)
-    late = knots >= times[last]
-    later = times[-1] + _steps_out(times[-1], bound, knots[-1] - knots[-2], span)
-    tail_knots = np.append(knots[late], later)
-
-    # A power law needs ages above 0.
-    origin = 0 if times[last - 2] > 0 else times[0] - (times[1] - times[0])
-    recent = slice(last - 2, last + 1)
-    continued = log_tail(times[recent] - origin, g[recent], tail_knots - origin)
-    inside, outside = np.split(continued, [late.sum()])
-
-    # Readings in the noise are a ceiling, and a tail that has been lowered stays so.
-    excess = np.maximum.accumulate(np.maximum(inside - body.log_curve[late], 0))
-    inside = inside - excess
-    outside = outside - excess[-1]
-
-    # Past the readings it fades, the sooner the fainter it was beside the noise of a blank.
-    plainly_seen = PLAIN * np.sqrt(body.theta[0] / readings.counts[-1])
-    faintness = (plainly_seen / max(np.exp(inside[-1]), plainly_seen)) ** 2
-    outside -= faintness * (later - times[-1]) / (FADING * span)
-    return tail_knots, np.append(inside, outside)
-
-
-def whole_curve(readings: Pooled, body: Body, support: Support) -> Curve:
-    """The body, continued to the ends of the support."""
-    first, last = _signal(readings, body)
-    front_knots, front = _front(readings, body, first, support[0])
-    tail_knots, tail = _tail(readings, body, last, support[1])
-    middle = (body.knots > front_knots[-1]) & (body.knots < tail_knots[0])
-
-    knots = np.concatenate([front_knots, body.knots[middle], tail_knots])
-    log_curve = np.concatenate([front, body.log_curve[middle], tail])
-    knots, kept = np.unique(np.clip(knots, *support), return_index=True)
-    return Curve(knots, log_curve[kept], support)
+__all__ = ['MOST_MEANS', 'FEWEST_TIMES', 'STILL_HIGH', 'fit_curve', 'curve_and_doubts']
 
 # %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #23464acb
-STILL_HIGH = 0.9  # of the peak; a curve that ends higher has shown nothing of its tail
-NOTABLE_GUESS = 0.02  # of the area; a smaller share is reported, but raises no warning
-
-
 def fit_curve(
     times: ArrayLike,
     concentrations: ArrayLike,
     *,
+    injection: float | tuple[ArrayLike, ArrayLike] | None = None,
+    background: float | str = 0,
     support: tuple[float | None, float | None] | None = None,
     smooth: float = 1.0,
 ) -> Density:
-    """Estimate the density of travel times from a measured breakthrough curve.
+    """Estimate the density of travel times from the readings of a tracer test.
 
     Parameters
     ----------
     times
-        When each reading was taken, counted from a brief injection. The times may be uneven,
-        in any order, and repeated.
+        When each reading was taken, counted from the start of the injection, or on the clock
+        of a measured inlet. The times may be uneven, in any order, and repeated.
     concentrations
-        The readings, less any background, in any unit. Small negative ones count as noise.
+        The readings, in any unit. Small negative ones count as noise.
+    injection
+        None for a brief pulse; the duration of a steady one; `np.inf` for a step; or the pair
+        `(times, concentrations)` measured at the inlet. As in `Density.convolve`, the inlet
+        is 0 before its first row, linear between rows, and stays at its last value.
+    background
+        The reading of water with no tracer, or "auto" to find it from the readings before the
+        tracer came. It is subtracted, also from a measured inlet that has it.
     support
-        Bounds `(low, high)`, as for `fit`. By default the curve starts at 0, unless a time
-        is negative.
+        Bounds `(low, high)` on the travel times, as for `fit`. By default they start at 0,
+        unless the pulse is brief and a time is negative.
     smooth
         A factor from 0.01 to 100 on the widths over which noise is smoothed.
 
     Returns
     -------
     Density
-        The curve divided by its area. Its `summary()` has that "area", and the
-        "recovered_share" of it that lies between the first reading and the last.
+        The travel times. In its `summary()`, the fitted readings are "background" plus "area"
+        times the pdf, or times `convolve` of the injection. With a measured inlet that area is
+        the share that came back, "recovery". After a steady injection it is that share times
+        the concentration injected. All but the "recovered_share" of the curve is a guess.
 
     Notes
     -----
     The noise is estimated from the readings, so a clean curve passes through them. The tail
-    is continued as a power law with a cut-off, and a warning says if over 2% of the area is
-    such a guess. There is no `band`, since readings are not a random sample of arrivals.
+    is continued as a power law with a cut-off. A warning says if over 2% of the curve is such
+    a guess, or if the readings cannot resolve its spread. There is no `band`, since readings
+    are not a random sample of arrivals.
 
     Examples
     --------
@@ -208,90 +92,130 @@ def fit_curve(
     >>> d = fit_curve(minutes, [0, 1.5, 6, 8, 6.5, 4, 2, 0.8, 0.2, 0])
     >>> round(d.mean()), round(d.summary()["area"], -1)
     (36, 290.0)
+    >>> rising = [0, 0.02, 0.15, 0.4, 0.66, 0.84, 0.94, 0.98, 1, 1]
+    >>> round(fit_curve(minutes, rising, injection=float("inf")).median())
+    34
     """
-    density, doubts = curve_and_doubts(times, concentrations, support=support, smooth=smooth)
-    warn(doubts)
+    density, found = curve_and_doubts(
+        times,
+        concentrations,
+        injection=injection,
+        background=background,
+        support=support,
+        smooth=smooth,
+    )
+    warn(found)
     return density
+
+# %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #0f17303a
+MOST_MEANS = 200  # after a brief pulse, the time grows as the cube of their number
 
 
 def curve_and_doubts(
     times: ArrayLike,
     concentrations: ArrayLike,
     *,
+    injection: float | tuple[ArrayLike, ArrayLike] | None = None,
+    background: float | str = 0,
     support: tuple[float | None, float | None] | None = None,
     smooth: float = 1.0,
 ) -> tuple[Density, list[Doubt]]:
     """What `fit_curve` returns, and the doubts of which it warns."""
     recipe = Recipe(options=Options(smooth=smooth))
-    bounds = UNBOUNDED if support is None else checked_support(support)
-    times, values = checked(times, concentrations, bounds)
-    if support is None and times[0] >= 0:
-        bounds = (0.0, np.inf)
+    times, values = checked(times, concentrations, "concentration")
+    inlet, measured = injection_of(injection), not isinstance(injection, Real)
+    before = baseline(times, values)
+    level = background_of(background, before)
+    times, values = checked(times, values - level, "rise over background")
+    if inlet and measured:
+        inlet = without_background(inlet, level, own=background == "auto")
+    bounds = _bounds(support, times, inlet)
 
     peak = values.max()
-    means = pooled(times, values / peak, MOST_SMOOTHED)
-    _check_enough(means)
-    body = smoothed_body(means, smooth)
-    if bounds[1] == np.inf:
+    means = averaged(times, values / peak, MOST_MEANS)
+    _check_enough(means, inlet, bounds)
+    equations, rough, edges = equations_for(inlet, times, means, bounds)
+    body = smoothed_body(equations, rough, smooth)
+    curve = whole_curve(body, bounds)
+
+    readings = _kept(times, values / peak, inlet, edges, curve, body.theta)
+    area = readings.area
+    readings = replace(readings, area=float(area * peak), background=level)
+    found = [*doubts.background_left(times, values, before - level), *doubts.guesses(readings)]
+    if inlet:
+        found += doubts.misfit(means.values, equations.fitted(body.at_ages))
+        found += doubts.unresolved(curve, edges, area * equations.matrix / body.noise[:, None])
+        readings = replace(readings, recovery=readings.area if measured else None)
+    elif bounds[1] == np.inf:
         _check_falling(body)
-    curve = whole_curve(means, body, bounds)
+        found += doubts.flat_top(curve)
+    width = np.ptp(body.ages) / body.freedom
+    return Density(Estimate(curve, float(width)), _recipe=recipe, _readings=readings), found
 
-    readings = _kept(pooled(times, values / peak, MOST_KEPT), curve, body.theta, peak)
-    width = (times[-1] - times[0]) / body.freedom
-    density = Density(Estimate(curve, float(width)), _recipe=recipe, _readings=readings)
-    return density, _guesses(readings)
+# %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #dc125195
+FEWEST_TIMES = 4  # three fix a parabola, and one more tests it
+STILL_HIGH = 0.9  # of the peak; a curve that ends higher has shown nothing of its tail
 
 
-def _check_enough(means: Pooled) -> None:
-    if len(means.times) < FEWEST_TIMES:
+def _bounds(
+    support: tuple[float | None, float | None] | None, times: Array, inlet: Injection | None
+) -> Support:
+    """The least and the greatest travel time."""
+    low, high = UNBOUNDED if support is None else checked_support(support)
+    if inlet:
+        return max(low, 0.0), high
+    if (outside := (times < low) | (times > high)).any():
         raise ValueError(
-            f"a curve needs readings at {FEWEST_TIMES} different times or more, "
-            f"not {len(means.times)}"
+            f"the time {times[outside][0]:g} lies outside the support ({low:g}, {high:g}); "
+            "widen the support or remove the row"
         )
-    if not np.any(means.values > 0):
+    return (0.0 if support is None and times[0] >= 0 else low), high
+
+
+def _check_enough(means: Means, inlet: Injection | None, bounds: Support) -> None:
+    usable = means.times > inlet.onset + bounds[0] if inlet else np.isfinite(means.times)
+    if usable.sum() < FEWEST_TIMES or bounds[1] <= bounds[0]:
+        raise ValueError(
+            f"a curve needs readings at {FEWEST_TIMES} different times or more, not "
+            f"{usable.sum()}; with `injection`, those count at which tracer could have arrived"
+        )
+    if not np.any(means.values[usable] > 0):
         raise ValueError("the readings average 0 or less at every time, so no tracer was seen")
 
 
 def _check_falling(body: Body) -> None:
     if body.log_curve[-1] > body.log_curve.max() + np.log(STILL_HIGH):
-        last = body.knots[-1]
         raise ValueError(
-            f"the curve has not begun to fall by the last reading, at {last:g}, so its area is "
-            "unknown. If the injection was steady, pass the rate of rise of the concentration; "
-            "to describe only the part that was sampled, end the support at the last reading"
+            f"the curve has not begun to fall by the last reading, at {body.ages[-1]:g}, so its "
+            "area is unknown. If the tracer was injected steadily, or the column is cumulative, "
+            "give `injection` as inf, or as its duration. If the readings stand on a large "
+            "background, give `background`. To describe only the part of a brief pulse that was "
+            "sampled, end the support at the last reading"
         )
 
-
-def _kept(means: Pooled, curve: Curve, theta: Array, peak: float) -> Readings:
-    """The readings on the scale of the density. They and `curve` were divided by `peak`."""
+# %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #80a90f9a
+def _kept(
+    times: Array, values: Array, inlet: Injection | None, edges: Array, curve: Curve, theta: Array
+) -> Readings:
+    """The readings over the area under `curve`. `theta` gives their noise."""
+    means = averaged(times, values, MOST_KEPT)
     top = np.argmax(curve.log_density, keepdims=True)
     area = float(np.exp(curve.log_density[top] - curve.logpdf(curve.knots[top]))[0])
-    fitted = area * np.exp(curve.logpdf(means.times))
-    noise = np.sqrt(theta @ noise_parts(fitted, means.counts))
+    if inlet:
+        in_cells = np.diff(curve.cdf(edges)) / np.diff(edges)
+        fitted = response_matrix(inlet, times, means.runs, edges) @ in_cells
+    else:
+        fitted = np.exp(curve.logpdf(means.times))
+    noise = np.sqrt(theta @ noise_parts(area * fitted, means.counts))
+    span = np.array(ages_seen(means.times, inlet))
     return Readings(
         means.times,
         means.values / area,
         noise / area,
-        count=round(means.counts.sum()),
-        area=float(area * peak),
-        before=float(curve.cdf(means.times[:1])[0]),
-        after=float(curve.sf(means.times[-1:])[0]),
+        count=len(times),
+        area=area,
+        before=float(curve.cdf(span)[0]),
+        after=float(curve.sf(span)[1]),
+        injection=inlet,
+        fitted=fitted if inlet else None,
     )
-
-
-def _guesses(readings: Readings) -> list[Doubt]:
-    first, last = readings.span
-    doubts = []
-    if readings.before > NOTABLE_GUESS:
-        words = (
-            f"the tracer was there at the first reading: {readings.before:.1%} of the curve, "
-            f"before {first:g}, is a guess"
-        )
-        doubts.append(Doubt("front-guessed", words, readings.before))
-    if readings.after > NOTABLE_GUESS:
-        words = (
-            f"sampling stopped before the tail ended: {readings.after:.1%} of the curve, past "
-            f"{last:g}, is a guess; if the readings level off at a background, subtract it"
-        )
-        doubts.append(Doubt("tail-guessed", words, readings.after))
-    return doubts

@@ -1,0 +1,201 @@
+"""`fit_curve` after a step, a long pulse or a measured inlet, and over a background."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import integrate, stats
+
+import datakde
+from datakde import fit_curve
+from datakde._density.measured.fit_curve import curve_and_doubts
+from datakde._tracer.injection import Injection, response_matrix
+
+pytestmark = pytest.mark.filterwarnings("error")
+SHARED = Path(__file__).parents[3] / "shared" / "tracer"
+LAW, RANKS = stats.gamma(4, scale=2), [0.1, 0.5, 0.9]
+T = np.linspace(0, 60, 121)
+INLET = stats.gamma(3, scale=2).pdf(T)
+OUTLET = stats.gamma(7, scale=2).pdf(T)  # the shapes of gamma laws add
+TESTS = {
+    "step": (np.inf, LAW.cdf(T)),
+    "long pulse": (20, LAW.cdf(T) - LAW.cdf(T - 20)),
+    "inlet": ((T, INLET), OUTLET),
+}
+
+
+def noisy(clean, size=0.005, seed=0):
+    return clean + size * clean.max() * np.random.default_rng(seed).normal(size=len(clean))
+
+
+def codes(*columns, **options):
+    return [doubt.code for doubt in curve_and_doubts(*columns, **options)[1]]
+
+
+@pytest.fixture(scope="module")
+def d():
+    return fit_curve(T, noisy(0.8 * OUTLET) + 3, injection=(T, INLET + 3), background=3)
+
+
+@settings(max_examples=20)
+@given(seed=st.integers(0, 10**6))
+def test_the_matrix_is_the_integral_of_the_inlet_over_each_cell(seed):
+    rng = np.random.default_rng(seed)
+    at, edges, times = (np.sort(rng.uniform(0, top, 4)) for top in (5, 6, 12))
+    values = rng.random(4)
+
+    def slow(t, low, high):
+        def inlet(age):
+            return np.interp(t - age, at, values, left=0)
+
+        return integrate.quad(inlet, low, high, points=np.clip(t - at, low, high))[0]
+
+    rows = np.array([[slow(t, *edges[j : j + 2]) for j in range(3)] for t in times])
+    fast = response_matrix(Injection(at, values), times, np.array([0, 1, 1, 2]), edges)
+    assert fast == pytest.approx(np.array([rows[0], rows[1:3].mean(axis=0), rows[3]]), abs=1e-9)
+
+
+@pytest.mark.parametrize("name", TESTS)
+def test_each_injection_gives_the_law_and_the_share_that_came_back(name):
+    injection, clean = TESTS[name]
+    found = fit_curve(T, noisy(0.8 * clean), injection=injection)
+    assert found.ppf(RANKS) == pytest.approx(LAW.ppf(RANKS), rel=0.02)
+    assert found.summary()["area"] == pytest.approx(0.8, rel=0.01)
+    assert found.support() == (0, np.inf)
+
+
+def test_convolve_gives_the_fitted_readings_back(d):
+    fitted = d.convolve(T, T, INLET)
+    assert fitted == pytest.approx(d._readings.fitted, abs=1e-3 * fitted.max())
+    assert d.summary()["area"] * fitted == pytest.approx(0.8 * OUTLET, abs=0.01 * OUTLET.max())
+
+
+def test_a_stored_fit_keeps_its_injection(d, tmp_path):
+    d.save(tmp_path / "curve.json")
+    for again in (datakde.load(tmp_path / "curve.json"), pickle.loads(pickle.dumps(d))):
+        assert (again.summary(), repr(again)) == (d.summary(), repr(d))
+        assert again._readings.injection.values == pytest.approx(INLET)
+        assert np.array_equal(again._readings.fitted, d._readings.fitted)
+
+
+def test_bumps_are_found_from_a_few_readings_of_a_step():
+    paths = stats.lognorm(0.15, scale=10), stats.lognorm(0.2, scale=18), stats.lognorm(0.2, 0, 35)
+    t, fine = np.geomspace(5, 60, 30), np.linspace(0, 70, 700)
+    clean, true = sum(p.cdf(t) for p in paths) / 3, sum(p.pdf(fine) for p in paths) / 3
+    fits = [curve_and_doubts(t, noisy(clean, 0.015, seed), injection=np.inf) for seed in range(3)]
+    assert np.mean([np.trapezoid(abs(fit.pdf(fine) - true), fine) for fit, _ in fits]) < 0.16
+
+
+def test_units_and_the_inlets_clock_do_not_matter(d):
+    t, unit = 1e9 + 60 * T, 1e-30
+    moved = fit_curve(t, unit * noisy(0.8 * OUTLET), injection=(t[::-1], unit * INLET[::-1]))
+    assert moved.ppf(RANKS) == pytest.approx(60 * d.ppf(RANKS), rel=1e-3)
+
+
+def test_a_long_log_with_a_jagged_inlet():
+    t = np.arange(20_000.0)
+    inlet = (t > 1000) * (t < 9000) * (2 + np.sign(np.sin(t / 150)))
+    law = stats.gamma(9, scale=10)
+    outlet = np.convolve(inlet, law.pdf(t[:500]))[: len(t)]
+    found = fit_curve(t, noisy(outlet, 0.01), injection=(t, inlet))
+    assert found.ppf(RANKS) == pytest.approx(law.ppf(RANKS), rel=0.02)
+
+
+def test_a_step_that_was_cut_short_says_how_much_is_a_guess():
+    t = np.linspace(0, LAW.ppf(0.8), 40)
+    with pytest.warns(datakde.DatakdeWarning, match="stopped before the tail ended"):
+        cut = fit_curve(t, LAW.cdf(t), injection=np.inf)
+    assert cut.summary()["recovered_share"] == pytest.approx(0.8, abs=0.03)
+
+
+def test_a_support_bounds_the_travel_times_and_not_the_readings():
+    law = stats.uniform(5, 10)
+    found = fit_curve(T, law.cdf(T), injection=np.inf, support=(5, 15))
+    assert found.pdf([4, 6, 14, 16]) == pytest.approx([0, 0.1, 0.1, 0], abs=0.002)
+
+
+def test_an_inlet_much_smoother_than_the_travel_times_is_said_to_be_so():
+    inlet = stats.norm(20, 5)
+    found, doubts = curve_and_doubts(T, noisy(inlet.pdf(T - 8)), injection=(T, inlet.pdf(T)))
+    assert [doubt.code for doubt in doubts] == ["unresolved"]
+    assert found.median() == pytest.approx(8, rel=0.02)
+
+
+def test_a_long_pulse_that_was_not_declared_names_injection():
+    with pytest.warns(datakde.DatakdeWarning, match="flat top.*`injection`"):
+        fit_curve(T[::2], noisy(LAW.cdf(T[::2]) - LAW.cdf(T[::2] - 30)))
+
+
+@pytest.mark.parametrize("injection", [np.inf, 40])
+def test_the_wrong_injection_is_a_misfit(injection):
+    assert "injection-misfit" in codes(T, noisy(TESTS["long pulse"][1]), injection=injection)
+
+
+def test_a_background_is_pointed_out_and_then_found():
+    t = T[::2]
+    readings = noisy(stats.gamma(12, scale=2).pdf(t)) + 0.02
+    assert "background-left" in codes(t, readings)
+    found = fit_curve(t, readings, background="auto")
+    assert found.summary()["area"] == pytest.approx(1, rel=0.02)
+
+
+@pytest.mark.parametrize(("level", "background"), [(5, "auto"), (0, "auto"), (0, 3)])
+def test_an_inlet_loses_the_background_that_it_has(level, background):
+    t = np.arange(-10, 60, 0.5)
+    inlet, outlet = stats.gamma(3, scale=2).pdf(t), stats.gamma(7, scale=2).pdf(t)
+    found = fit_curve(t, noisy(outlet) + 3, injection=(t, inlet + level), background=background)
+    assert found.ppf(RANKS) == pytest.approx(LAW.ppf(RANKS), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        *[({"injection": bad}, "injection must be") for bad in (0, -1, np.nan, "a", True, (0, 5))],
+        ({"injection": INLET}, "the pair"),
+        ({"injection": (T, INLET[1:])}, "one length"),
+        ({"injection": (T, 0 * T)}, "no inlet concentration is above 0"),
+        ({"injection": (T, np.where(T == 9, -9999, INLET))}, "missing reading"),
+        ({"injection": (T + 100, INLET)}, "could have arrived"),
+        ({"injection": 5, "support": (70, None)}, "could have arrived"),
+        ({"background": "yes"}, "a number or 'auto'"),
+        ({"background": np.nan}, "a number or 'auto'"),
+        ({"background": 9}, "no rise over background"),
+    ],
+)
+def test_a_bad_option_names_its_fault(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        fit_curve(T, OUTLET, **options)
+
+
+def test_the_foot_of_the_front_is_not_taken_for_a_background():
+    t = np.geomspace(1, 40, 60)
+    with pytest.raises(ValueError, match="give it as a number"):
+        fit_curve(t, LAW.pdf(t), background="auto")
+
+
+@settings(max_examples=6)
+@given(seed=st.integers(0, 10**6), n=st.integers(5, 20), length=st.sampled_from([0.01, 3, np.inf]))
+def test_any_readings_give_a_density(seed, n, length):
+    rng = np.random.default_rng(seed)
+    t, c = 10 ** rng.uniform(-1, 2, n), rng.lognormal(0, 2, n) * (rng.random(n) < 0.8)
+    c[0] += 1
+    quantiles = curve_and_doubts(t, c, injection=length)[0].ppf(np.linspace(0.001, 0.999, 50))
+    assert np.isfinite(quantiles).all() and np.all(np.diff(quantiles) >= 0)
+
+
+@pytest.mark.skipif(not SHARED.exists(), reason="the real tests are not here")
+@pytest.mark.parametrize(
+    ("name", "injection", "right", "within"),
+    [
+        ("sand_step", np.inf, [3.94, 4.48, 5.17], 0.03),
+        ("loam_pulse", 3.102, [0.70, 0.93, 1.49], 0.03),
+        ("stream", "upstream", [0.21, 0.265, 0.39], 0.08),
+    ],
+)
+def test_real_tests(name, injection, right, within):
+    times, *inlet, outlet = np.loadtxt(SHARED / f"{name}.csv", delimiter=",", skiprows=1).T
+    found = fit_curve(times, outlet, injection=(times, *inlet) if inlet else injection)
+    assert found.ppf(RANKS) == pytest.approx(right, rel=within)
