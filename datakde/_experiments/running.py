@@ -18,7 +18,7 @@ from typing import TypeVar
 from IPython.display import Markdown
 
 # %% auto #0
-__all__ = ['T', 'sized', 'table', 'saved_table', 'shared_by']
+__all__ = ['T', 'sized', 'table', 'shared_by']
 
 # %% ../../nbs/experiments/10_running.ipynb #0089c0aa
 T = TypeVar("T")
@@ -38,16 +38,6 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]], digits: in
 
     lines = [row(header), row(["---"] * len(header)), *map(row, rows)]
     return Markdown("\n".join(lines))  # type: ignore[no-untyped-call]
-
-# %% ../../nbs/experiments/10_running.ipynb #03c68722
-def saved_table(page: Path, heading: str) -> list[dict[str, str]]:
-    """The rows of the first table that `page` has saved after `heading`, by their columns."""
-    cells = json.loads(page.read_text(encoding="utf-8"))["cells"]
-    first = next(i for i, cell in enumerate(cells) if heading in "".join(cell["source"]))
-    outputs = (output.get("data", {}) for c in cells[first:] for output in c.get("outputs", []))
-    text = next("".join(data["text/markdown"]) for data in outputs if "text/markdown" in data)
-    header, _, *rows = ([c.strip() for c in line.split("|")[1:-1]] for line in text.splitlines())
-    return [dict(zip(header, row, strict=True)) for row in rows]
 
 # %% ../../nbs/experiments/10_running.ipynb #db044ea3
 @cache

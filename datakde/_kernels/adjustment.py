@@ -12,7 +12,7 @@ from scipy.special import logit
 
 from .._arrays import Array
 from .._sample.summary import Summary
-from .._theory.rank_grid import least, spline_basis
+from .._theory.least_error import least, spline_basis
 from .._theory.varying import varying_epsilon
 
 # %% auto #0

@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
+from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
 
 from .notation import Floats
 
 # %% auto #0
-__all__ = ['LAWS', 'OTHER_LAWS', 'MIXTURES', 'POWER_TAILS', 'LIGHTER_TAILS', 'STEEP_FRONTS', 'Errors', 'Law', 'Mixture',
-           'SkewedStable']
+__all__ = ['LAWS', 'Errors', 'Law', 'Mixture', 'SkewedStable']
 
 # %% ../../nbs/theory/11_laws.ipynb #6b5e62be
 class Errors(NamedTuple):
@@ -126,8 +126,7 @@ class SkewedStable:
 
     def ppf(self, q: ArrayLike) -> Floats:
         t = np.sinh(np.linspace(np.arcsinh(-6), 20, 40_000))
-        density = self.pdf(t)
-        cdf = np.append(0, np.cumsum(np.diff(t) * (density[1:] + density[:-1]) / 2))
+        cdf = cumulative_trapezoid(self.pdf(t), t, initial=0)
         return np.asarray(np.interp(np.asarray(q, float), cdf / cdf[-1], t))
 
 # %% ../../nbs/theory/11_laws.ipynb #32347341
@@ -145,72 +144,3 @@ LAWS = {
     ),
     "two peaks": Law(Mixture((0.5, stats.norm(-1.5, 0.5)), (0.5, stats.norm(1.5, 0.5)))),
 }
-
-# %% ../../nbs/theory/11_laws.ipynb #b89204ea
-OTHER_LAWS = {
-    "uniform": Law(stats.uniform()),
-    "gamma(2)": Law(stats.gamma(2)),
-    "gamma(0.7), a pole": Law(stats.gamma(0.7)),
-    "Pareto(1.5)": Law(stats.pareto(1.5)),
-    "Student(3)": Law(stats.t(3)),
-    "beta(2, 5)": Law(stats.beta(2, 5)),
-    "left-skewed Gumbel": Law(stats.gumbel_l()),
-    "claw": Law(
-        Mixture((0.5, stats.norm()), *((0.1, stats.norm(k / 2 - 1, 0.1)) for k in range(5)))
-    ),
-    "spike on a slab": Law(Mixture((2 / 3, stats.norm()), (1 / 3, stats.norm(0, 0.1)))),
-    "far apart": Law(Mixture((0.7, stats.norm()), (0.3, stats.norm(60, 3)))),
-}
-
-# %% ../../nbs/theory/11_laws.ipynb #3a109c24
-def _normals(*parts: tuple[float, float, float]) -> Law:
-    """A mixture of normal laws, each given as (share, mean, deviation)."""
-    return Law(Mixture(*((share, stats.norm(mean, sd)) for share, mean, sd in parts)))
-
-
-MIXTURES = {
-    "2, skewed": _normals((0.2, 0, 1), (0.2, 1 / 2, 2 / 3), (0.6, 13 / 12, 5 / 9)),
-    "3, strongly skewed": _normals(
-        *((1 / 8, 3 * (2 / 3) ** k - 3, (2 / 3) ** k) for k in range(8))
-    ),
-    "4, kurtotic": OTHER_LAWS["spike on a slab"],
-    "5, outlier": _normals((0.1, 0, 1), (0.9, 0, 0.1)),
-    "6, bimodal": _normals((0.5, -1, 2 / 3), (0.5, 1, 2 / 3)),
-    "7, separated": LAWS["two peaks"],
-    "8, skewed bimodal": _normals((0.75, 0, 1), (0.25, 1.5, 1 / 3)),
-    "9, trimodal": _normals((0.45, -1.2, 0.6), (0.45, 1.2, 0.6), (0.1, 0, 0.25)),
-    "10, claw": OTHER_LAWS["claw"],
-    "12, asymmetric claw": _normals(
-        (0.5, 0, 1), *((2 ** (1 - k) / 31, k + 0.5, 2**-k / 10) for k in range(-2, 3))
-    ),
-    "14, smooth comb": _normals(
-        *((2 ** (5 - k) / 63, (65 - 96 / 2**k) / 21, 32 / 63 / 2**k) for k in range(6))
-    ),
-    "15, discrete comb": _normals(
-        *((2 / 7, (12 * k - 15) / 7, 2 / 7) for k in range(3)),
-        *((1 / 21, 2 * k / 7, 1 / 21) for k in range(8, 11)),
-    ),
-}
-
-# %% ../../nbs/theory/11_laws.ipynb #63c82ae6
-POWER_TAILS = {
-    **{name: LAWS[name] for name in ("Cauchy", "Lévy", "1.5-stable", "two channels")},
-    **{name: OTHER_LAWS[name] for name in ("Pareto(1.5)", "Student(3)")},
-    "Pareto(0.5)": Law(stats.pareto(0.5)),
-    "Fréchet(2)": Law(stats.invweibull(2)),
-    "Burr(5, 0.3)": Law(stats.burr12(5, 0.3)),
-}
-LIGHTER_TAILS = {
-    **{name: LAWS[name] for name in ("normal", "exponential", "lognormal", "inverse Gaussian")},
-    "gamma(2)": OTHER_LAWS["gamma(2)"],
-    "Weibull(0.7)": Law(stats.weibull_min(0.7)),
-}
-STEEP_FRONTS = (
-    "Lévy",
-    "1.5-stable",
-    "two channels",
-    "Fréchet(2)",
-    "Burr(5, 0.3)",
-    "lognormal",
-    "inverse Gaussian",
-)

@@ -5,41 +5,20 @@
 # %% ../../nbs/theory/07_varying_bandwidth.ipynb #f0a9ee6a
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
 from .notation import Floats
-from .rank_grid import GAUSSIAN, Kernel, RankGrid, bell
 from .unbiased import GAUSSIAN_REACH
 
 # %% auto #0
-__all__ = ['ErrorTerms', 'varying_mise', 'varying_epsilon']
+__all__ = ['bell', 'varying_epsilon']
 
-# %% ../../nbs/theory/07_varying_bandwidth.ipynb #8fc3753e
-class ErrorTerms(NamedTuple):
-    squared_bias: float
-    variance: float
-    slopes: Floats  # of their sum, in the log of each bandwidth
-
-    @property
-    def mise(self) -> float:
-        return self.squared_bias + self.variance
-
-
-def varying_mise(h: Floats, n: float, law: RankGrid, kernel: Kernel = GAUSSIAN) -> ErrorTerms:
-    """Equations (1) and (2), when an observation at `law.y[k]` has the bandwidth `h[k]`."""
-    u = (law.edges[:, None] - law.y) / h
-    mean = law.cell_means(kernel.cdf(u) @ law.weight)
-    noise = kernel.roughness * law.weight / (n * h)
-
-    squared_bias = law.integral((mean - law.density) ** 2)
-    variance = noise.sum() - law.integral(mean**2) / n
-
-    # r is level within each cell, so r' is a jump at each edge.
-    jumps = np.diff((1 - 1 / n) * mean - law.density, prepend=0, append=0)
-    slopes = 2 * law.weight * (jumps @ (u * kernel.pdf(u))) - noise
-    return ErrorTerms(squared_bias, variance, slopes)
+# %% ../../nbs/theory/07_varying_bandwidth.ipynb #56a973b7
+def bell(z: Floats) -> Floats:
+    """The standard normal density. Far out it is held at 1e-44, since underflow is slow."""
+    return np.asarray(np.exp(-np.minimum(z * z, 200) / 2) / math.sqrt(2 * math.pi))
 
 # %% ../../nbs/theory/07_varying_bandwidth.ipynb #fb7d2d3d
 def varying_epsilon(

@@ -9,12 +9,12 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from pages import particle_runs, real_columns
+from pages import more_laws, particle_runs, real_columns
 from scipy import stats
 
 import datakde
 from datakde._files.arrivals import example_arrivals
-from datakde._theory.laws import LAWS, POWER_TAILS
+from datakde._theory.laws import LAWS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 MARGIN = 0.04
@@ -59,7 +59,7 @@ def test_known_laws(n, bounded):
 def test_far_tails():
     misses = [
         law.far_tail_error(datakde.fit(law.sample(1000, seed)).sf)
-        for law in POWER_TAILS.values()
+        for law in more_laws.POWER_TAILS.values()
         for seed in range(4)
     ]
     assert float(np.mean(misses)) == pytest.approx(FAR_TAILS, rel=MARGIN)

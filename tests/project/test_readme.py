@@ -6,8 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-
-from datakde._experiments.running import saved_table
+from pages import running_page
 
 ROOT = Path(__file__).parents[2]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
@@ -21,15 +20,15 @@ def test_its_links_and_its_picture_lead_to_files():
 
 def test_its_evidence_is_what_the_pages_have_saved():
     pages = ROOT / "nbs" / "experiments"
-    for row in saved_table(pages / "00_particles.ipynb", "## The headline"):
+    for row in running_page.saved_table(pages / "00_particles.ipynb", "## The headline"):
         assert "{particles} particles | {whole} | {front} | {tail} |".format(**row) in README
-    needed = saved_table(pages / "00_particles.ipynb", "## How many particles")[1][
+    needed = running_page.saved_table(pages / "00_particles.ipynb", "## How many particles")[1][
         "the best peer's"
     ]
     assert f"needs about {needed} particles" in README
-    columns = saved_table(pages / "02_real_data.ipynb", "## The ratios")[0]
+    columns = running_page.saved_table(pages / "02_real_data.ipynb", "## The ratios")[0]
     assert f"500 rows | {columns['mean ratio']} |" in README
-    laws = saved_table(pages / "01_accuracy.ipynb", "## With two rivals")[-1]
+    laws = running_page.saved_table(pages / "01_accuracy.ipynb", "## With two rivals")[-1]
     assert "1,000 values | {L1} |  | {tail} |".format(**laws) in README
 
 

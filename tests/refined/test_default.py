@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pages import plain
+from pages import more_laws, plain
 from scipy import integrate, stats
 
 import datakde
@@ -16,7 +16,7 @@ from datakde._refined.log_f import log_f
 from datakde._refined.starts import find_ends
 from datakde._refined.windows import Sums, log_ratio, windows_for
 from datakde._sample.summary import Summary
-from datakde._theory.laws import LAWS, LIGHTER_TAILS, MIXTURES, POWER_TAILS, STEEP_FRONTS
+from datakde._theory.laws import LAWS
 
 seeds = st.integers(0, 10**6)
 
@@ -37,9 +37,9 @@ def test_a_heavy_left_tail_stays_heavy():
     assert abs(np.log10(np.median([d.cdf(law.ppf(1e-5)) for d in fits(law)]) / 1e-5)) < 0.5
 
 
-@pytest.mark.parametrize("name", STEEP_FRONTS)
+@pytest.mark.parametrize("name", more_laws.STEEP_FRONTS)
 def test_a_front_is_neither_a_shelf_nor_a_cliff(name):
-    law = (POWER_TAILS | LIGHTER_TAILS)[name]
+    law = (more_laws.POWER_TAILS | more_laws.LIGHTER_TAILS)[name]
     curves = [datakde.fit(law.sample(1000, seed)) for seed in range(9)]
     far_ahead, just_ahead = np.median([d.cdf(law.ppf([2e-5, 5e-4])) for d in curves], axis=0)
     assert far_ahead < 5e-4 and just_ahead > 1e-4
@@ -60,7 +60,7 @@ def test_seven_decades_at_a_third_of_the_first_arrival(real_data):
 
 
 def test_a_narrow_peak_over_a_broad_one():
-    law = MIXTURES["5, outlier"]
+    law = more_laws.MIXTURES["5, outlier"]
     assert np.mean([law.errors(datakde.fit(law.sample(1000, s)).pdf).ise for s in range(9)]) < 0.007
 
 

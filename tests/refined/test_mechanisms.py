@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from pages import particle_runs
+from pages import more_laws, particle_runs
 from scipy import stats
 
 import datakde
@@ -16,7 +16,7 @@ from datakde._curves import clusters
 from datakde._files.arrivals import example_arrivals
 from datakde._refined import blend, candidates, correction, knots, log_f, mixtures, search, starts
 from datakde._refined import windows as windows_module
-from datakde._theory.laws import LAWS, MIXTURES, OTHER_LAWS, Law
+from datakde._theory.laws import LAWS, Law
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 POSITIVE = (0, None)
@@ -191,7 +191,7 @@ def error_at_the_front_of_more_particles():
 
 @mechanism("laws that are only pilots", candidates, 0.0007, ONLY_PILOTS=())
 def error_on_a_uniform_law():
-    return l1(OTHER_LAWS["uniform"], 10_000, 4)
+    return l1(more_laws.OTHER_LAWS["uniform"], 10_000, 4)
 
 
 @mechanism("trim ahead of the front", blend, 1e-05, FRONT_ONSET=1e9)
@@ -256,7 +256,7 @@ OWN_LAWS = {
     "Pareto": stats.lomax(2),
     "uniform": stats.uniform(),
     "two peaks": LAWS["two peaks"],
-    "two scales": MIXTURES["5, outlier"],
+    "two scales": more_laws.MIXTURES["5, outlier"],
 }
 
 

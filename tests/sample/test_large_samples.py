@@ -8,6 +8,7 @@ import pytest
 from distributed import Client
 from hypothesis import given
 from hypothesis import strategies as st
+from pages import more_laws
 
 import datakde
 from datakde._density.fit import fit_parts
@@ -15,10 +16,10 @@ from datakde._sample.checks import Sample
 from datakde._sample.counts import EXACT_ENTRIES, Counts, merge
 from datakde._sample.scan import SORTED_ROWS, scan
 from datakde._sample.tallies import counted_by_bins
-from datakde._theory.laws import LAWS, OTHER_LAWS
+from datakde._theory.laws import LAWS
 
 LEVELS = np.linspace(0.01, 0.999, 100)
-EVERY_LAW = LAWS | OTHER_LAWS
+EVERY_LAW = LAWS | more_laws.OTHER_LAWS
 
 
 def assert_same(one, other, t):
