@@ -188,6 +188,13 @@ website:
               - internals/files/simulators/02_modpath.ipynb
               - internals/files/simulators/03_prt.ipynb
               - internals/files/simulators/04_dfnworks.ipynb
+              - internals/files/model/01_grid.ipynb
+              - internals/files/model/02_folder.ipynb
+              - internals/files/model/03_flows.ipynb
+              - internals/files/model/04_weights.ipynb
+              - internals/files/model/05_balance.ipynb
+              - internals/files/model/06_weighing.ipynb
+              - internals/files/model/07_speed.ipynb
           - section: Wells
             contents:
               - internals/wells/01_wells.ipynb

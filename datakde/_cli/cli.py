@@ -125,6 +125,7 @@ examples:
   datakde fit run.mpend --zone 2 --band --plot well.pdf --label "travel time (days)"
   datakde fit run.mpend --by end-cell --table wells.csv --plot wells.png
   datakde fit run.mpend --by zone --divide 365.25 --input nitrate.csv -o forecast.csv
+  datakde fit run.trk --model flow --by well --divide 365.25 --table wells.csv
   datakde fit run.mpend --join start-cell cells.csv --join end-cell wells.csv --by well \\
       --weights recharge --divide 365.25 --input nitrate.csv --source land_use -o forecast.csv
   datakde fit wells.xlsx --column time --weights flux --support 0 inf --json
@@ -165,6 +166,12 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
         metavar=("KEY", "TABLE"),
         help="give the particles the columns of a TABLE whose first column holds the KEY: "
         f"{', '.join(JOIN_KEYS)}; once for each key (MODPATH, PRT)",
+    )
+    add(
+        "--model",
+        metavar="FOLDER",
+        help="the MODFLOW 6 flow model, which gives the particles their weights and, for "
+        "--by well, their wells (PRT, MODPATH 7)",
     )
     add(
         "--no-streamtubes",

@@ -31,7 +31,7 @@ __all__ = ['READ_OPTIONS', 'FORECAST_OPTIONS', 'EXAMPLE_FOLDER', 'run_fit', 'run
 # %% ../../nbs/internals/cli/02_commands.ipynb #92b91c56
 READ_OPTIONS = (
     *("column", "weights", "censored", "upper", "below", "limit"),
-    *("concentration", "zone", "group", "join", "streamtubes", *TABLE_OPTIONS),
+    *("concentration", "zone", "group", "join", "model", "streamtubes", *TABLE_OPTIONS),
 )
 FORECAST_OPTIONS = ("source", "input_column", "half_life", "hold")
 
@@ -111,7 +111,7 @@ def _needs(arguments: Namespace, grid: Grid) -> Needs:
     has_rows = bool(arguments.output or arguments.input)
     return Needs(
         densities=has_rows or bool(arguments.plot),
-        particles=arguments.source is not None,
+        particles=bool(arguments.source is not None or arguments.model),
         measures=bool(arguments.table or (arguments.json and arguments.by is not None)),
         check_count=grid.check_rows if has_rows else None,
     )

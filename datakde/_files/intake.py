@@ -22,7 +22,7 @@ from .join import Join, read_joins
 from .own_tables import is_path
 from .parts import Label, Reading, natural_order, to_labels
 from .read import count_particles, dialect_of, read_parts
-from .tables.source import quoted
+from .tables.source import option, quoted
 
 # %% auto #0
 __all__ = ['Announce', 'WHOLE', 'Intake', 'expanded', 'divided', 'concatenated', 'read_files']
@@ -47,6 +47,8 @@ class Intake:
     released: float = 0.0
     backward: bool | None = None
     joined_by: Mapping[str, str] = field(default_factory=dict)  # the key of each joined column
+    lost: float = 0.0  # the share of a joined weight that no particle carries
+    balance: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of each well
     release_times: set[float] = field(default_factory=set)  # the first and last of each file
     notes: list[str] = field(default_factory=list)  # those that are no doubts
     doubts: dict[str, list[Doubt]] = field(default_factory=dict)  # by the name of the file
@@ -66,6 +68,7 @@ class Intake:
         if reading.backward is not None:
             self.backward = reading.backward
         self.joined_by = reading.joined_by or self.joined_by
+        self.lost, self.balance = max(self.lost, reading.lost), reading.balance
         if len(released := arrivals.particles.get("release-time", np.empty(0))):
             self.release_times |= {released.min(), released.max()}
         self.doubts.setdefault(file, []).extend(reading.doubts)
@@ -247,6 +250,11 @@ def read_files(
     """The pieces of each part, by its label. The options are those of `read`."""
     if not paths:
         raise ValueError("the list of files is empty")
+    if len(paths) > 1 and options.get("model") is not None:
+        raise ValueError(
+            f"{option('model')} shares each cell's water among all its particles, so give them in "
+            "one file, such as the track file of the PRT model's output control"
+        )
     intake.files = f"{len(paths)} files" if len(paths) > 1 else _name_of(paths[0])
     readings = _readings(paths, by, options, intake, announce)
     if by is None:

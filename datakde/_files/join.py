@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array, Index, Mask
+from .._doubts import Doubt
 from .kinds import Dialect
 from .own_tables import own_table
 from .parts import Label, clean_label, labels_in, to_labels
@@ -22,7 +23,7 @@ from .tables.source import normal_name, option, quoted
 from .tables.table import Cells, Columns
 
 # %% auto #0
-__all__ = ['JOIN_KEYS', 'FROM_ONE', 'Join', 'read_joins', 'with_counts_of', 'JoinedColumn', 'joined_columns']
+__all__ = ['JOIN_KEYS', 'FROM_ONE', 'Join', 'read_joins', 'with_counts_of', 'water_left_out', 'JoinedColumn', 'joined_columns']
 
 # %% ../../nbs/internals/files/07_join.ipynb #36a00ab4
 JOIN_KEYS = ("particle", "group", "start-cell", "end-cell")
@@ -141,6 +142,8 @@ class Join:
                 f"and {self.table.name} has more of them; read the whole model's track file with "
                 f"{option('group')}, or join a table of only this file's release points"
             )
+        if self.key in ends.top_cells:  # a table of the land serves for the cells under it too
+            wanted = np.where(np.isin(wanted, keys), wanted, ends.top_cells[self.key])
         order = np.argsort(keys)
         nearest = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
         found = keys[nearest] == wanted
@@ -194,6 +197,21 @@ def with_counts_of(ends: Endpoints, join: Join) -> Join:
 
 # %% ../../nbs/internals/files/07_join.ipynb #770b2923
 _NAME_LIKE = re.compile(r"[-+]?0\d.*|\d{16,}")  # as a number, it would lose some of its digits
+_NOTABLE_LOSS = 0.01  # of the water; less is only noted
+_DRAPED = (
+    "A draped particle starts in a lower layer, so move the row of the dry cell above it, with "
+    f"its recharge, to the cell where it starts, or let {option('model')} give the weights"
+)
+
+
+def water_left_out(lost: float) -> list[Doubt]:
+    """A doubt if so large a share of the water has no particle to carry it."""
+    words = (
+        f"{lost:.0%} of the joined weight has no particle, or only stranded ones, so that water is "
+        "in no well's ages or forecast. Release particles wherever it enters; under a dry top "
+        f"layer that takes DRAPE in PRT, or drape=1 in MODPATH. {_DRAPED}"
+    )
+    return [Doubt("water-left-out", words, lost)] if lost > _NOTABLE_LOSS else []
 
 
 @dataclass(frozen=True)
@@ -222,8 +240,8 @@ class JoinedColumn:
         codes, labels = self.labels
         return np.array([*map(str, labels), ""], dtype=object)[codes]
 
-    def weights(self, needed: Mask) -> tuple[Array, list[str]]:
-        """The weight of each particle, which those in `needed` must have, and some notes."""
+    def weights(self, needed: Mask) -> tuple[Array, list[str], float]:
+        """The weight of each particle, which those in `needed` must have; notes; the share lost."""
         table, totals = self.join.table, self._totals()
         counts = self.join.counts_in_all
         counts = self.join.counts(self.ends, self.rows) if counts is None else counts
@@ -234,12 +252,16 @@ class JoinedColumn:
         notes = []
         if count := int(lacking.sum()):
             notes.append(f"shares leave out {particles(count)} with no weight in {table.name}")
-        if unused := np.nansum(totals[counts == 0]):
+        whole, unused = np.nansum(totals) or 1, np.nansum(totals[counts == 0])
+        if unused:
             notes.append(
-                f"shares leave out {100 * unused / np.nansum(totals):.3g}% of {quoted(self.name)}, "
+                f"shares leave out {100 * unused / whole:.3g}% of {quoted(self.name)}, "
                 f"in rows of {table.name} that have no particle"
             )
-        return np.nan_to_num(weights), notes
+        lost = np.nansum(weights[self.ends.fates == Fate.STRANDED])
+        if self.join.key != "group":  # an unused group is only a well that was not tracked
+            lost += unused
+        return np.nan_to_num(weights), notes, float(lost / whole)
 
     def _numbers(self) -> Array | None:
         table = self.join.table
@@ -277,10 +299,12 @@ class JoinedColumn:
         if join.key == "group":
             key = quoted(dict(enumerate(ends.group_names, 1)).get(int(key), key))
         advice = "" if join.key == "group" else f" ({FROM_ONE})"
+        if join.key == "start-cell":
+            advice += f". {_DRAPED}"
         return (
             f"{join.table.name} has no row for {join.key} {key}, which leaves "
             f"{particles(int(lacking.sum()))} of {ends.file} without a weight; give every "
-            f"{join.key} a row, with 0 for no water{advice}"
+            f"{join.key} a row, with 0 only if no water enters there{advice}"
         )
 
 # %% ../../nbs/internals/files/07_join.ipynb #8121d7c8

@@ -92,6 +92,8 @@ class Reading:
     doubts: tuple[Doubt, ...] = ()  # their words are among its notes
     backward: bool | None = None  # whether the particles were tracked backward, if that is known
     joined_by: Mapping[str, str] = field(default_factory=dict)  # the key of each joined column
+    lost: float = 0.0  # the share of a joined weight that no particle carries
+    balance: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # flow and pumping
 
 # %% ../../nbs/internals/files/04_parts.ipynb #5de39ab2
 def split(

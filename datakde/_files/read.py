@@ -16,6 +16,7 @@ from .._doubts import warn
 from .arrivals import Arrivals
 from .join import Join, read_joins, with_counts_of
 from .kinds import Dialect, opened
+from .model.weighing import MODEL_KEYS, select_in_model
 from .parts import Label, Reading
 from .selection import keys_for, select
 from .simulators.dfnworks import is_dfnworks, read_dfnworks
@@ -39,6 +40,7 @@ def read_parts(
     by: str | int | None,
     *,
     join: Any = None,
+    model: Any = None,
     streamtubes: bool = True,
     nan_policy: str = "raise",
     **options: Any,
@@ -55,14 +57,17 @@ def read_parts(
             raise ValueError(f"a column is given by its name or number, not a {type(key).__name__}")
     joins = read_joins(join, dialect_of(options))
     dialect = Dialect() if joins else dialect_of(options)  # a simulator's file leaves nothing open
+    keys = keys_for(request, joins).union(() if model is None else MODEL_KEYS)
 
-    with opened(path, replace(request, keys=keys_for(request, joins)), dialect) as file:
+    with opened(path, replace(request, keys=keys), dialect) as file:
         if isinstance(file, Endpoints):
-            return select(file, request, joins)
-        if joins:
+            if model is None:
+                return select(file, request, joins)
+            return select_in_model(file, request, joins, model)
+        if joins or model is not None:
             raise ValueError(
-                f"{file.name} has no cells or groups, so {option('join')} does not apply; "
-                "it is for the files of MODPATH and PRT"
+                f"{file.name} has no cells or groups, so {option('join' if joins else 'model')} "
+                "does not apply; it is for the files of MODPATH and PRT"
             )
         return read_dfnworks(file, request) if is_dfnworks(file) else read_table(file, request)
 
@@ -93,6 +98,7 @@ def read(
     zone: int | None = None,
     group: str | int | None = None,
     join: Mapping[str, Any] | None = None,
+    model: Any = None,
     streamtubes: bool = True,
     nan_policy: str = "raise",
     delimiter: str | None = None,
@@ -127,6 +133,9 @@ def read(
         is "particle", "group", "start-cell" or "end-cell", each counted from 1. A table is a
         path, or named columns such as a DataFrame. Its first column holds the key, and the
         others become columns of the particles. The last four options then describe these tables.
+    model : the MODFLOW 6 flow model of a run of PRT or MODPATH 7, as flopy's model or its folder.
+        The particles gain the columns "well", "flow" and "boundary", and are weighted by "flow".
+        A warning tells if they do not bring a well the water that it pumps, and why.
     streamtubes : False leaves out the start positions of MODPATH or PRT, so that a fit takes the
         particles as a random sample.
     nan_policy : "raise" at an empty or NaN cell, or "omit" its row.
@@ -164,6 +173,7 @@ def read(
         zone=zone,
         group=group,
         join=join,
+        model=model,
         streamtubes=streamtubes,
         nan_policy=nan_policy,
         delimiter=delimiter,
@@ -182,7 +192,8 @@ def read_by(path: Source, by: str | int, **options: Any) -> dict[Label, Arrivals
     ----------
     path : a path, an open file, or "-" for standard input.
     by : "zone", "group", "start-cell", "end-cell" or a joined column for MODPATH and PRT, and
-        PRT's "name". For a table, a column of labels, by name or by number from 1.
+        PRT's "name"; "release-time"; and "well" if there is a `model`.
+        For a table, a column of labels, by name or by number from 1.
     **options : those of `read`.
 
     Returns

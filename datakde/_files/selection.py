@@ -14,7 +14,7 @@ import numpy as np
 from .._arrays import Mask
 from .._doubts import Doubt
 from .arrivals import AFTER_RELEASE, START, Arrivals, NothingSelected
-from .join import FROM_ONE, Join, JoinedColumn, joined_columns
+from .join import FROM_ONE, Join, JoinedColumn, joined_columns, water_left_out
 from .parts import Reading, clean_label, label_doubts, labels_in, split
 from datakde._files.simulators.endpoints import (
     NEVER,
@@ -34,7 +34,7 @@ from .tables.text import Request
 __all__ = ['WAYS_TO_SPLIT', 'keys_for', 'select']
 
 # %% ../../nbs/internals/files/08_selection.ipynb #43d3a28f
-WAYS_TO_SPLIT = ("zone", "group", "start-cell", "end-cell", "name")
+WAYS_TO_SPLIT = ("zone", "group", "start-cell", "end-cell", "name", "release-time")
 _FOR_TABLES = ("column", "censored", "upper", "below", "limit", "concentration")
 
 
@@ -78,6 +78,7 @@ class _Selection:
         self.absent = [ends.fault] if ends.fault else []
         self.notes: list[str] = []
         self.doubts = list(ends.doubts)
+        self.lost = 0.0  # the share of a joined weight that no particle carries
 
     def leave_out(self, which: Mask, reason: str) -> None:
         self.left_out[reason] += int((self.kept & which).sum())
@@ -128,6 +129,12 @@ class _Selection:
         elif not self.kept.any():
             key, table = column.join.key, column.join.table.name
             advice = "check how the groups are spelt" if key == "group" else FROM_ONE
+            if key == "end-cell" and not self.ends.backward:
+                advice = (
+                    "if the particles passed through the wells, those are weak sinks, so track "
+                    "backward, or stop them there (STOP_AT_WEAK_SINK in PRT, 'stop_at' in "
+                    f"MODPATH); if not, {advice}"
+                )
             if self.ends.backward is not None and key.endswith("cell"):
                 way, end = ("backward", "start") if self.ends.backward else ("forward", "end")
                 advice += f"; in this {way} run, a well is a particle's {end}-cell"
@@ -136,6 +143,7 @@ class _Selection:
 # %% ../../nbs/internals/files/08_selection.ipynb #96416dba
 def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Reading:
     """The arrivals that a request asks for, and their parts."""
+    ends = replace(ends, keys={**ends.keys, "release-time": [ends.released]})
     columns = joined_columns(ends, joins)
     _check_request(ends, request, columns)
     way = None if request.by is None else key_name(request.by)
@@ -165,7 +173,7 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
         error.arrivals = whole
         raise error
     keys = {name: column.join.key for name, column in columns.items()}
-    reading = Reading(whole, {}, tuple(chosen.doubts), ends.backward, keys)
+    reading = Reading(whole, {}, tuple(chosen.doubts), ends.backward, keys, chosen.lost)
     if way is None:
         return reading
 
@@ -215,9 +223,11 @@ def _arrivals(
     weights = ends.weights
     notes: list[str] = []
     if weighing:
-        weights, notes = weighing.weights(needed=kept)
+        weights, notes, chosen.lost = weighing.weights(needed=kept)
+        if chosen.left_out[REASONS[Fate.UNRELEASED]]:
+            chosen.doubts += water_left_out(chosen.lost)
         if ends.weights is not None:
-            notes.append(f"the weights are {quoted(weighing.name)}, in place of the file's masses")
+            notes.append(f"the weights are {quoted(weighing.name)}, in place of the particles' own")
     of_particles = {way: key_column(ends, way, kept) for way in ends.keys}
     of_particles["release-time"] = ends.released[kept]
     of_particles |= {name: column.values()[kept] for name, column in columns.items()}

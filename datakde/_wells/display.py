@@ -28,6 +28,7 @@ def time_text(row: Row, name: str) -> str:
 # %% ../../nbs/internals/wells/09_display.ipynb #2c1baf6b
 MOST_LINES = 30
 _TIMES = {"peak": "peak", "q05": "5%", "q50": "50%", "q95": "95%"}
+_BALANCE = {"flow": "flow", "pumping": "pumping"}
 _FORECAST = {"highest_concentration": "highest", "time_of_highest": "at time"}
 _STAR = "* extrapolated, past the last time in the data; only a longer record would show it"
 
@@ -36,6 +37,8 @@ def _figure(row: Row, name: str) -> str:
     """One figure of a part, with a star if it is a guess."""
     if (value := getattr(row, name)) is None:
         return "-"
+    if name in _BALANCE:
+        return f"{value:.0f}" if value > 1000 else f"{value:.4g}"
     if name in _FORECAST:
         text = f"{value:.6g}" if name == "time_of_highest" else f"{value:.4g}"
         return f"{text}*" if row.highest_is_extrapolated else text
@@ -45,6 +48,8 @@ def _figure(row: Row, name: str) -> str:
 
 def _cells(rows: Collection[Row], headers: Mapping[str, str]) -> tuple[list[list[str]], list[str]]:
     """The header and the rows that are shown, and the remarks that go under them."""
+    if any(row.pumping for row in rows):
+        headers = {**_BALANCE, **headers}
     shown, remarks = rows, []
     if len(rows) > MOST_LINES:
         shown = sorted(rows, key=lambda row: -row.share)[: MOST_LINES // 3]

@@ -13,12 +13,14 @@ import numpy as np
 from .._arrays import Array
 from .._density.density import Density
 from .._doubts import Doubt
+from .._files.arrivals import Arrivals
 from .._files.history import CALENDAR, History
+from .._files.join import water_left_out
 from .._files.tables.source import option, quoted
 from .fitting import Fits
 
 # %% auto #0
-__all__ = ['OLD_WATER', 'MANY_SPANS', 'NOTABLE', 'assumptions', 'guessed_from', 'doubts_of_part']
+__all__ = ['OLD_WATER', 'MANY_SPANS', 'NOTABLE', 'assumptions', 'guessed_from', 'doubts_of_part', 'doubts_of_boundaries']
 
 # %% ../../nbs/internals/wells/08_doubts.ipynb #2a6dd533
 OLD_WATER = 500  # years; in days, that is the age of all but the youngest wells
@@ -55,11 +57,13 @@ def assumptions(
             way_out = f"add a table with {option('join')}, and {way_out}"
         words = f"each {noun} is taken for the same flow of water; if it is not, {way_out}"
         yield Doubt("equal-flows", words)
+    yield from water_left_out(intake.lost)
     if len(intake.release_times) > 1:
         yield Doubt(
             "several-releases",
             "the particles were released at several times, and the forecast pools their ages, "
-            f"which assumes steady flow; if not, fit each release apart with {option('group')}",
+            "which assumes steady flow; if not, give each release a group of its own, which in PRT "
+            f"is a release package, and fit them apart with {option('group')}",
         )
     if source is not None and intake.backward is not None:
         way, entry = ("backward", "end-cell") if intake.backward else ("forward", "start-cell")
@@ -111,3 +115,17 @@ def doubts_of_part(density: Density, start: float, share: float, unknown: float)
             "moving, and is taken for the same mixture as the rest; track for longer to know it"
         )
         yield Doubt("unknown-source", words, unknown)
+
+# %% ../../nbs/internals/wells/08_doubts.ipynb #3ccb7677
+def doubts_of_boundaries(well: Arrivals, source: str | None) -> Iterator[Doubt]:
+    """A doubt if water from other boundaries has the same source as some of the recharge."""
+    recharged = np.isin(well.particles["boundary"], ["recharge", ""])  # "" if still moving
+    sources = well.particles.get(str(source), np.zeros(len(recharged)))
+    mistaken = ~recharged & np.isin(sources, list(set(sources[recharged])))
+    if (share := np.average(mistaken, weights=well.weights)) > 5 * NOTABLE:
+        words = (
+            f"{share:.0%} of the water is from a river or another boundary, and is given the input "
+            "of the recharge; give the cells where it enters a source of their own, or give "
+            f"{option('source', 'boundary')}"
+        )
+        yield Doubt("not-recharge", words, share)

@@ -165,6 +165,7 @@ def _fit_each(
                 errors.append(error)
             density, found = None, [reason or Doubt("not-fitted", f"not fitted: {error}")]
         fits.rows[name] = row = Row.counting(name, intake if whole else concatenated(pieces))
+        row.flow, row.pumping = intake.balance.get(name, (None, None))
         doubts[name] = fill_in(row, density, found, needs.measures)
         if whole:
             row.count = row.summary["count"]  # a well counts even its particles of no weight

@@ -20,7 +20,7 @@ from .._files.history import History, Inputs, read_inputs
 from .._files.intake import Announce
 from .._files.read import dialect_of
 from .._files.tables.source import option
-from .doubts import assumptions, doubts_of_part, guessed_from
+from .doubts import assumptions, doubts_of_boundaries, doubts_of_part, guessed_from
 from .fitting import Fits
 from .sources import Mixture, source_column
 from .table import Row
@@ -162,7 +162,10 @@ def forecast(fits: Fits, scenario: Scenario, when: Array | Grid, announce: Annou
         at = response(density, inflows, scenario.half_life, scenario.hold, every_t)
         result.values[name] = at(t)
         start, guessed = guessed_from(density, row.extrapolated_from, carried, end)
-        doubts[name] = doubts_of_part(density, start, guessed, mixture.unknown if mixture else 0)
+        unknown = mixture.unknown if mixture else 0
+        doubts[name] = list(doubts_of_part(density, start, guessed, unknown))
+        if row.pumping:
+            doubts[name] += doubts_of_boundaries(fits.particles[name], source)
         if isinstance(when, Grid):
             drawn = result.values[name] if drawn_t is t else at(drawn_t)
             result.drawn[name], result.guessed_from[name] = drawn, start

@@ -34,6 +34,8 @@ class Row:
     part: str
     count: int
     share: float
+    flow: float | None = None  # these two need a flow model
+    pumping: float | None = None
     peak: float | None = None
     q05: float | None = None
     q25: float | None = None
@@ -140,7 +142,8 @@ def fill_in(row: Row, density: Density | None, doubts: list[Doubt], measure: boo
     return doubts + more
 
 # %% ../../nbs/internals/wells/03_table.ipynb #3b7cdd71
-_OPTIONAL = ("highest_concentration", "time_of_highest")  # columns only if some row has them
+# These are columns only if some row has them.
+_OPTIONAL = ("flow", "pumping", "highest_concentration", "time_of_highest")
 _KINDS = {"part": object, "note": object, "count": int, "still_moving": int}
 
 

@@ -59,7 +59,8 @@ class Wells(Mapping[Label, Density]):
         -------
         dict
             An array for each column. "part" and "note" hold text. "count" and "still_moving"
-            count particles, and "share" is of all that was released. "peak", "q05" to "q95"
+            count particles, and "share" is of all that was released. With a `model`, "flow" is
+            the water that a well's particles bring, beside its "pumping". "peak", "q05" to "q95"
             and "mean" are the fit's, and "data_mean" the particles' own. "tail_exponent" lies
             from "tail_low" to "tail_high". Past "extrapolated_from" the fit is a guess.
             NaN stands where there is nothing to say.
@@ -177,7 +178,7 @@ def fit_by(path: Any, by: str | int | None, *, divide: float = 1, **options: Any
         table's column of labels. None makes one part of everything, with the label "all".
     divide : divides the times before anything else, so that 365.25 turns days into years.
         The other options and every result are in the new unit.
-    **options : those of `read`, such as `join` and `weights`, and those of `fit`.
+    **options : those of `read`, such as `model`, `join` and `weights`, and those of `fit`.
         With `concentration`, a table's column of readings, each part is fitted by `fit_curve`.
 
     Returns

@@ -74,6 +74,7 @@ class Endpoints:
     fault: str = ""  # why the file cannot show an arrival
     backward: bool | None = None  # None if the file does not say which way they were tracked
     ambiguous: Mapping[str, str] = field(default_factory=dict)  # why a key can join no table
+    top_cells: Mapping[str, Array] = field(default_factory=dict)  # over a key, if a model tells
     lacks_groups: bool = False  # whether groups are absent, through which the numbers would run
 
     @property

@@ -1,0 +1,296 @@
+"""Wells and weights from a flow model, on runs of MODFLOW 6 itself."""
+
+import pickle
+import shutil
+import warnings
+
+import numpy as np
+import pytest
+from modflow_models import HISTORY, WELLS, YEAR, Aquifer, as_modpath, flopy, solve
+
+import datakde
+from datakde._cli.cli import main
+
+pytestmark = [
+    pytest.mark.filterwarnings("error::datakde.DatakdeWarning"),
+    pytest.mark.filterwarnings("ignore::DeprecationWarning:flopy"),
+]
+PUMPING = {name: well[-1] for name, well in WELLS.items()}
+
+
+def doubted(function, *arguments, **options):
+    """The result, and the message of each warning by its code."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = function(*arguments, **options)
+    ours = [each.message for each in caught if each.category is datakde.DatakdeWarning]
+    return result, {each.code: str(each) for each in ours}
+
+
+def doubts(aquifer, run):
+    return doubted(datakde.read, run, model=aquifer.path)[1]
+
+
+def water(parts):
+    return {name: part.amount for name, part in parts.items()}
+
+
+def typical_ages(parts):
+    return {
+        name: float(np.exp(np.average(np.log(part.times), weights=part.weights)))
+        for name, part in parts.items()
+    }
+
+
+def assert_both_ways_agree(aquifer, pumping=PUMPING, **options):
+    """The two directions share no weights, so each checks the other. Neither may warn."""
+    forward = aquifer.track("forward", aquifer.on_land(3), **options)
+    backward = aquifer.track("backward", aquifer.on_faces(8), backward=True)
+    there, back = (datakde.read_by(run, "well", model=aquifer.path) for run in (forward, backward))
+    assert water(back) == pytest.approx(pumping, rel=1e-4)
+    assert water(there) == pytest.approx(pumping, rel=0.06)
+    assert typical_ages(there) == pytest.approx(typical_ages(back), rel=0.05)
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    return Aquifer(tmp_path_factory.mktemp("plain"))
+
+
+@pytest.fixture(scope="module")
+def run(plain):
+    return plain.track("run", plain.on_land())
+
+
+@pytest.mark.parametrize("vertex", [False, True], ids=["structured", "vertex"])
+def test_the_forecast_is_that_of_modflows_transport_model(tmp_path, vertex):
+    deep = {"Mill": ([5], 4, 9, 150.0), "Old Orchard": ([9], 9, 13, 200.0)}
+    aquifer = Aquifer(tmp_path, layers=12, vertex=vertex, turned=True, wells=deep)
+    years, truth = aquifer.transport()
+    runs = {
+        "start-cell": aquifer.track("forward", aquifer.on_land()),
+        "end-cell": aquifer.track("backward", aquifer.on_faces(), backward=True),
+    }
+    for key, run in runs.items():
+        join = {key: aquifer.land_uses}
+        wells = datakde.fit_by(run, "well", model=aquifer.gwf, join=join, divide=YEAR)
+        for name, nitrate in wells.forecast(years, HISTORY, source="land_use").items():
+            assert np.abs(nitrate - truth[name]).max() < 0.1 * truth[name].max()
+        assert wells.table()["pumping"] == pytest.approx([150, 200])
+        assert wells.table()["flow"] == pytest.approx([150, 200], rel=0.05)
+
+
+def test_a_forward_weight_is_rate_times_area_over_the_particles(tmp_path):
+    aquifer = Aquifer(tmp_path, split_recharge=True, turned=True)
+    arrivals = datakde.read(aquifer.track("run", aquifer.on_land()), model=aquifer.path)
+    places = arrivals.particles["start-cell"] - 1
+    areas = 80 * np.diff(aquifer.points[0].real)[aquifer.column[places]]
+    rates = np.where(aquifer.land[places] == "farm", 7e-4, 3e-4)
+    rates[aquifer.column[places] == aquifer.column.max()] = 0  # the lake takes no recharge
+    assert arrivals.weights == pytest.approx(rates * areas / 4)
+    assert np.array_equal(arrivals.particles["flow"], arrivals.weights)
+
+
+def test_a_multi_aquifer_well_on_a_vertex_grid_is_one_well(tmp_path):
+    wells = {"Mill": ([1, 2, 3], 4, 9, 150.0), "Old Orchard": ([4, 5], 9, 13, 200.0)}
+    aquifer = Aquifer(tmp_path, vertex=True, multi_aquifer=True, wells=wells)
+    assert_both_ways_agree(aquifer, stop_at_weak_sink=True)
+
+
+@pytest.mark.parametrize("multi_aquifer", [False, True])
+def test_a_well_with_no_name_is_called_after_its_cell(tmp_path, multi_aquifer):
+    wells = {"": ([2, 3], 4, 9, 200.0)}
+    aquifer = Aquifer(tmp_path, named=False, multi_aquifer=multi_aquifer, wells=wells)
+    run = aquifer.track("run", aquifer.on_faces(2), backward=True)
+    expected = {650: 200} if multi_aquifer else {650: 100, 930: 100}
+    assert water(datakde.read_by(run, "well", model=aquifer.path)) == pytest.approx(expected)
+
+
+def test_two_wells_in_one_cell_are_one_part(tmp_path):
+    aquifer = Aquifer(tmp_path, wells={"B": ([2], 4, 9, 50.0), "a": ([2], 4, 9, 100.0)})
+    run = aquifer.track("run", aquifer.on_faces(2), backward=True)
+    assert water(datakde.read_by(run, "well", model=aquifer.path)) == pytest.approx({"B + a": 150})
+
+
+def test_a_backward_run_has_only_the_wells_that_it_starts_from(plain):
+    mill = [point for point in plain.on_faces(3) if point[0] == 2]
+    run = plain.track("mill", mill, backward=True)
+    assert list(datakde.read_by(run, "well", model=plain.path)) == ["Mill"]
+
+
+def test_modpath_7_gets_the_same_weights(plain, run, tmp_path):
+    for backward, track in enumerate([run, plain.track("back", plain.on_faces(), backward=True)]):
+        endpoints = as_modpath(track, tmp_path / "run.mpend", backward)
+        ours, theirs = (datakde.read(path, model=plain.path) for path in (track, endpoints))
+        assert theirs.weights == pytest.approx(ours.weights)
+        assert theirs.particles["well"].tolist() == ours.particles["well"].tolist()
+
+
+def test_every_way_to_give_the_model_finds_the_names_as_they_were_spelt(plain, run, tmp_path):
+    loaded = flopy.mf6.MFSimulation.load(sim_ws=plain.path, verbosity_level=0)
+    for model in str(plain.path), plain.path / "mfsim.nam", loaded, loaded.get_model():
+        assert list(datakde.read_by(run, "well", model=model)) == ["Mill", "Old Orchard"]
+
+    copy = shutil.copytree(plain.path, tmp_path / "external")
+    head, rows, tail = (
+        (copy / "gwf.wel").read_text().replace("END period", "period  1").split("period  1")
+    )
+    (copy / "rows.txt").write_text(rows)
+    (copy / "gwf.wel").write_text(f"{head}period 1\nOPEN/CLOSE 'rows.txt'\nEND period{tail}")
+    assert list(datakde.read_by(run, "well", model=copy)) == ["Mill", "Old Orchard"]
+
+
+def test_other_weights_win_over_the_models(plain, run):
+    join = {"start-cell": {"cell": np.arange(plain.size) + 1, "load": np.full(plain.size, 4.0)}}
+    assert set(datakde.read(run, model=plain.path, join=join, weights="load").weights) == {1}
+    named, default = (datakde.read(run, model=plain.path, weights=w) for w in ("flow", None))
+    assert np.array_equal(named.weights, default.weights)
+
+
+def test_the_command_gives_the_balance(plain, run, tmp_path, capsys):
+    table = tmp_path / "wells.csv"
+    command = ["fit", run, "--model", plain.path, "--by", "well", "--table", table]
+    assert not main(list(map(str, command)))
+    printed, warned = capsys.readouterr()
+    assert "warning" not in warned
+    assert "flow  pumping" in printed and ",flow,pumping," in table.read_text()
+
+
+def test_a_stored_result_keeps_its_balance_and_needs_no_model(plain, run):
+    wells = datakde.fit_by(run, "well", model=plain.gwf)
+    stored = pickle.dumps(wells)
+    assert b"flopy" not in stored
+    assert pickle.loads(stored).table()["pumping"] == pytest.approx([150, 200])
+
+
+def test_land_with_no_particles(plain):
+    found = doubts(plain, plain.track("half", plain.on_land(where=plain.column > 5)))
+    assert list(found) == ["land-without-particles"]
+    assert "the worst of 2" in found["land-without-particles"]
+    # Land that feeds no well needs none.
+    assert not doubts(plain, plain.track("west", plain.on_land(where=plain.column < 14)))
+
+
+def test_dry_cells_need_drape(tmp_path):
+    aquifer = Aquifer(tmp_path, dry="standard")
+    run = aquifer.track("lost", [*aquifer.on_land(), (1, 100, aquifer.outline(100).mean(), 21.0)])
+    assert "DRAPE" in doubts(aquifer, run)["dry-cells"]
+    assert "dry-cells" in doubts(aquifer, as_modpath(run, tmp_path / "run.mpend"))
+    with pytest.raises(ValueError, match="DRAPE"):
+        datakde.read(aquifer.track("none", aquifer.on_land(1)), model=aquifer.path)
+    assert_both_ways_agree(aquifer, drape=True)
+    # A table of the top layer serves for the draped particles.
+    join = {"start-cell": {"cell": np.arange(aquifer.size) + 1, "land_use": aquifer.land}}
+    draped = datakde.read(tmp_path / "forward" / "run.trk", model=aquifer.path, join=join).particles
+    assert np.array_equal(draped["land_use"], aquifer.land[draped["start-cell"] - 1 - aquifer.size])
+
+
+def test_newtons_recharge_falls_through_dry_cells(tmp_path):
+    aquifer = Aquifer(tmp_path, dry="newton")
+    dropped = aquifer.track("dropped", aquifer.on_land())
+    placed = [(1, place, xy, aquifer.heads[1, place]) for _, place, xy, _ in aquifer.on_land()]
+    for run in dropped, aquifer.track("placed", placed):
+        assert water(datakde.read_by(run, "well", model=aquifer.path)) == pytest.approx(
+            PUMPING, rel=0.05
+        )
+    # PRT cannot go back up through a dry cell, and gives ages of centuries.
+    assert list(doubts(aquifer, aquifer.track("b", aquifer.on_faces(), True))) == ["no-entry"]
+
+
+def test_weak_sinks_whether_the_particles_stop_or_pass(tmp_path):
+    aquifer = Aquifer(tmp_path, wells={"Weak": ([2], 7, 16, 12.0)})
+    for stop in True, False:
+        run = aquifer.track(f"stop{stop}", aquifer.on_land(3), stop_at_weak_sink=stop)
+        assert list(doubts(aquifer, run)) == ["weak-sinks"]
+    with pytest.raises(ValueError, match="weak sinks"):
+        datakde.fit_by(run, "well", model=aquifer.path)
+    run = aquifer.track("advised", aquifer.on_faces(), backward=True)
+    assert water(datakde.read_by(run, "well", model=aquifer.path)) == pytest.approx({"Weak": 12})
+
+
+def test_a_well_that_takes_nearly_all_lets_particles_pass_too(tmp_path):
+    aquifer = Aquifer(tmp_path, wells={"Nearly": ([2], 7, 16, 115.0)})
+    assert list(doubts(aquifer, aquifer.track("pass", aquifer.on_land()))) == ["weak-sinks"]
+    assert not doubts(aquifer, aquifer.track("stop", aquifer.on_land(), stop_at_weak_sink=True))
+
+
+def test_recharge_that_is_not_on_the_top_face(tmp_path):
+    aquifer = Aquifer(tmp_path, top_face=False)
+    assert "IFLOWFACE" in doubts(aquifer, aquifer.track("run", aquifer.on_land()))["no-top-face"]
+    run = aquifer.track("back", aquifer.on_faces(), backward=True)
+    assert "no-top-face" in doubts(aquifer, run)
+    assert list(doubts(aquifer, as_modpath(run, tmp_path / "run.mpend", True))) == ["no-entry"]
+
+
+def test_a_river_that_feeds_the_wells(tmp_path):
+    aquifer = Aquifer(tmp_path, river=True)
+    run = aquifer.track("land", aquifer.on_land(3, where=aquifer.column != 6))
+    assert list(found := doubts(aquifer, run)) == ["boundary-without-particles"]
+    assert "river (RIV)" in found["boundary-without-particles"]
+
+    # With particles on the river the water is all there, but it carries no farm's nitrate.
+    join = {"start-cell": aquifer.land_uses}
+    run = aquifer.track("all", aquifer.on_land(3))
+    wells = datakde.fit_by(run, "well", model=aquifer.path, join=join, divide=YEAR)
+    assert list(doubted(wells.forecast, 2020, HISTORY, source="land_use")[1]) == ["not-recharge"]
+    history = {"year": [1000], "recharge": [0], "RIV": [1]}
+    assert all(0.1 < c < 0.9 for c in wells.forecast(2020, history, source="boundary").values())
+
+
+def test_flow_that_is_not_steady(tmp_path):
+    changed = Aquifer(tmp_path / "changed", pumping=(0.5, 1, 1))
+    assert list(doubts(changed, changed.track("run", changed.on_land(1)))) == ["unsteady-flow"]
+    # The earlier flow does not matter to particles that are released after it.
+    late = changed.track("late", changed.on_land(), perioddata={1: ["first"], 2: []})
+    assert water(datakde.read_by(late, "well", model=changed.path)) == pytest.approx(
+        PUMPING, rel=0.05
+    )
+    stored = Aquifer(tmp_path / "stored", pumping=(8, 1), storage=True)
+    late = stored.track("late", stored.on_land(1), perioddata={1: ["first"]})
+    assert list(doubts(stored, late)) == ["unsteady-flow"]
+
+
+def test_particles_that_do_not_start_where_the_water_enters(plain):
+    assert "below-water-table" in doubts(plain, plain.track("deep", plain.on_land(depth=2.5)))
+    sides = plain.track("sides", plain.on_faces(flat=False), backward=True)
+    assert list(doubts(plain, sides)) == ["faces-without-particles"]
+    inside = [
+        (k, place, plain.outline(place).mean(), 27.5 - 5 * k) for _, k, place, _ in plain.screens()
+    ]
+    assert list(doubts(plain, plain.track("inside", inside, backward=True))) == ["inside-cell"]
+    assert "no-entry" in doubts(plain, plain.track("unreversed", plain.on_faces(2)))
+
+
+def test_a_run_that_stopped_early(plain):
+    run = plain.track("short", plain.on_land(), stoptraveltime=15 * YEAR)
+    assert list(doubts(plain, run)) == ["unbalanced"]
+
+
+def test_what_cannot_be_weighed_is_refused(plain, run, tmp_path):
+    def refused(words, model, path=run):
+        with pytest.raises(ValueError, match=words):
+            datakde.fit_by(path, "well", model=model)
+
+    refused("has no mfsim.nam", tmp_path)
+    refused("not a dict", {})
+    refused("one flow model", run.parent)
+    refused("one file", plain.path, [run, run])
+    (table := tmp_path / "ages.csv").write_text("well,age\nA,1\nA,2\n")
+    refused("MODPATH and PRT", plain.path, table)
+    text = as_modpath(run, tmp_path / "run.mpend").read_text()
+    (tmp_path / "run.mpend").write_text(text.replace(" 650 3 0.5", " 65000 3 0.5"))
+    refused("cells that this model lacks", plain.path, tmp_path / "run.mpend")
+
+    copy = shutil.copytree(plain.path, tmp_path / "copy")
+    simulation = flopy.mf6.MFSimulation.load(sim_ws=copy, verbosity_level=0)
+    gwf = simulation.get_model()
+    gwf.name_file.save_flows = False
+    gwf.npf.save_flows = gwf.wel.save_flows = gwf.chd.save_flows = True  # all but the recharge
+    solve(simulation)
+    refused("lacks some of the model's flows; give SAVE_FLOWS", copy)
+    (copy / "gwf.cbc").write_bytes((plain.path / "gwf.cbc").read_bytes()[:-100])
+    refused("cut off", copy)
+    (copy / "gwf.cbc").write_bytes(b"")
+    refused("saved no budget", copy)
+    (copy / "gwf.dis.grb").unlink()
+    refused("without NOGRB", copy)
