@@ -88,7 +88,7 @@ class Recipe:
         if not 1e-12 < self.bandwidth / summary.spread < 1e12:
             raise ValueError(
                 f"bandwidth {self.bandwidth:g} is out of all proportion to the data's spread, "
-                f"{summary.spread:g}; give it in the units of x"
+                f"{summary.spread:g}; give it in the units of the data"
             )
         return float(self.bandwidth)
 

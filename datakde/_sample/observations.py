@@ -245,16 +245,16 @@ def _check_enough(arrived: Counts, censored: Counts) -> None:
         raise ValueError("every value is censored; a density needs at least two arrivals")
     if not len(arrived):
         raise ValueError(
-            "x is empty, or has no value that is present and has a positive weight; "
+            "the sample is empty, or has no value that is present and has a positive weight; "
             "a density needs at least two different values"
         )
     if len(arrived) == 1:
         raise ValueError(
-            f"x is constant: every {'arrival' if len(censored) else 'value'} is "
+            f"the sample is constant: every {'arrival' if len(censored) else 'value'} is "
             f"{arrived.x[0]:g}; a density needs at least two different values"
         )
     if arrived.x[-1] - arrived.x[0] < NARROWEST_SPAN:
-        raise ValueError(f"x spans less than {NARROWEST_SPAN:g}; change its units")
+        raise ValueError(f"the sample spans less than {NARROWEST_SPAN:g}; change its units")
 
 
 def _check(scanned: Scanned, support: Support) -> None:
@@ -265,7 +265,7 @@ def _check(scanned: Scanned, support: Support) -> None:
         _check_enough(arrived, censored)
     elif len(low) + len(arrived) + len(censored) < 2:
         raise ValueError(
-            f"x is constant: every row is the range ({low[0]:g}, {high[0]:g}); "
+            f"the sample is constant: every row is the range ({low[0]:g}, {high[0]:g}); "
             "a density needs at least two different rows"
         )
     elif (outside := (high <= support[0]) | (low >= support[1])).any():

@@ -192,7 +192,7 @@ def _best_guide(known: Ranges, size: float, support: Support) -> Guide:
     limits, weight = ends[order], np.tile(known.weight, 2)[order]
     if limits[0] == limits[-1]:
         raise ValueError(
-            f"x is constant: every value and limit is {limits[0]:g}; "
+            f"the sample is constant: every value and limit is {limits[0]:g}; "
             "a density needs at least two different ones"
         )
 

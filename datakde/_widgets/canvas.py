@@ -77,7 +77,7 @@ def entitle(ax: Axes, title: str, corner: Any = "upper right") -> None:
     ax.legend(loc=corner, fontsize="small", edgecolor="none", labelspacing=0.2)
 
 # %% ../../nbs/internals/widgets/01_canvas.ipynb #48c51a62
-Track = Callable[[Any], Sequence[Any]]  # from a slider's value to a line's x and y
+Track = Callable[..., Sequence[Any]]  # from the sliders' values to a line's x and y
 
 
 class Canvas:
@@ -105,10 +105,10 @@ class Canvas:
         """Add a line that moves. It has no say in the limits of the axes."""
         self.tracks[ax.add_line(Line2D([], [], **look))] = track
 
-    def png(self, value: Any) -> bytes:
-        """The picture, with each moving line where a slider at `value` puts it."""
+    def png(self, *values: Any) -> bytes:
+        """The picture, with each moving line where sliders at these `values` put it."""
         for line, track in self.tracks.items():
-            line.set_data(*track(value))
+            line.set_data(*track(*values))
         on_top = sorted([*self.changeable, *self.tracks], key=Artist.get_zorder)
         if self._background is None:
             self._background = self._all_but(on_top)

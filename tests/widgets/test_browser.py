@@ -273,7 +273,10 @@ def test_jupyterlab_by_the_readmes_route(page, tmp_path):
         expect(figure.locator("input")).to_be_hidden()
 
         # A link opens its notebook only once JupyterLab has resolved it, to under /files/.
-        scroll_to("a[href*='/files/'][href*='05_closed_forms.ipynb']").click()
+        scroll_to("a[href*='/files/'][href*='00_map.ipynb']").click()
+        notebook = page.get_by_role("tabpanel", name="00_map.ipynb")
+        expect(notebook.get_by_role("heading").first).to_be_visible()
+        scroll_to("a[href*='/files/'][href$='05_closed_forms.ipynb']").click()
         notebook = page.get_by_role("tabpanel", name="05_closed_forms.ipynb")
         expect(notebook.get_by_role("heading", name="Closed forms").first).to_be_visible()
         # The status bar may still speak of the last notebook, so ask this one's own toolbar.

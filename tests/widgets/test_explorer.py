@@ -14,6 +14,7 @@ from test_widgets import X, assert_code_gives_curves, curve, drawn, failed, uplo
 import datakde
 from datakde import widgets
 from datakde._doubts import Doubt
+from datakde._files.arrivals import START, Arrivals
 from datakde._files.parts import Reading
 from datakde._widgets.datasets import known_laws
 
@@ -172,3 +173,16 @@ def test_the_advice_for_a_misfit_names_the_controls_and_cures_it():
     assert "“Lower bound” and “Upper bound”" in explorer.message.value
     explorer.lower.value, explorer.upper.value = "0", "1"
     assert explorer.message.value == ""
+
+
+def test_start_positions_reach_the_fit_of_the_whole_sample_only():
+    places = np.column_stack([np.indices((12, 9)).reshape(2, -1).T, np.zeros(108)])
+    days = np.exp(places[:, 0] / 4 + np.sin(places[:, 1] / 3))
+    starts = dict(zip(START, places.T, strict=True))
+    arrivals = Arrivals(days, None, np.zeros(108, bool), particles=starts)
+    explorer = widgets.explore(arrivals)
+    assert assert_code_gives_curves(explorer, x=arrivals)["refined"].summary()["streamtubes"]
+    assert "streamtube" in explorer.caption.value
+    explorer.size.value = 50
+    assert_code_gives_curves(explorer, x=arrivals)
+    assert "streamtube" not in explorer.caption.value

@@ -163,7 +163,7 @@ def test_a_bad_upload_shows_its_message_and_the_widget_recovers(make):
         (b"", "bad.txt is empty"),
         (bytes(range(256)), "binary"),
         ("1\n2\nthree\n4\n", "line 3"),
-        ("5\n5\n5\n", "constant"),
+        ("5\n5\n5\n", "the sample is constant"),
         ("5\n", "two different values"),
     ]:
         upload(widget, "bad.txt", content)
