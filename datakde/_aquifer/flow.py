@@ -8,17 +8,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from .._arrays import Array
+
 # %% auto #0
-__all__ = ['Floats', 'Aquifer', 'random_conductivity', 'Flow', 'steady_flow', 'inlet_positions']
+__all__ = ['Aquifer', 'random_conductivity', 'Flow', 'steady_flow', 'inlet_positions']
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #e0748673
-Floats = NDArray[np.float64]
-
-
 @dataclass(frozen=True, kw_only=True)
 class Aquifer:
     """The size of the aquifer, the statistics of its conductivity K, and what drives the flow."""
@@ -32,7 +30,7 @@ class Aquifer:
     porosity: float = 1.0
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #e3f6969f
-def random_conductivity(aquifer: Aquifer, seed: int) -> Floats:
+def random_conductivity(aquifer: Aquifer, seed: int) -> Array:
     """One lognormal field of K, at the centres of the cells."""
     try:
         import gstools
@@ -53,8 +51,8 @@ def random_conductivity(aquifer: Aquifer, seed: int) -> Floats:
 class Flow:
     """Pore velocities through the faces of nx by ny cells."""
 
-    vx: Floats  # shape (nx + 1, ny)
-    vy: Floats  # shape (nx, ny + 1)
+    vx: Array  # shape (nx + 1, ny)
+    vy: Array  # shape (nx, ny + 1)
     cell_size: float
 
     @property
@@ -63,7 +61,7 @@ class Flow:
         return self.vy.shape[0], self.vx.shape[1]
 
     @property
-    def speed(self) -> Floats:
+    def speed(self) -> Array:
         """The speed at the centre of each cell."""
         return np.hypot(self.vx[1:] + self.vx[:-1], self.vy[:, 1:] + self.vy[:, :-1]) / 2
 
@@ -79,7 +77,7 @@ class Flow:
         return float(self.shape[0] * self.cell_size / self.vx[0].mean())
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #48a68a41
-def _face_conductances(conductivity: Floats) -> tuple[Floats, Floats]:
+def _face_conductances(conductivity: Array) -> tuple[Array, Array]:
     """The discharge per unit fall in head, through the faces normal to x and to y."""
     half_cell = 0.5 / conductivity
     along_x = np.pad(half_cell, [(1, 1), (0, 0)])  # no resistance beyond a fixed head
@@ -87,7 +85,7 @@ def _face_conductances(conductivity: Floats) -> tuple[Floats, Floats]:
     return 1 / (along_x[1:] + along_x[:-1]), 1 / (along_y[:, 1:] + along_y[:, :-1])
 
 
-def _unit_heads(cx: Floats, cy: Floats) -> Floats:
+def _unit_heads(cx: Array, cy: Array) -> Array:
     """The head in each cell, when it is 1 on the left side and 0 on the right."""
     nx, ny = cy.shape[0], cx.shape[1]
     to_right = sparse.diags_array(cx[1:-1].ravel(), offsets=ny, shape=(nx * ny, nx * ny))
@@ -99,7 +97,7 @@ def _unit_heads(cx: Floats, cy: Floats) -> Floats:
     return np.asarray(spsolve(matrix.tocsc(), inflow.ravel())).reshape(nx, ny)
 
 
-def steady_flow(aquifer: Aquifer, conductivity: Floats) -> Flow:
+def steady_flow(aquifer: Aquifer, conductivity: Array) -> Flow:
     """Solve for the flow through a field of K, by finite differences."""
     cx, cy = _face_conductances(conductivity)
     head = np.clip(_unit_heads(cx, cy), 0, 1)  # rounding must not turn the flow at either end
@@ -115,7 +113,7 @@ def steady_flow(aquifer: Aquifer, conductivity: Floats) -> Flow:
     return flow
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #52d1920a
-def inlet_positions(flow: Flow, particles: int, rng: np.random.Generator) -> Floats:
+def inlet_positions(flow: Flow, particles: int, rng: np.random.Generator) -> Array:
     """A flux-weighted line of points on the left side, with shape (2, particles)."""
     inflow = flow.vx[0]
     rows = rng.choice(inflow.size, size=particles, p=inflow / inflow.sum())

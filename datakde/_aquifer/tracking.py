@@ -10,14 +10,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import exprel
 
-from .flow import Floats, Flow
+from .flow import Flow
+from .._arrays import Array, Index, Mask
 
 # %% auto #0
-__all__ = ['Cells', 'DEFAULT_STEP', 'Dispersion', 'Streamlines', 'Bilinear', 'corner_tensor', 'jump', 'corner_rate', 'Tracks',
-           'Walk']
+__all__ = ['DEFAULT_STEP', 'Dispersion', 'Streamlines', 'Bilinear', 'corner_tensor', 'jump', 'corner_rate', 'Tracks', 'Walk']
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #55704da7
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +27,7 @@ class Dispersion:
     longitudinal: float = 5e-3
     transverse: float = 1e-3
 
-    def tensor(self, vx: Floats, vy: Floats) -> Floats:
+    def tensor(self, vx: Array, vy: Array) -> Array:
         """The components xx, xy and yy of D, stacked."""
         speed = np.hypot(vx, vy)
         isotropic = self.diffusion + self.transverse * speed
@@ -36,10 +35,7 @@ class Dispersion:
         return np.stack([isotropic + along * vx**2, along * vx * vy, isotropic + along * vy**2])
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #1457ce44
-Cells = NDArray[np.intp]
-
-
-def _time_to_face(offset: Floats, velocity: Floats, gradient: Floats) -> Floats:
+def _time_to_face(offset: Array, velocity: Array, gradient: Array) -> Array:
     """How long each coordinate takes to reach the face ahead; infinite if it never does."""
     with np.errstate(divide="ignore", invalid="ignore"):
         steady = np.where(velocity > 0, 1 - offset, -offset) / velocity
@@ -57,7 +53,7 @@ class Streamlines:
         terms = [[vx[:-1], vy[:, :-1]], [np.diff(vx, axis=0), np.diff(vy, axis=1)]]
         self.terms = np.reshape(terms, (2, 2, -1))
 
-    def follow(self, cell: Cells, offset: Floats, duration: Floats) -> tuple[Floats, Floats]:
+    def follow(self, cell: Index, offset: Array, duration: Array) -> tuple[Array, Array]:
         """Carry points along. Returns their positions, and the time to spare at the outlet."""
         at_low_face, gradient = self.terms.take(cell[0] * self.ny + cell[1], axis=-1)
         velocity = at_low_face + gradient * offset
@@ -70,8 +66,8 @@ class Streamlines:
         return position, spare
 
     def _cross(
-        self, cell: Cells, offset: Floats, velocity: Floats, gradient: Floats, duration: Floats
-    ) -> tuple[Floats, Floats]:
+        self, cell: Index, offset: Array, velocity: Array, gradient: Array, duration: Array
+    ) -> tuple[Array, Array]:
         """Stop at the first face, and spend the rest of the time in the cell beyond it."""
         to_face = _time_to_face(offset, velocity, gradient)
         time = np.minimum(to_face.min(axis=0), duration)
@@ -89,13 +85,13 @@ class Streamlines:
 class Bilinear:
     """Interpolates values given at the corners of the cells, in an array (..., nx + 1, ny + 1)."""
 
-    def __init__(self, corners: Floats) -> None:
+    def __init__(self, corners: Array) -> None:
         self.ny = corners.shape[-1] - 1
         dx, dy = np.diff(corners, axis=-2), np.diff(corners, axis=-1)
         terms = np.stack([corners[..., :-1, :-1], dx[..., :-1], dy[..., :-1, :], np.diff(dx)])
         self.terms = terms.reshape(*terms.shape[:-2], -1)
 
-    def __call__(self, cell: Cells, offset: Floats) -> tuple[Floats, Floats, Floats]:
+    def __call__(self, cell: Index, offset: Array) -> tuple[Array, Array, Array]:
         """The values, and their derivatives along x and along y."""
         base, dx, dy, twist = self.terms.take(cell[0] * self.ny + cell[1], axis=-1)
         x, y = offset
@@ -103,7 +99,7 @@ class Bilinear:
         return base + slope_x * x + dy * y, slope_x, dy + twist * x
 
 
-def corner_tensor(flow: Flow, dispersion: Dispersion) -> Floats:
+def corner_tensor(flow: Flow, dispersion: Dispersion) -> Array:
     """D at the corners of the cells, from the mean velocity of the faces that meet there."""
     vx = np.pad(flow.vx, [(0, 0), (1, 1)], mode="edge")
     vy = (flow.vy[1:] + flow.vy[:-1]) / 2
@@ -111,7 +107,7 @@ def corner_tensor(flow: Flow, dispersion: Dispersion) -> Floats:
     return dispersion.tensor((vx[:, 1:] + vx[:, :-1]) / 2, vy) / flow.cell_size**2
 
 
-def jump(tensor: Bilinear, cell: Cells, offset: Floats, dt: Floats, noise: Floats) -> Floats:
+def jump(tensor: Bilinear, cell: Index, offset: Array, dt: Array, noise: Array) -> Array:
     """The dispersive part of a step: the drift of D, and the noise times its Cholesky factor."""
     (xx, xy, yy), along_x, along_y = tensor(cell, offset)
     divergence = along_x[:2] + along_y[1:]
@@ -126,7 +122,7 @@ DEFAULT_STEP = 0.25
 _JUMP_WEIGHT = 50  # a jump, unlike advection, is not exact, so it must be the shorter of the two
 
 
-def corner_rate(flow: Flow, tensor: Floats) -> Floats:
+def corner_rate(flow: Flow, tensor: Array) -> Array:
     """How fast things change near each corner, as the inverse of a time."""
     vx, vy = np.abs(flow.vx), np.abs(flow.vy)
     top_speed = np.hypot(np.maximum(vx[1:], vx[:-1]), np.maximum(vy[:, 1:], vy[:, :-1]))
@@ -139,9 +135,9 @@ def corner_rate(flow: Flow, tensor: Floats) -> Floats:
 class Tracks(NamedTuple):
     """Where and when each particle stopped, and whether that was at the outlet."""
 
-    positions: Floats
-    times: Floats
-    arrived: NDArray[np.bool_]
+    positions: Array
+    times: Array
+    arrived: Mask
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #230ef601
 class Walk:
@@ -158,8 +154,8 @@ class Walk:
 
     def track(
         self,
-        start: Floats,
-        until: float | Floats,
+        start: Array,
+        until: float | Array,
         rng: np.random.Generator,
         report: Callable[[int], None] | None = None,
     ) -> Tracks:
@@ -187,8 +183,8 @@ class Walk:
         return tracks
 
     def _advance(
-        self, position: Floats, time: Floats, stop: Floats, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
+        self, position: Array, time: Array, stop: Array, rng: np.random.Generator
+    ) -> tuple[Array, Array]:
         """One step of every particle."""
         cell, offset = self._locate(position)
         end = np.minimum(time + 1 / self.steps_per_time(cell, offset)[0], stop)
@@ -200,7 +196,7 @@ class Walk:
         position[1] = self.ny - np.abs(self.ny - position[1])
         return position, end - spare
 
-    def _locate(self, position: Floats) -> tuple[Cells, Floats]:
+    def _locate(self, position: Array) -> tuple[Index, Array]:
         """The cell of each point, and its place in that cell."""
         cell = np.minimum(position.astype(np.intp), self.last_cell)
         return cell, position - cell

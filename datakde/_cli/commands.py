@@ -23,7 +23,7 @@ from .._wells.example import example_files
 from .._wells.fitting import FIT_OPTIONS, TABLE_OPTIONS, Fits, Needs, fit_files
 from .._wells.forecast import Forecast, forecast, read_scenario
 from .._wells.stages import progress
-from .._wells.table import table_csv
+from .._wells.table import table_columns
 
 # %% auto #0
 __all__ = ['READ_OPTIONS', 'FORECAST_OPTIONS', 'EXAMPLE_FOLDER', 'run_fit', 'run_demo', 'run_simulate', 'run_explore']
@@ -68,7 +68,7 @@ def run_fit(arguments: Namespace) -> None:
         if arguments.output:
             contents[arguments.output] = _curves(fits, result, grid, arguments.band, announce)
         if arguments.table:
-            contents[arguments.table] = table_csv(fits.rows.values())
+            contents[arguments.table] = to_csv(table_columns(fits.rows.values()))
         if arguments.plot:
             from datakde._wells.pictures import Picture  # only a plot loads matplotlib
 

@@ -8,10 +8,10 @@ from __future__ import annotations
 import json
 import math
 import sys
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from .._density.fitted import guessed_share, list_atoms, size_text, tubes_text
+from .._density.storage import strict
 from .._doubts import Doubt
 from .._files.intake import WHOLE, Intake
 from .._wells.display import first_notes, heading, text_lines, time_text
@@ -103,12 +103,4 @@ def summary_json(fits: Fits, wrote: Sequence[str], doubts: Sequence[Doubt]) -> s
     keys |= rows[0] if fits.by is None else {"by": fits.by, "parts": rows}
     keys["wrote"] = wrote
     keys["warnings"] = [{"code": doubt.code, "message": doubt.words} for doubt in doubts]
-    return json.dumps(_finite(keys), indent=2, allow_nan=False)
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _finite(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return json.dumps(strict(keys, lambda number: None), indent=2, allow_nan=False)

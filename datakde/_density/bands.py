@@ -20,8 +20,7 @@ from .methods import Recipe, check_choice
 from .record import Record
 
 # %% auto #0
-__all__ = ['REPLICATES', 'LESS_SMOOTH', 'Limits', 'BANDS', 'replicate_recipes', 'replicates', 'pdf_band', 'cdf_band', 'ppf_band',
-           'band']
+__all__ = ['REPLICATES', 'LESS_SMOOTH', 'Limits', 'replicate_recipes', 'replicates', 'band_of', 'band']
 
 # %% ../../nbs/internals/density/04_bands.ipynb #cd7d0889
 REPLICATES = 32  # more would narrow the band by 4% at most
@@ -59,32 +58,25 @@ def _angle(probability: Array) -> Array:
     return np.arcsin(np.sqrt(np.clip(probability, 0, 1)))
 
 
-def _about(probability: Array, reach: Array) -> Limits:
-    low, high = (
-        np.sin(np.clip(_angle(probability) + r, 0, np.pi / 2)) ** 2 for r in (-reach, reach)
-    )
-    return np.minimum(low, probability), np.maximum(high, probability)
+def _share_band(
+    share: Array, fitted: Record, refits: Iterable[Record], t: Array, level: float
+) -> Limits:
+    """The limits of a `share`, which is as uncertain as the cdf is at `t`."""
+    reach = _reach(_angle(cdf(fitted, t)), (_angle(cdf(refit, t)) for refit in refits), level)
+    low, high = (np.sin(np.clip(_angle(share) + r, 0, np.pi / 2)) ** 2 for r in (-reach, reach))
+    return np.minimum(low, share), np.maximum(high, share)
 
 
-def pdf_band(fitted: Record, refits: Iterable[Record], t: Array, level: float) -> Limits:
+def band_of(of: str, fitted: Record, refits: Iterable[Record], t: Array, level: float) -> Limits:
+    """The band of the "pdf", the "cdf" or the "ppf", from the replicates `refits`."""
+    if of == "cdf":
+        return _share_band(cdf(fitted, t), fitted, refits, t, level)
+    if of == "ppf":
+        low, high = _share_band(t, fitted, refits, ppf(fitted, t), level)
+        return ppf(fitted, low), ppf(fitted, high)
     root = np.sqrt(pdf(fitted, t))
     reach = _reach(root, (np.sqrt(pdf(refit, t)) for refit in refits), level)
     return np.maximum(root - reach, 0) ** 2, (root + reach) ** 2
-
-
-def cdf_band(fitted: Record, refits: Iterable[Record], t: Array, level: float) -> Limits:
-    below = cdf(fitted, t)
-    return _about(below, _reach(_angle(below), (_angle(cdf(refit, t)) for refit in refits), level))
-
-
-def ppf_band(fitted: Record, refits: Iterable[Record], q: Array, level: float) -> Limits:
-    t = ppf(fitted, q)
-    reach = _reach(_angle(cdf(fitted, t)), (_angle(cdf(refit, t)) for refit in refits), level)
-    low, high = _about(q, reach)
-    return ppf(fitted, low), ppf(fitted, high)
-
-
-BANDS = {"pdf": pdf_band, "cdf": cdf_band, "ppf": ppf_band}
 
 # %% ../../nbs/internals/density/04_bands.ipynb #6d6bd238
 def band(
@@ -127,6 +119,6 @@ def band(
     True
     """
     check_level(level)
-    check_choice("band", of, tuple(BANDS))
+    check_choice("band", of, ("pdf", "cdf", "ppf"))
     refits = replicates(self, generator(random_state))
-    return BANDS[of](self, refits, as_floats(t, "t"), level)
+    return band_of(of, self, refits, as_floats(t, "t"), level)

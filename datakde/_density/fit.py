@@ -21,7 +21,7 @@ from .._kernels.bandwidth import RULES, apply_rule
 from .._sample.checks import LARGEST, Sample, as_column
 from .._sample.classes import class_doubts
 from .._sample.observations import gather
-from .._sample.scan import Scanned, merge_observations, scan
+from .._sample.scan import Scanned, both_scans, scan
 from .._sample.summary import UNBOUNDED, Support
 from .._tubes.tubes import Tubes, settled, together, tubes_of
 
@@ -131,9 +131,17 @@ def fit(
     >>> round(float(d.cdf(0.45)), 1)
     0.2
     """
-    recipe = Recipe(method, bandwidth, Options(xi, center, bool(shrink), max_iter, smooth))
+    options = Options(xi, center, bool(shrink), max_iter, smooth)
     sample = Sample.of(x, weights, censored, nan_policy, upper, positions)
-    density, doubts = _fit([sample], recipe, support, n, atoms)
+    density, doubts = fit_parts(
+        [sample],
+        method=method,
+        bandwidth=bandwidth,
+        support=support,
+        n=n,
+        atoms=atoms,
+        **vars(options),
+    )
     if positions is not None and (method != "refined" or upper is not None):
         words = "positions are ignored: only the default method uses them, and only without upper"
         doubts.append(Doubt("idle-option", words))
@@ -157,22 +165,11 @@ def fit_parts(
     Each part is a `Sample`, or anything that `fit` takes as `x`. Only one is held at a time.
     """
     recipe = Recipe(method, bandwidth, Options(**options))
-
-    def checked(part: Any) -> Sample:
-        return part if isinstance(part, Sample) else Sample.of(part, nan_policy=nan_policy)
-
-    samples = map(checked, parts)  # a generator would hold each part while the next is read
-    return _fit(samples, recipe, support, n, atoms)
-
-
-def _fit(
-    samples: Iterable[Sample], recipe: Recipe, support: Any, n: Any, atoms: Any
-) -> tuple[Density, list[Doubt]]:
     if n is not None and not (isinstance(n, int | float | np.number) and 2 <= n <= 1e18):
         raise ValueError(f"n must be the number of observations, 2 or more, not {n!r}")
     bounds = None if support is None else checked_support(support)
     named = _checked_atoms(atoms)
-    scanned, tubes = _scan_parts(samples, with_tubes=recipe.method == "refined")
+    scanned, tubes = _scan_parts(parts, nan_policy, with_tubes=method == "refined")
     size = None if n is None else float(n)
     seen = gather(scanned, bounds or scanned.support, size, named)
     density = Density._of(seen, recipe, settled(tubes, seen))
@@ -180,14 +177,17 @@ def _fit(
     return density, [*doubts, *_doubts_of(density, found_atoms=named is None)]
 
 # %% ../../nbs/internals/density/01_fit.ipynb #4047286e
-def _scan_parts(samples: Iterable[Sample], *, with_tubes: bool) -> tuple[Scanned, Tubes | None]:
-    def of_one(sample: Sample) -> tuple[Scanned, Tubes | None]:
+def _scan_parts(
+    parts: Iterable[Any], nan_policy: str, *, with_tubes: bool
+) -> tuple[Scanned, Tubes | None]:
+    def of_one(part: Any) -> tuple[Scanned, Tubes | None]:
+        sample = part if isinstance(part, Sample) else Sample.of(part, nan_policy=nan_policy)
         return scan(sample), tubes_of(sample) if with_tubes else None
 
-    parts = map(of_one, samples)
-    scanned, tubes = next(parts, (Scanned(), None))
-    for more, more_tubes in parts:
-        scanned, tubes = merge_observations([scanned, more]), together(tubes, more_tubes)
+    scans = map(of_one, parts)  # a generator would hold each part while the next is read
+    scanned, tubes = next(scans, (Scanned(), None))
+    for more, more_tubes in scans:
+        scanned, tubes = both_scans(scanned, more), together(tubes, more_tubes)
     return scanned, tubes
 
 # %% ../../nbs/internals/density/01_fit.ipynb #1712042f

@@ -8,6 +8,7 @@ from __future__ import annotations
 import json
 import math
 import zlib
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from functools import cache
 from numbers import Integral, Real
@@ -22,7 +23,7 @@ from .record import Record
 from .._sample.summary import Support
 
 # %% auto #0
-__all__ = ['STORED_FORMAT', 'KIND', 'to_stored', 'from_stored', 'to_json', 'read_json']
+__all__ = ['STORED_FORMAT', 'KIND', 'to_stored', 'from_stored', 'strict', 'to_json', 'read_json']
 
 # %% ../../nbs/internals/density/08_storage.ipynb #33ac095e
 STORED_FORMAT = 2
@@ -108,14 +109,15 @@ def from_stored(stored: dict[str, Any]) -> dict[str, Any]:
 KIND = "datakde.Density"
 
 
-def _strict(value: Any) -> Any:
+def strict(value: Any, stand_in: Callable[[float], Any] = str) -> Any:
+    """The value in the types of strict JSON, with a `stand_in` for each infinity and NaN."""
     if isinstance(value, dict):
-        return {name: _strict(item) for name, item in value.items()}
+        return {name: strict(item, stand_in) for name, item in value.items()}
     if isinstance(value, np.ndarray):
-        return value.tolist() if np.isfinite(value).all() else _strict(value.tolist())
+        return value.tolist() if np.isfinite(value).all() else strict(value.tolist(), stand_in)
     if isinstance(value, tuple | list):
-        return [_strict(item) for item in value]
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+        return [strict(item, stand_in) for item in value]
+    return stand_in(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _checksum(text: str | bytes) -> int:
@@ -125,7 +127,7 @@ def _checksum(text: str | bytes) -> int:
 
 
 def to_json(fitted: Record) -> bytes:
-    content = {"kind": KIND} | _strict(to_stored(fitted))
+    content = {"kind": KIND} | strict(to_stored(fitted))
     content["checksum"] = _checksum(json.dumps(content))
     return json.dumps(content, allow_nan=False, separators=(",", ":")).encode() + b"\n"
 

@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,8 +18,7 @@ from .._density.density import Density
 from .._density.drawing import resolving_grid
 
 # %% auto #0
-__all__ = ['SPACINGS', 'LONG_WAIT', 'MOST_POINTS', 'MOST_ROWS', 'Grid', 'resampled', 'to_csv', 'curve_csv', 'curve_columns',
-           'text_cell', 'stacked_csv']
+__all__ = ['SPACINGS', 'LONG_WAIT', 'MOST_POINTS', 'MOST_ROWS', 'Grid', 'text_cell', 'to_csv', 'curve_columns', 'stacked_csv']
 
 # %% ../../nbs/internals/files/03_curves.ipynb #24f21970
 SPACINGS = ("auto", "linear", "log")
@@ -59,20 +59,21 @@ class Grid:
         if self.spacing == "log" and density.ppf(0.001) >= 0:
             x = x[x > 0]  # a bound at 0 has no place on this scale
         low, high = self.span or (x[0], x[-1])
+        return self.between(low, high, resolving_grid(density, 10_000), even=100)
+
+    def between(self, low: float, high: float, busy: Array, even: int) -> Array:
+        """The points from `low` to `high`.
+
+        With "auto" spacing they crowd as the `busy` values do, mixed with so many `even` ones.
+        """
         if self.spacing == "linear":
             return np.linspace(low, high, self.points)
         if self.spacing == "log":
             if low <= 0:
                 raise ValueError("--spacing log needs a --range of positive numbers")
             return np.geomspace(low, high, self.points)
-        x = resolving_grid(density, 10_000)
-        x = np.union1d(x[(x > low) & (x < high)], np.linspace(low, high, 100))
-        return resampled(x, self.points)
-
-
-def resampled(x: Array, points: int) -> Array:
-    """So many values, which crowd where the increasing values `x` do."""
-    return np.interp(np.linspace(0, len(x) - 1, points), np.arange(len(x)), x)
+        x = np.union1d(busy[(busy > low) & (busy < high)], np.linspace(low, high, even))
+        return np.interp(np.linspace(0, len(x) - 1, self.points), np.arange(len(x)), x)
 
 # %% ../../nbs/internals/files/03_curves.ipynb #9000bd17
 def _end_of_arrivals(density: Density) -> float:
@@ -82,29 +83,6 @@ def _end_of_arrivals(density: Density) -> float:
     first, last = seen.arrived.x[[0, -1]]
     waited = seen.censored.x[-1] - last if len(seen.censored) else 0
     return float(2 * last - first) if waited > LONG_WAIT * (last - first) else math.inf
-
-# %% ../../nbs/internals/files/03_curves.ipynb #379dcac0
-def to_csv(columns: Mapping[str, Array]) -> bytes:
-    """Columns of numbers under their names."""
-    return (",".join(columns) + "\n").encode() + _csv_rows(columns)
-
-
-def _csv_rows(columns: Mapping[str, Array], start: str = "") -> bytes:
-    rows = zip(*(map(repr, column.tolist()) for column in columns.values()), strict=True)
-    return "".join(f"{start}{','.join(row)}\n" for row in rows).encode()
-
-
-def curve_csv(density: Density, grid: Grid, band: bool = False) -> bytes:
-    return to_csv(curve_columns(density, grid, band))
-
-
-def curve_columns(density: Density, grid: Grid, band: bool = False) -> dict[str, Array]:
-    """The columns x, pdf and cdf, and with `band` the ends of the pdf's 95% band."""
-    x = grid.over(density)
-    columns = {"x": x, "pdf": density.pdf(x), "cdf": density.cdf(x)}
-    if band:
-        columns["pdf_low"], columns["pdf_high"] = density.band(x, random_state=0)
-    return columns
 
 # %% ../../nbs/internals/files/03_curves.ipynb #9b62a24d
 _PLAIN_NUMBER = re.compile(r"(?=.{1,11}\Z)(?!-0\Z)-?(0|[1-9]\d*)(\.\d*[1-9])?", re.ASCII)
@@ -122,7 +100,32 @@ def text_cell(text: str) -> str:
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
 
+# %% ../../nbs/internals/files/03_curves.ipynb #379dcac0
+def to_csv(columns: Mapping[str, Array]) -> bytes:
+    """Columns of numbers or of text, under their names. NaN leaves a cell empty."""
+    return (",".join(columns) + "\n").encode() + _csv_rows(columns)
 
+
+def _csv_rows(columns: Mapping[str, Array], start: str = "") -> bytes:
+    rows = zip(*map(_cells, columns.values()), strict=True)
+    return "".join(f"{start}{','.join(row)}\n" for row in rows).encode()
+
+
+def _cells(column: Any) -> Iterable[str]:
+    if column.dtype == object:
+        return map(text_cell, column)
+    return ("" if math.isnan(value) else repr(value) for value in column.tolist())
+
+
+def curve_columns(density: Density, grid: Grid, band: bool = False) -> dict[str, Array]:
+    """The columns x, pdf and cdf, and with `band` the ends of the pdf's 95% band."""
+    x = grid.over(density)
+    columns = {"x": x, "pdf": density.pdf(x), "cdf": density.cdf(x)}
+    if band:
+        columns["pdf_low"], columns["pdf_high"] = density.band(x, random_state=0)
+    return columns
+
+# %% ../../nbs/internals/files/03_curves.ipynb #b65d4019
 def stacked_csv(parts: Iterable[tuple[str, Mapping[str, Array]]]) -> bytes:
     """The same columns for each of several parts, under a first column of their labels."""
     chunks: list[bytes] = []

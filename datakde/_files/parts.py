@@ -47,7 +47,8 @@ def to_labels(cells: Sequence[str]) -> list[Label]:
 
 def labels_in(cells: Cells) -> tuple[Index, list[Label]]:
     """The place of each cell's label among the labels, or -1 if it is blank, and those labels."""
-    codes, texts = coded(cells)
+    codes, distinct = coded(cells)
+    texts = [str(cell) if cell == cell else "" for cell in distinct]  # NaN is blank
     filled = [code for code, text in enumerate(texts) if clean_label(text)]
     places = np.full(len(texts), -1)
     places[filled] = range(len(filled))

@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import log_softmax
 
 from .._arrays import Array
 from .blend import light_merit, trim_at, trimmed_mixture
@@ -37,7 +38,7 @@ from .._sample.summary import Summary
 # %% auto #0
 __all__ = ['NODES', 'FEWEST_NODES', 'MOST_NODES_FOR_STARTS', 'ONE_PEAK_THINNING', 'PARAMETER_COST', 'LEVEL_BONUS', 'TEMPERATURE',
            'PILOT_TEMPERATURE', 'EVEN_ODDS_SIZE', 'PILOTS', 'ONLY_PILOTS', 'SMOOTH_POWER', 'nodes_for', 'fit_starts',
-           'cost', 'Candidates', 'log_shares', 'candidates']
+           'cost', 'Candidates', 'candidates']
 
 # %% ../../nbs/method/refined/19_candidates.ipynb #19de75ec
 NODES = 64  # times n^(1/5)
@@ -105,12 +106,6 @@ class Candidates:
     shares: Array  # (candidate, knot), or (candidate, 1) if they are the same everywhere
     changes: Array  # at each step of the search for the starts
 
-
-def log_shares(log_odds: Array) -> Array:
-    """The logs of shares that are in proportion to these odds, and sum to 1 down each column."""
-    relative = log_odds - log_odds.max(axis=0)
-    return np.asarray(relative - np.log(np.exp(relative).sum(axis=0)))
-
 # %% ../../nbs/method/refined/19_candidates.ipynb #5be6156d
 def candidates(summary: Summary, smooth: float = 1.0) -> Candidates:
     """Fit the starts, correct the pilots, and give each its share."""
@@ -127,7 +122,7 @@ def candidates(summary: Summary, smooth: float = 1.0) -> Candidates:
     costs = np.array([cost(start, n, smooth) for start in starts])
     start_merit = log_start @ counts - costs
     stands = np.array([name not in ONLY_PILOTS for name in names])
-    among_starts = log_shares(np.where(stands, start_merit / TEMPERATURE, -np.inf))
+    among_starts = log_softmax(np.where(stands, start_merit / TEMPERATURE, -np.inf))
     start_shares = np.exp(among_starts)
 
     # Step 2: the first pilot is the blend of the starts, and the others are single starts.
@@ -137,7 +132,7 @@ def candidates(summary: Summary, smooth: float = 1.0) -> Candidates:
     pilot_costs = np.append(start_shares @ costs, costs[chosen])
     corrected = correct(log_pilot, summary, knots, smooth)
     pilot_merit = corrected.log_density @ counts - pilot_costs - corrected.optimism
-    among_pilots = log_shares(pilot_merit / PILOT_TEMPERATURE)
+    among_pilots = log_softmax(pilot_merit / PILOT_TEMPERATURE)
 
     # Step 3: the corrected pilots, as a whole, against the starts.
     advantage = np.exp(among_pilots) @ pilot_merit - start_shares @ start_merit
@@ -148,4 +143,4 @@ def candidates(summary: Summary, smooth: float = 1.0) -> Candidates:
     log_density = np.vstack([log_start, corrected.smoothed])
     log_odds = log_odds + light_merit(log_density, summary, knots) / TEMPERATURE
     names += [f"{name}, corrected" for name in ("the starts' blend", *PILOTS)]
-    return Candidates(names, knots, log_density, np.exp(log_shares(log_odds)), changes)
+    return Candidates(names, knots, log_density, np.exp(log_softmax(log_odds, axis=0)), changes)

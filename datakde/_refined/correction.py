@@ -43,9 +43,9 @@ ROUNDING_LIMIT = 0.25  # a first cell spans many normal scores, and must not blu
 def _least_bandwidth(summary: Summary, knots: Knots, at_knots: Array, scores: Array) -> Array:
     """The least bandwidth, (pilot, node), from the normal scores at the knots and the nodes."""
     least = np.zeros(scores.shape)
-    pooled = summary.weight > POOLED_ROWS * summary.row_weight
-    if pooled.any():
-        least = np.where(pooled, np.gradient(scores, axis=1), 0)
+    is_lump = summary.weight > POOLED_ROWS * summary.row_weight
+    if is_lump.any():
+        least = np.where(is_lump, np.gradient(scores, axis=1), 0)
 
     half_step = summary.resolution_at(summary.x) / 2
     if half_step.any():

@@ -49,8 +49,8 @@ def maximise(
         slopes = (values[:, 1:] - values[:, :1]) / NUDGE
         gradient = slopes @ weight
         free = np.where(gradient > 0, now < high, now > low)
-        slopes *= free[..., None]
-        gradient *= free
+        slopes[~free] = 0
+        gradient[~free] = 0
 
         information = (slopes * weight) @ slopes.transpose(0, 2, 1)
         information += damping * (information + DAMPING)

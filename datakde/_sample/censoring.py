@@ -5,7 +5,7 @@
 # %% ../../nbs/method/sample/18_censoring.ipynb #23887770
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .counts import Counts, merge
 # %% auto #0
 __all__ = ['HAZARD_WINDOW', 'HAZARD_WINDOW_POWER', 'HAZARD_POINTS', 'HAZARD_SEARCHES', 'HAZARD_TRIALS', 'LONGEST_WAIT',
            'LARGEST_XI', 'LARGEST_XI_TIMES_WAIT', 'START_MARGIN', 'START_REACH', 'STAND_IN_MODELS', 'MOST_STAND_INS',
-           'kaplan_meier', 'Wait', 'final_wait', 'completed']
+           'kaplan_meier', 'final_wait', 'completed']
 
 # %% ../../nbs/method/sample/18_censoring.ipynb #d6c7f07a
 def _from_each_on(weight: Array) -> Array:
@@ -50,14 +50,6 @@ HAZARD_TRIALS = 21  # in each search
 _LEAST_ARRIVALS = 1e-100  # of the weight: a window may hold next to none
 
 
-@dataclass(frozen=True)
-class Wait:
-    """The reciprocal of the hazard at the last time, and its rate of growth."""
-
-    sigma: float  # in units of the length of the run
-    xi: float
-
-
 def _latest(shares: Counts, start: float) -> Counts:
     """The arrivals in the window: at least two, at most half, and all after `start`."""
     from_the_end = np.cumsum(shares.worth[::-1])
@@ -78,8 +70,11 @@ def _log_hazard(change: Array, back: Array) -> Array:
     return np.asarray(if_rising * back - np.log1p(if_falling * back))
 
 # %% ../../nbs/method/sample/18_censoring.ipynb #463fb1dc
-def final_wait(shares: Counts, left_over: float, start: float, last: float) -> Wait:
-    """The wait at time `last`, for a run whose first arrivals came at `start`."""
+def final_wait(shares: Counts, left_over: float, start: float, last: float) -> tuple[float, float]:
+    """σ, the reciprocal of the hazard at time `last`, and ξ, its rate of growth.
+
+    The first arrivals came at `start`, and σ is in units of the time since then.
+    """
     latest = _latest(shares, start)
     u = np.log((latest.x - start) / (last - start))
     u_first = u[0]
@@ -105,7 +100,7 @@ def final_wait(shares: Counts, left_over: float, start: float, last: float) -> W
 
     sigma = exposure[best] / max(arrivals.sum(), _LEAST_ARRIVALS)
     growth = np.expm1(-change) if change > 0 else -change  # of the wait, going back in time
-    return Wait(float(sigma), float(sigma * growth / window))
+    return float(sigma), float(sigma * growth / window)
 
 # %% ../../nbs/method/sample/18_censoring.ipynb #c8a71676
 LONGEST_WAIT = 50  # times the length of the run
@@ -152,9 +147,9 @@ def _start_of_run(shares: Counts, last: float) -> float:
 def completed(shares: Counts, left_over: float, last: float, upper: float) -> Counts:
     """`shares`, and stand-ins that carry the mass `left_over` from the time `last` to `upper`."""
     start = _start_of_run(shares, last)
-    wait = final_wait(shares, left_over, start, last)
-    sigma = min(wait.sigma, LONGEST_WAIT)
-    xi = min(wait.xi, LARGEST_XI, LARGEST_XI_TIMES_WAIT / sigma)
+    sigma, xi = final_wait(shares, left_over, start, last)
+    sigma = min(sigma, LONGEST_WAIT)
+    xi = min(xi, LARGEST_XI, LARGEST_XI_TIMES_WAIT / sigma)
     scale = sigma * (last - start)
 
     # About one stand-in for each missing arrival, at levels that are closest at both ends.

@@ -5,7 +5,7 @@
 # %% ../../nbs/method/sample/12_scan.ipynb #eab00e72
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -21,8 +21,7 @@ from .tallies import Batch, bin_numbers, counted_by_bins, counted_by_hash
 
 # %% auto #0
 __all__ = ['SORTED_ROWS', 'BATCH_ROWS', 'PROBE_ROWS', 'PROBE_SHARE', 'FEWEST_PROBED', 'PROBE_CHANCE_ROWS', 'PROBE_TIED_SHARE',
-           'PROBE_BIN_SHARE', 'PROBE_REPEATS', 'MERGED_AT_ONCE', 'Scanned', 'choose_center', 'scan',
-           'merge_observations']
+           'PROBE_BIN_SHARE', 'PROBE_REPEATS', 'MERGED_AT_ONCE', 'Scanned', 'choose_center', 'scan', 'both_scans']
 
 # %% ../../nbs/method/sample/12_scan.ipynb #d89a846d
 @dataclass(frozen=True)
@@ -135,7 +134,7 @@ def scan(sample: Sample) -> Scanned:
 MERGED_AT_ONCE = 8  # parts in one task of a cluster, which holds them all in memory
 
 
-def _both(one: Scanned, other: Scanned) -> Scanned:
+def both_scans(one: Scanned, other: Scanned) -> Scanned:
     """The rows of two parts, and a support that covers both."""
     lows, highs = zip(one.stated_support, other.stated_support, strict=True)
     return Scanned(
@@ -145,13 +144,6 @@ def _both(one: Scanned, other: Scanned) -> Scanned:
         range_count=one.range_count + other.range_count,
         stated_support=(min(lows), max(highs)),
     )
-
-
-def merge_observations(parts: Iterable[Scanned]) -> Scanned:
-    """The rows of all the parts, which are used one at a time."""
-    rest = iter(parts)
-    first = next(rest, Scanned())
-    return reduce(_both, rest, first)
 
 
 def _scan_block(nan_policy: str, **columns: Any) -> Scanned:
@@ -176,6 +168,6 @@ def _scan_dask(sample: Sample) -> Scanned:
 
     while len(tasks) > 1:
         groups = [tasks[i : i + MERGED_AT_ONCE] for i in range(0, len(tasks), MERGED_AT_ONCE)]
-        tasks = [dask.delayed(merge_observations)(group) for group in groups]
+        tasks = [dask.delayed(reduce)(both_scans, group) for group in groups]
     scanned: Scanned = tasks[0].compute()
     return scanned

@@ -64,16 +64,6 @@ class Law:
         """Every point at which `errors` asks for an estimate, in order."""
         return np.union1d(self._points[0], self._points[2])
 
-    def far_tail_error(self, sf: Callable[[Floats], Floats]) -> float:
-        """The mean miss of `sf`, in decades and at most 3, at survivals of 1e-4 and 1e-5."""
-        shares = np.array([1e-4, 1e-5])
-        ratio = np.clip(sf(self._far_points) / shares, 1e-3, 1e3)
-        return float(np.abs(np.log10(ratio)).mean())
-
-    @cached_property
-    def _far_points(self) -> Floats:
-        return self.ppf([1 - 1e-4, 1 - 1e-5])
-
     def errors(self, pdf: Callable[[Floats], Floats]) -> Errors:
         grid, truth, tail, tail_truth = self._points
         miss = pdf(grid) - truth

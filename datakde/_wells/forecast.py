@@ -15,7 +15,7 @@ from .._arrays import Array
 from .._density.density import Density
 from .._density.law.convolution import Inflow, response
 from .._doubts import Doubt, merged
-from .._files.curves import Grid, resampled
+from .._files.curves import Grid
 from .._files.history import History, Inputs, read_inputs
 from .._files.intake import Announce
 from .._files.read import dialect_of
@@ -70,17 +70,9 @@ def output_times(history_times: Array, densities: Sequence[Density], grid: Grid)
     ages = np.maximum(np.median(early, axis=0), 0)
     entered = np.quantile(history_times, levels)
     start, end = grid.span or (entered[0], entered[-1] + ages[-1])
-    if grid.spacing == "log":
-        if not grid.span and start == 0:
-            start = min(ages[ages > 0].min(initial=end) / 2, end / 100)
-        if start <= 0:
-            raise ValueError("--spacing log needs a --range of positive numbers")
-        return np.geomspace(start, end, grid.points)
-    if grid.spacing == "linear":
-        return np.linspace(start, end, grid.points)
-    busy = entered + ages
-    t = np.union1d(np.linspace(start, end, len(levels)), busy[(busy > start) & (busy < end)])
-    return resampled(t, grid.points)
+    if grid.spacing == "log" and not grid.span and start == 0:
+        start = min(ages[ages > 0].min(initial=end) / 2, end / 100)
+    return grid.between(start, end, entered + ages, even=len(levels))
 
 
 def _early_ages(density: Density, levels: Array) -> Array:

@@ -16,6 +16,7 @@ from .._density.law.convolution import Share
 from .._files.arrivals import Arrivals
 from .._files.simulators.endpoints import key_name, particles
 from .._files.tables.source import option, quoted
+from .._files.tables.table import coded
 
 # %% auto #0
 __all__ = ['Mixture', 'source_column']
@@ -78,10 +79,9 @@ def _coded(arrivals: Arrivals, source: str, rows: Index) -> tuple[list[str], Ind
     known = (cells == cells) & (cells != "")
     if source in ("zone", "end-cell"):  # these only say where a moving particle happened to be
         known &= ~arrivals.censored[rows]
-    places = {cell: place for place, cell in enumerate(dict.fromkeys(cells[known].tolist()))}
     codes = np.full(len(rows), -1)
-    codes[known] = [places[cell] for cell in cells[known].tolist()]
-    return [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in places], codes
+    codes[known], sources = coded(cells[known])
+    return [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in sources], codes
 
 
 def _keys_of(arrivals: Arrivals, row: int) -> str:

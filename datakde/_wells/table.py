@@ -19,12 +19,11 @@ from .._density.law.statistics import mean_and_doubts, std_and_doubts
 from .._density.tail import without_never
 from .._doubts import Doubt
 from .._files.arrivals import Arrivals
-from .._files.curves import text_cell
 from .._files.intake import Intake
 from .._sample.seen import Seen
 
 # %% auto #0
-__all__ = ['Row', 'fill_in', 'table_columns', 'table_csv']
+__all__ = ['Row', 'fill_in', 'table_columns']
 
 # %% ../../nbs/internals/wells/03_table.ipynb #c262f8c7
 @dataclass
@@ -156,16 +155,3 @@ def table_columns(rows: Collection[Row]) -> dict[str, NDArray[Any]]:
         if name not in _OPTIONAL or any(cell is not None for cell in cells):
             columns[name] = np.array(cells, dtype=_KINDS.get(name, float))
     return columns
-
-
-def table_csv(rows: Collection[Row]) -> bytes:
-    """The same columns, as a file."""
-    columns = table_columns(rows)
-    lines = zip(*([name, *cells.tolist()] for name, cells in columns.items()), strict=True)
-    return "".join(",".join(map(_cell, line)) + "\n" for line in lines).encode()
-
-
-def _cell(value: str | float) -> str:
-    if isinstance(value, str):
-        return text_cell(value)
-    return "" if math.isnan(value) else str(value)

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._density.density import Density
 from .._density.fit import fit_parts
-from .._files.curves import Grid, curve_csv
+from .._files.curves import Grid, curve_columns, to_csv
 from .controls import html_table
 from .datasets import Dataset
 
@@ -57,7 +57,8 @@ def _cells(density: Density, dataset: Dataset, at: float | None) -> dict[str, st
     if at is not None:
         cells[f"Density at {at:.10g}"] = f"{density.pdf(at):.4g}"
         cells[f"Share up to {at:.10g}"] = f"{density.cdf(at):.4g}"
-    address = "data:text/csv;base64," + base64.b64encode(curve_csv(density, Grid())).decode()
+    curve = to_csv(curve_columns(density, Grid()))
+    address = "data:text/csv;base64," + base64.b64encode(curve).decode()
     return cells | {"Curve": f'<a download="{density.method}.csv" href="{address}">Save CSV</a>'}
 
 # %% ../../nbs/internals/widgets/06_entries.ipynb #4fd3fcf8

@@ -5,9 +5,8 @@
 # %% ../../../nbs/internals/density/law/01_distribution.ipynb #fb7dfe2a
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -61,12 +60,6 @@ class FittedLaw:
         above = np.append(self.masses[::-1].cumsum()[::-1], 0)
         return self._with_steps(self.curve.sf(t), above, t)
 
-    def logcdf(self, t: Array) -> Array:
-        return self._log_share(t, self.cdf, self.sf, -1)
-
-    def logsf(self, t: Array) -> Array:
-        return self._log_share(t, self.sf, self.cdf, 1)
-
     def ppf(self, q: Array) -> Array:
         return quantile(q, self.atoms, self.masses, self.curve.cdf, self.curve.ppf)
 
@@ -77,10 +70,9 @@ class FittedLaw:
         passed = self.atoms.searchsorted(t, "right")
         return np.asarray((1 - steps.max()) * smooth + steps[passed])
 
-    def _log_share(
-        self, t: Array, near: Callable[[Array], Array], far: Callable[[Array], Array], side: int
-    ) -> Array:
-        """The log of the probability `near` on one `side` of `t`; `far` is that on the other."""
+    def log_share(self, side: int, t: Array) -> Array:
+        """The log of the probability to the left (`side` -1) or to the right (1) of `t`."""
+        near, far = (self.cdf, self.sf) if side < 0 else (self.sf, self.cdf)
         share = near(t)
         large, lost = share > 0.5, share < 1e-290
         logs = np.log(np.where(lost, 1, share))
@@ -203,7 +195,7 @@ def logcdf(self: HasLaw, t: ArrayLike) -> Any:
     >>> print(d.logcdf(0).round(1))
     -0.7
     """
-    return elementwise(self._law.logcdf, t, "t")
+    return elementwise(partial(self._law.log_share, -1), t, "t")
 
 
 def logsf(self: HasLaw, t: ArrayLike) -> Any:
@@ -225,7 +217,7 @@ def logsf(self: HasLaw, t: ArrayLike) -> Any:
     >>> d.logsf([1, 3]).round()
     array([-1., -3.])
     """
-    return elementwise(self._law.logsf, t, "t")
+    return elementwise(partial(self._law.log_share, 1), t, "t")
 
 # %% ../../../nbs/internals/density/law/01_distribution.ipynb #8a16ad05
 def ppf(self: HasLaw, q: ArrayLike) -> Any:

@@ -163,8 +163,7 @@ def var(self: Record) -> float:
     >>> round(d.var())
     3
     """
-    deviation, doubts = std_and_doubts(self)
-    warn(doubts)
+    deviation = std(self)
     return deviation * deviation
 
 # %% ../../../nbs/internals/density/law/04_statistics.ipynb #79bb3191

@@ -22,7 +22,7 @@ from datakde._files.tables.rows import (
     split_line,
     split_rows,
 )
-from .source import Block, Text, naming, option, quoted
+from .source import Block, Text, option, quoted
 from datakde._files.tables.table import (
     AS_WRITTEN,
     MAY_BE_RANGE,
@@ -77,8 +77,10 @@ def _rows_of_data(block: Block, layout: Layout) -> tuple[list[TextRow], int]:
 
 def parse_carefully(block: Block, layout: Layout, kinds: Kinds, omit: bool) -> Columns:
     """The columns in any block, or an error that names the line and the cell."""
-    with naming(block.file):
+    try:
         rows, headers = _rows_of_data(block, layout)
+    except ValueError as error:  # its message starts with the line
+        raise ValueError(f"{block.file}, {error}") from None
     values = {at: np.array([row.cells[at] for row in rows], object) for at in kinds}
     lines = np.array([row.line for row in rows], np.intp)
     found = Columns(

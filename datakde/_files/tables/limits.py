@@ -70,7 +70,7 @@ def _remarked_sides(found: Columns) -> Cells:
     """The side of its limit on which each row's remark puts it."""
     name = found.names[found.position("text")]
     codes, cells = coded(found.of("text"))
-    remarks = [" ".join(cell.split()) for cell in cells]
+    remarks = [" ".join(str(cell).split()) if cell == cell else "" for cell in cells]
     sides = [side_of(remark, names_detection(name)) for remark in remarks]
     if sides != [side_of(remark) for remark in remarks]:
         found.notes.append(f"going by its name, a true flag in {quoted(name)} means detected")

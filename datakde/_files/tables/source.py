@@ -21,7 +21,7 @@ from typing import IO, Any, TypeAlias, cast
 
 # %% auto #0
 __all__ = ['LONGEST_LINE', 'FREE_UNPACKING', 'LARGEST_EXPANSION', 'Source', 'check_unpacked_size', 'option', 'quoted',
-           'normal_name', 'naming', 'open_bytes', 'peek', 'detect_encoding', 'Block', 'Text', 'open_text']
+           'normal_name', 'open_bytes', 'peek', 'detect_encoding', 'Block', 'Text', 'open_text']
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #92b4f90b
 LONGEST_LINE = 1_000_000  # characters
@@ -53,15 +53,6 @@ def quoted(text: str) -> str:
 def normal_name(name: str) -> str:
     """A name without its letter case and its stray spaces."""
     return unicodedata.normalize("NFKC", " ".join(name.split())).casefold()
-
-
-@contextmanager
-def naming(name: str) -> Iterator[None]:
-    """Put a file's name before the message of an error, which starts with a place in it."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{name}, {error}") from None
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #b5fa6ef8
 Source: TypeAlias = "str | os.PathLike[str] | IO[Any]"

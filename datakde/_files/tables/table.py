@@ -214,11 +214,11 @@ def complete(found: Columns) -> tuple[Columns, int]:
     return replace(found, values=values, sides=sides, lines=lines), int(np.sum(~kept))
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #daf469ab
-def coded(cells: Cells) -> tuple[Index, list[str]]:
-    """The place of each cell among the different ones, and those as text. NaN is empty."""
+def coded(cells: Cells) -> tuple[Index, list[Any]]:
+    """The place of each cell among the different ones, and those."""
     places: dict[Any, int] = defaultdict(count().__next__)
     codes = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
-    return codes, [str(cell) if cell == cell else "" for cell in places]
+    return codes, list(places)
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #6768bfd7
 Reader = Callable[[Kinds, bool], Columns]  # with True, it lets a missing value through
