@@ -19,11 +19,10 @@ from .._curves.curve import Curve, curve_to_bounds, graded_grid
 from .._curves.estimate import Estimate, Options
 from .gaussian import TOLERANCE, abramson, adaptation, adapted, relative_change
 from .._sample.summary import IQR_PER_SPREAD, UNBOUNDED, Summary
-from .._theory.closed_forms import optimal_bandwidth
 
 # %% auto #0
-__all__ = ['FAINTEST_MASS', 'ADAPTING_SWEEPS', 'GROWTH', 'Iterate', 'cell_masses', 'swept', 'sweeps', 'shrunk', 'tolerance',
-           'closure', 'data_kernel', 'last_sweep']
+__all__ = ['FAINTEST_MASS', 'ADAPTING_SWEEPS', 'SETTLED', 'SHRINK_FACTOR', 'GROWTH', 'Iterate', 'cell_masses', 'swept', 'bridges',
+           'sweeps', 'shrunk', 'tolerance', 'closure', 'data_kernel', 'last_sweep']
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #63d562d9
 FAINTEST_MASS = 1e-30
@@ -106,7 +105,14 @@ def swept(old: Iterate, edges: Array, nodes: Summary, h: Array, center: str) -> 
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #c92017e1
 ADAPTING_SWEEPS = 8
+SETTLED = 0.01  # a change this small is no longer a sign of too wide an h₀
+SHRINK_FACTOR = 0.8  # the paper's
 GROWTH = 0.05  # of the grid's cells
+
+
+def bridges(options: Options) -> bool:
+    """Whether an isolated point's kernel is widened, as it is in all but the paper's recipe."""
+    return not (options.center == "mean" and options.shrink)
 
 
 def sweeps(
@@ -121,10 +127,10 @@ def sweeps(
     adapt_until = ADAPTING_SWEEPS
     for sweep in count():
         yield now
-        if sweep < adapt_until:
+        if sweep < adapt_until or (options.shrink and now.change > SETTLED):
             pilot = np.interp(nodes.x, now.middles, now.density)
             log_pilot = np.log(np.maximum(pilot, 1e-100 * pilot.max()))
-            h = abramson(nodes, h0, log_pilot, xi)
+            h = abramson(nodes, h0, log_pilot, xi, bridges(options))
         new = Iterate(edges, swept(now, edges, nodes, h, options.center), h0, h)
         change = relative_change(new.density, now.density, np.diff(edges))
         if options.shrink and change > now.change and (smaller := shrunk(h0, nodes)) < h0:
@@ -133,9 +139,8 @@ def sweeps(
 
 
 def shrunk(h0: float, nodes: Summary) -> float:
-    """The paper's remedy for a growing change: 0.8 h₀, down to the optimum for Cauchy data."""
-    half_iqr = nodes.spread * IQR_PER_SPREAD / 2
-    return max(0.8 * h0, optimal_bandwidth(nodes.n, "cauchy", scale=half_iqr))
+    """The paper's remedy for a growing change, down to about the gap between two observations."""
+    return max(SHRINK_FACTOR * h0, nodes.spread / nodes.n)
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #a1c8e1a7
 def tolerance(nodes: Summary) -> float:
@@ -144,11 +149,13 @@ def tolerance(nodes: Summary) -> float:
 
 
 def closure(nodes: Summary, h0: float, options: Options) -> tuple[Iterate, tuple[float, ...]]:
-    """The iterate with the smallest change, and every change up to the stop."""
+    """The steadiest iterate of those with the last h₀, and every change up to the stop."""
     history: list[float] = []
-    for iterate in islice(sweeps(nodes, h0, options), 1, options.max_iter + 1):
+    iterates = sweeps(nodes, h0, options)
+    best = next(iterates)
+    for iterate in islice(iterates, options.max_iter):
         history.append(iterate.change)
-        if iterate.change == min(history):
+        if iterate.h0 < best.h0 or iterate.change <= best.change:
             best = iterate
         if iterate.change < tolerance(nodes):
             break
@@ -168,7 +175,11 @@ def data_kernel(summary: Summary, h0: float, options: Options) -> Estimate:
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #b53c0074
 def last_sweep(last: Iterate, summary: Summary, options: Options) -> Curve:
-    coarse, nodes = summary.for_kernels(), summary.coarsened(2048)
+    """The curve that one more sweep makes of `last`, within the bounds of `summary`."""
+    coarse = summary.for_kernels()
+    # An h₀ that has shrunk may be so narrow that finer cells would show every observation.
+    nodes = coarse if options.shrink else summary.coarsened(2048)
+    guide = coarse if options.shrink else summary.coarsened(1024)
     kernel, free = last.kernel(options.center), last.curve()
 
     def log_coverage(t: Array, h: Array) -> Array:
@@ -178,8 +189,9 @@ def last_sweep(last: Iterate, summary: Summary, options: Options) -> Curve:
     h = last.h
     if summary.support != UNBOUNDED:
         log_pilot = free.logpdf(coarse.x) - log_coverage(coarse.x, h)
-        h = abramson(coarse, last.h0, log_pilot, adaptation(coarse, options))
-    edges = graded_grid(summary.coarsened(1024), summary.support, GROWTH, last.h0)
+        xi = adaptation(coarse, options)
+        h = abramson(coarse, last.h0, log_pilot, xi, bridges(options))
+    edges = graded_grid(guide, summary.support, GROWTH, last.h0)
     mass = swept(last, edges, nodes, np.interp(nodes.x, coarse.x, h), options.center)
     t, cells = np.unique(edges[:-1] + np.diff(edges) / 2, return_index=True)
     # Where the cells' mass gives out, the iterate's own curve still has a tail to offer.

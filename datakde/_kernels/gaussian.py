@@ -87,16 +87,21 @@ Adaptation = float | Adjustment  # the exponent ξ, or factors on the bandwidths
 ADAPTIVE_OVER_FIXED = 1.5  # the best h₀ for ξ = 1/2, over the best single bandwidth
 
 
-def abramson(nodes: Summary, h0: float, log_pilot: Array, xi: Adaptation) -> Array:
-    """A bandwidth for each node, from the log of the pilot density there."""
+def abramson(
+    nodes: Summary, h0: float, log_pilot: Array, xi: Adaptation, bridge: bool = True
+) -> Array:
+    """A bandwidth for each node, from the log of the pilot density there.
+
+    With `bridge`, an isolated node's kernel is widened to reach across the gaps around it.
+    """
     power, factor = (0.5, xi.at(nodes.x)) if isinstance(xi, Adjustment) else (xi, 1.0)
     h = h0 * np.exp(-power * (log_pilot - nodes.weight @ log_pilot))
     if power == 0:
         return np.asarray(h)
     distance = np.abs(nodes.x - nodes.median) + nodes.spread
-    floor = np.maximum(
-        np.minimum(1.5 * nodes.spacing(), distance), nodes.resolution_at(nodes.x) / 2
-    )
+    floor = nodes.resolution_at(nodes.x) / 2
+    if bridge:
+        floor = np.maximum(floor, np.minimum(1.5 * nodes.spacing(), distance))
     ceiling = np.maximum(h0, 3 * distance)
     return np.asarray(np.maximum(factor * np.minimum(h, ceiling), floor))
 
