@@ -9,10 +9,10 @@ from datakde._theory.laws import LAWS
 from datakde.aquifer import simulate
 
 
-def mise(name, method, bandwidth, samples):
+def mise(name, method, bandwidth, samples, **options):
     law = LAWS[name]
     data = (law.sample(1000, seed) for seed in range(samples))
-    fits = (datakde.fit(x, method=method, bandwidth=bandwidth) for x in data)
+    fits = (datakde.fit(x, method=method, bandwidth=bandwidth, **options) for x in data)
     return np.mean([law.errors(density.pdf).ise for density in fits])
 
 
@@ -28,6 +28,16 @@ def mise(name, method, bandwidth, samples):
 )
 def test_the_published_bandwidth_recovers_table_1(name, method, samples, printed):
     assert mise(name, method, "fourier-published", samples) == pytest.approx(printed, rel=0.25)
+
+
+@pytest.mark.filterwarnings("ignore:.*did not converge")
+@pytest.mark.parametrize(
+    ("name", "most"), [("exponential", 0.10), ("Cauchy", 0.02), ("1.5-stable", 0.007)]
+)
+def test_the_published_recipe_beats_the_iterated_gaussian(name, most):
+    ours = mise(name, "data-kernel", "fourier-published", 20, center="mean", shrink=True)
+    assert ours < most
+    assert ours < mise(name, "adaptive-iterated", "fourier-published", 20)
 
 
 @pytest.mark.parametrize(
