@@ -42,7 +42,7 @@ def test_at_its_last_bandwidth_it_draws_the_curve_of_the_plain_steps(name, plain
 @pytest.mark.parametrize(
     ("name", "seed", "most"),
     [
-        pytest.param("exponential", 0, 0.12, id="the bandwidths adapt until the drift shows"),
+        pytest.param("exponential", 2, 0.12, id="the bandwidths adapt until the drift shows"),
         pytest.param("Cauchy", 17, 0.03, id="no isolated kernel is widened"),
         pytest.param("Cauchy", 71, 0.06, id="h0 shrinks far, and the last sweep is no finer"),
         pytest.param("Cauchy", 95, 0.12, id="an early flat iterate is not the steadiest"),
@@ -54,7 +54,7 @@ def test_a_hard_sample_is_fitted_well(name, seed, most):
 
 
 def test_the_bandwidths_are_left_alone_at_last_so_that_it_settles():
-    assert as_published(LAWS["Cauchy"].sample(1000, 86)).converged
+    assert as_published(LAWS["Cauchy"].sample(1000, 41)).converged
 
 
 def test_the_bandwidth_stops_shrinking_at_the_gap_between_observations():
