@@ -63,6 +63,7 @@ website:
           - experiments/02_real_data.ipynb
           - experiments/03_speed.ipynb
           - experiments/04_examples.ipynb
+          - experiments/05_breakthrough.ipynb
       - section: API
         contents:
           - api.ipynb
@@ -103,8 +104,10 @@ website:
               - method/kernels/10_bandwidth.ipynb
               - method/kernels/13_sweeps.ipynb
               - method/kernels/14_adjustment.ipynb
+              - method/kernels/15_published.ipynb
           - section: The default
             contents:
+              - method/refined/10_equations.ipynb
               - method/refined/10_starts.ipynb
               - method/refined/11_log_f.ipynb
               - method/refined/12_mixtures.ipynb
@@ -241,7 +244,6 @@ website:
               - experiments/11_peers.ipynb
               - experiments/12_constants.ipynb
               - experiments/13_real_columns.ipynb
-              - experiments/14_breakthrough.ipynb
               - experiments/15_sample_constants.ipynb
               - experiments/16_sample_rules.ipynb
               - experiments/17_particle_runs.ipynb
