@@ -117,8 +117,8 @@ _EXAMPLES = """examples:
   datakde explore arrivals.csv
 """
 _FIT_EXAMPLES = """units:
-  --divide acts once the file is read, so --limit is in the file's own unit. All other
-  options, the times in the --input file and every result are in the new unit.
+  --divide acts once the file is read, so --limit and --start are in the file's own unit.
+  All other options, the times in the --input file and every result are in the new unit.
 
 examples:
   datakde fit run.mpend -o curve.csv --plot curve.png
@@ -130,6 +130,7 @@ examples:
       --weights recharge --divide 365.25 --input nitrate.csv --source land_use -o forecast.csv
   datakde fit wells.xlsx --column time --weights flux --support 0 inf --json
   datakde fit tracer.csv --concentration bromide --plot curve.png
+  datakde fit stream.csv --concentration down --injection up --background auto --divide 60
   datakde fit lab.csv --column lead --below remark
   datakde fit rank*.csv.gz --column 1 --range 1 1e4 --spacing log -o curve.csv
   cut -f 3 times.tsv | datakde fit - -o -
@@ -221,6 +222,23 @@ def _add_fitting_options(command: argparse.ArgumentParser) -> None:
     add("--max-iter", type=int, metavar="N", help="the most iterations")
 
 
+def _add_tracer_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("tracer tests", "These go with --concentration.").add_argument
+    add(
+        "--injection",
+        type=_number_or_rule,
+        help="its duration, inf for a step, or the name of a column of readings at the inlet "
+        "(default: a brief pulse)",
+    )
+    add("--background", type=_number_or_rule, help="a number, or auto to find it (default: 0)")
+    add(
+        "--start",
+        type=_number_or_rule,
+        help="the moment of injection: a number in the file's own unit, or for dates and clock "
+        "times one such as '2020-06-21 09:30'; those become seconds since it",
+    )
+
+
 def _add_forecast_options(command: argparse.ArgumentParser) -> None:
     about = "With --input, -o saves time,concentration; --range and --points choose those times."
     add = command.add_argument_group("forecast", about).add_argument
@@ -288,6 +306,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     _add_reading_options(fit)
     _add_fitting_options(fit)
+    _add_tracer_options(fit)
     _add_forecast_options(fit)
     _add_output_options(fit)
 

@@ -20,7 +20,7 @@ from .._density.saving import STANDARD, save
 from .._files.curves import Grid, curve_columns, stacked_csv, to_csv
 from .._files.intake import WHOLE, Announce, expanded
 from .._wells.example import example_files
-from .._wells.fitting import FIT_OPTIONS, TABLE_OPTIONS, Fits, Needs, fit_files
+from .._wells.fitting import CURVE_OPTIONS, FIT_OPTIONS, TABLE_OPTIONS, Fits, Needs, fit_files
 from .._wells.forecast import Forecast, forecast, read_scenario
 from .._wells.stages import progress
 from .._wells.table import table_columns
@@ -31,7 +31,7 @@ __all__ = ['READ_OPTIONS', 'FORECAST_OPTIONS', 'EXAMPLE_FOLDER', 'run_fit', 'run
 # %% ../../nbs/internals/cli/02_commands.ipynb #92b91c56
 READ_OPTIONS = (
     *("column", "weights", "censored", "upper", "below", "limit"),
-    *("concentration", "zone", "group", "join", "model", "streamtubes", *TABLE_OPTIONS),
+    *("concentration", "start", "zone", "group", "join", "model", "streamtubes", *TABLE_OPTIONS),
 )
 FORECAST_OPTIONS = ("source", "input_column", "half_life", "hold")
 
@@ -49,7 +49,7 @@ def run_fit(arguments: Namespace) -> None:
     tables = [*_given(arguments, ["input"]).values(), *(arguments.join or {}).values()]
     check_paths(paths + tables, outputs)
     _check_options(arguments)
-    options = _given(arguments, READ_OPTIONS + FIT_OPTIONS)
+    options = _given(arguments, READ_OPTIONS + FIT_OPTIONS + CURVE_OPTIONS)
     grid = Grid(arguments.points, arguments.range, arguments.spacing)
     scenario = result = None
     if arguments.input is not None:

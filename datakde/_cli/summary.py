@@ -10,7 +10,7 @@ import math
 import sys
 from collections.abc import Sequence
 
-from .._density.fitted import guessed_share, list_atoms, size_text, tubes_text
+from .._density.fitted import guessed_share, list_atoms, size_text, tracer_lines, tubes_text
 from .._density.storage import strict
 from .._doubts import Doubt
 from .._files.intake import WHOLE, Intake
@@ -89,6 +89,7 @@ def _of_curve(row: Row) -> list[tuple[str, str]]:
     """The area and the moments of a measured curve."""
     return [
         ("area", f"{row.summary['area']:.4g}; {guessed_share(row.summary)}"),
+        *tracer_lines(row.summary),
         ("mean", f"{time_text(row, 'mean')}, standard deviation {row.std:.4g}"),
     ]
 

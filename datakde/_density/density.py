@@ -178,7 +178,8 @@ class Density(Record):
         Parameters
         ----------
         ax
-            The axes to draw on; by default, those of a new figure.
+            The axes to draw on; by default, those of a new figure. After a step, a long pulse or
+            a measured inlet, that figure has a second panel: the readings, with their fit.
         scale
             "linear", "semilog" (a logarithmic density), "loglog", or "logx", which draws
             the density of ln t, `t * pdf(t)`, over a logarithmic t.
@@ -190,7 +191,7 @@ class Density(Record):
             Shade the area under the curve.
         data
             Draw the data behind the curve: a histogram, or with `cumulative` a staircase.
-            Both respect weights, censoring and rounding. The density of a measured curve always
+            Both respect weights, censoring and rounding. The density from a brief pulse always
             has its readings, as dots.
         **line
             Properties of the line, for `Axes.plot`.
@@ -212,9 +213,16 @@ class Density(Record):
         def limits(t: Array) -> tuple[Array, Array]:
             return self.band(t, random_state=0, of="cdf" if cumulative else "pdf")
 
+        look = style.line(self.method, **line)
         observed = None if self._observations is None else Seen.of(self._observations)
         measured = None
-        if (readings := self._readings) is not None:
+        if (readings := self._readings) and readings.injection:
+            measured = view.Measured(np.array(readings.span), None, readings.stop)
+            if ax is None:
+                ax, beside = plots.two_panels()
+                ax.set_xlabel("travel time")
+                plots.draw_test(beside, *readings.as_drawn(), look.get("color"))
+        elif readings:
             measured = view.Measured(readings.times, readings.heights, readings.stop)
         return plots.plot_law(
             view.Subject(self, resolving_grid(self), observed, measured),
@@ -223,7 +231,7 @@ class Density(Record):
             band=limits if band else None,
             fill=fill,
             data=data,
-            look=style.line(self.method, **line),
+            look=look,
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:

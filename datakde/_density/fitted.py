@@ -5,7 +5,7 @@
 # %% ../../nbs/internals/density/05_fitted.ipynb #8e4f4079
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from .._doubts import Doubt, warn
 
 # %% auto #0
 __all__ = ['summary', 'tail_exponent', 'exponent_and_doubts', 'describe', 'size_text', 'tubes_text', 'guessed_share',
-           'list_atoms']
+           'tracer_lines', 'list_atoms']
 
 # %% ../../nbs/internals/density/05_fitted.ipynb #c36ed165
 def summary(self: Record) -> dict[str, Any]:
@@ -34,8 +34,9 @@ def summary(self: Record) -> dict[str, Any]:
         of a run that was cut short, or None). Of the law: "peak", the quantiles "q05",
         "q50" and "q95", and "atoms". Of the fitting: "method", "bandwidth", "converged"
         and "n_iter". If start positions were used, "streamtubes" is how many random particles
-        each one counted as. A measured curve counts its readings, and adds the "area" under it. Its
-        recovered share is that of the area between the first reading and the last.
+        each one counted as. A measured curve counts its readings, and adds its "area" and
+        "background", and with a measured inlet the share that came back, "recovery". Its
+        recovered share is that of the curve which the readings show; the rest is a guess.
 
     Examples
     --------
@@ -64,7 +65,10 @@ def summary(self: Record) -> dict[str, Any]:
             "recovered_share": 1 - readings.before - readings.after,
             "extrapolated_from": readings.stop,
             "area": readings.area,
+            "background": readings.background,
         }
+        if readings.recovery is not None:
+            facts["recovery"] = readings.recovery
     q05, q50, q95 = self._law.ppf(np.array([0.05, 0.5, 0.95])).tolist()
     return facts | {
         "peak": _peak(self),
@@ -169,7 +173,7 @@ def describe(facts: dict[str, Any], support: tuple[float, float]) -> str:
     if facts["atoms"]:
         lines.append(f"point masses: {list_atoms(dict(facts['atoms']))}")
     if "area" in facts:
-        lines.append(guessed_share(facts))
+        lines += [*map(" ".join, tracer_lines(facts)), guessed_share(facts)]
     elif facts.get("extrapolated_from") is not None:
         lines.append(
             f"{1 - facts['recovered_share']:.1%} known only as a lower limit; "
@@ -201,6 +205,14 @@ def tubes_text(facts: Mapping[str, Any]) -> str:
 def guessed_share(facts: Mapping[str, Any]) -> str:
     """How much of a measured curve was not sampled, in words."""
     return f"{1 - facts['recovered_share']:.1%} of the area is a guess, beyond the readings"
+
+
+def tracer_lines(facts: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """The name and the words of each fact that only some measured curves have."""
+    if facts.get("background"):
+        yield "background", f"{facts['background']:.4g}, subtracted"
+    if "recovery" in facts:
+        yield "recovery", f"{facts['recovery']:.1%} of the tracer that passed the inlet"
 
 
 def list_atoms(atoms: dict[float, float]) -> str:

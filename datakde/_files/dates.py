@@ -17,7 +17,7 @@ import numpy as np
 from .._arrays import Array
 
 # %% auto #0
-__all__ = ['decimal_year', 'looks_like_dates', 'BadDate', 'moments', 'decimal_years', 'years_if_dates']
+__all__ = ['NEAR', 'decimal_year', 'looks_like_dates', 'split_clock', 'BadDate', 'moments', 'decimal_years', 'years_if_dates']
 
 # %% ../../nbs/internals/files/09_dates.ipynb #91b70559
 def decimal_year(moment: datetime) -> float:
@@ -30,8 +30,11 @@ _SPELLINGS = (
     *("%Y %m %d", "%d %m %Y", "%m %d %Y", "%Y %m", "%m %Y"),
     *("%d %b %Y", "%b %d %Y", "%Y %b %d", "%b %Y", "%Y %b"),
 )
+_SHORT_YEARS = ("%y %m %d", "%d %m %y", "%m %d %y", "%d %b %y", "%b %d %y")
 _CLOCK = re.compile(
-    r"[T ,]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:Z|UTC|[-+]\d\d:?\d\d)?$", re.I
+    r"(?:^|[T ,_]+)(\d{1,3}):([0-5]\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.? ?m\.?)?"
+    r" ?(Z|UTC|GMT)?(?:([-+])(\d\d):?(\d\d)?)?$",
+    re.I,
 )
 _COMPACT = re.compile(r"((?:1[789]|2[01])\d\d)(0[1-9]|1[012])([0-3]\d)?(?:\.0)?")  # 19950701
 _DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d{4}")  # where points are used, the day comes first
@@ -46,22 +49,27 @@ def looks_like_dates(cells: Sequence[str]) -> bool:
     return 2 * count > len(set(cells)) or all(map(_COMPACT.fullmatch, cells))
 
 
+def split_clock(cell: str) -> tuple[str, float, float | None]:
+    """The text before any clock time, its seconds since midnight, and its zone's offset."""
+    if not (clock := _CLOCK.search(cell)):
+        return cell, 0, None
+    hours, minutes, seconds, half, universal, sign, zone_hours, zone_minutes = clock.groups("")
+    hour = int(hours) % 12 + (12 if half in "pP" else 0) if half else int(hours)
+    since_midnight = 3600 * hour + 60 * int(minutes) + float(seconds.replace(",", ".") or 0)
+    offset = 3600 * int(sign + zone_hours or 0) + 60 * int(sign + (zone_minutes or "0"))
+    return cell[: clock.start()], since_midnight, offset if sign or universal else None
+
+
 def _moment(cell: str, spelling: str) -> datetime | None:
     """The moment that a cell gives in this spelling, if it gives one."""
-    since_midnight = timedelta()
-    if clock := _CLOCK.search(cell):
-        hours, minutes, seconds = (float(part or 0) for part in clock.groups()[:3])
-        if half := clock[4]:
-            hours = hours % 12 + (12 if half.lower() == "pm" else 0)
-        since_midnight = timedelta(hours=hours, minutes=minutes, seconds=seconds)
-        cell = cell[: clock.start()]
+    cell, seconds, _ = split_clock(cell)
     if _DOTTED.fullmatch(cell) and spelling != "%d %m %Y":
         return None
     if compact := _COMPACT.fullmatch(cell):
         cell = " ".join(filter(None, compact.groups()))
     words = re.findall(r"\d+|[^\W\d]+", _MONTH.sub(r"\1", cell))
     try:
-        return datetime.strptime(" ".join(words), spelling) + since_midnight
+        return datetime.strptime(" ".join(words), spelling) + timedelta(seconds=seconds)
     except (ValueError, OverflowError):
         return None
 
@@ -71,21 +79,26 @@ class BadDate(ValueError):
 
     def __init__(self, row: int, reason: str) -> None:
         super().__init__(f"{reason}; write dates as in 1995-07-31, or as decimal years")
-        self.row = row
+        self.row, self.reason = row, reason
 
 
-def moments(cells: Sequence[str]) -> list[datetime]:
-    """The date, with any time of day, in each cell."""
+NEAR = timedelta(days=13)  # to swap a day and a month moves a date by 27 days or more
+
+
+def moments(cells: Sequence[str], near: datetime | None = None) -> list[datetime]:
+    """The date, with any time of day, in each cell. The first is known to be `near` that one."""
     readings = []
-    for spelling in _SPELLINGS:
+    for spelling in _SPELLINGS + (_SHORT_YEARS if near else ()):
         each = (_moment(cell, spelling) for cell in cells)
         readings.append(list(filter(None, takewhile(bool, each))))
     best = max(readings, key=len)
     if (row := len(best)) < len(cells):
         like = " like those above it" if row else " with a year of four digits"
         raise BadDate(row, f"{cells[row]!r} is no date{like}")
-    for other in readings:
-        if len(other) == len(best) and other != best:
+    readings = [each for each in readings if len(each) == len(best)]
+    best, *others = [each for each in readings if near and abs(each[0] - near) < NEAR] or readings
+    for other in others:
+        if other != best:
             row = int(np.argmax(np.array(other) != np.array(best)))
             raise BadDate(row, f"{cells[row]!r} may have its day or its month first")
     return best

@@ -21,6 +21,7 @@ from .parts import Label, Reading
 from .selection import keys_for, select
 from .simulators.dfnworks import is_dfnworks, read_dfnworks
 from .simulators.endpoints import Endpoints, Fate, labelled
+from .tables.clocks import on_the_clock
 from .tables.source import Source, option
 from .tables.text import Request, read_table
 
@@ -30,7 +31,7 @@ __all__ = ['read_parts', 'dialect_of', 'count_particles', 'read', 'read_by', 'Ch
 # %% ../../nbs/internals/files/01_read.ipynb #55260535
 _COLUMN_OPTIONS = (
     *("column", "weights", "censored", "upper", "below", "limit"),
-    *("zone", "group", "concentration"),
+    *("zone", "group", "concentration", "inlet"),
 )
 _DIALECT_OPTIONS = [each.name for each in fields(Dialect)]
 
@@ -42,6 +43,7 @@ def read_parts(
     join: Any = None,
     model: Any = None,
     streamtubes: bool = True,
+    start: Any = None,
     nan_policy: str = "raise",
     **options: Any,
 ) -> Reading:
@@ -51,7 +53,8 @@ def read_parts(
     for unknown in options.keys() - {*_COLUMN_OPTIONS, *_DIALECT_OPTIONS}:
         raise TypeError(f"{unknown!r} is no option of read")
     asked = {name: options[name] for name in _COLUMN_OPTIONS if name in options}
-    request = Request(**asked, omit=nan_policy == "omit", by=by, streamtubes=streamtubes)
+    omit = nan_policy == "omit"
+    request = Request(**asked, omit=omit, by=by, streamtubes=streamtubes, start=start)
     for key in request.columns:
         if isinstance(key, bool) or not isinstance(key, str | Integral):
             raise ValueError(f"a column is given by its name or number, not a {type(key).__name__}")
@@ -69,7 +72,11 @@ def read_parts(
                 f"{file.name} has no cells or groups, so {option('join' if joins else 'model')} "
                 "does not apply; it is for the files of MODPATH and PRT"
             )
-        return read_dfnworks(file, request) if is_dfnworks(file) else read_table(file, request)
+        if is_dfnworks(file):
+            return read_dfnworks(file, request)
+        if request.concentration is not None:
+            return read_table(*on_the_clock(file, request))
+        return read_table(file, request)
 
 
 def dialect_of(options: Mapping[str, Any]) -> Dialect:

@@ -19,11 +19,11 @@ from .._arrays import Array
 from .histogram import histogram
 from .labels import RIGHT, has_label, label_line
 from .style import GREY, STYLE, set_x_scale
-from .view import Limits, Measured, Subject, View, limits
+from .view import Limits, Subject, View, limits
 from .._sample.seen import Seen
 
 # %% auto #0
-__all__ = ['Band', 'plot_law']
+__all__ = ['Band', 'plot_law', 'draw_test', 'two_panels']
 
 # %% ../../nbs/internals/plots/02_plots.ipynb #67b7e79e
 Band = Callable[[Array], tuple[Array, Array]]  # limits on the pdf, or on the cdf if that is drawn
@@ -75,8 +75,8 @@ def plot_law(
             bottom=np.min(heights[heights > 0] / 3, initial=box.bottom),
             top=np.max(np.minimum(1.03 * heights, 2 * top), initial=box.top),
         )
-    if subject.measured is not None and not view.cumulative:
-        heights = _draw_readings(ax, subject.measured, view, color)
+    if subject.measured and subject.measured.heights is not None and not view.cumulative:
+        heights = _draw_readings(ax, subject.measured.times, subject.measured.heights, view, color)
         lowest = box.bottom if view.log_y else np.min(1.5 * heights, initial=box.bottom)
         box = box._replace(bottom=lowest, top=np.max(1.05 * heights, initial=box.top))
 
@@ -181,9 +181,8 @@ def _notes_at(ax: Axes, place: tuple[float, float]) -> int:
     return sum(getattr(text, "xy", None) == place for text in ax.texts)
 
 # %% ../../nbs/internals/plots/02_plots.ipynb #8194b484
-def _draw_readings(ax: Axes, measured: Measured, view: View, color: Any) -> Array:
+def _draw_readings(ax: Axes, times: Array, heights: Array, view: View, color: Any) -> Array:
     """Draw a dot for each reading that the axes can show, and return the dots' heights."""
-    times, heights, _ = measured
     shown = ((times > 0) | (not view.log_x)) & ((heights > 0) | (not view.log_y))
     heights = (view.stretch(times) * heights)[shown]
     label = "_" if "readings" in [line.get_label() for line in ax.lines] else "readings"
@@ -208,3 +207,24 @@ def _draw_data(ax: Axes, seen: Seen, view: View, left: float, right: float) -> A
     if heights.size:
         ax.stairs(heights, edges, fill=True, linewidth=0, alpha=0.4, **look)
     return np.asarray(heights)
+
+# %% ../../nbs/internals/plots/02_plots.ipynb #d72ad029
+def draw_test(
+    ax: Axes, times: Array, read: Array, fitted: Array, entered: Array, color: Any
+) -> None:
+    """Draw the readings at `times`, their fit, and the concentration that had `entered` then."""
+    ax.fill_between(times, entered, color=GREY, alpha=0.25, linewidth=0, label="injection × area")
+    ax.plot(times, read, "o", color=color, markersize=3, alpha=0.3, label="readings")
+    ax.plot(times, fitted, color=color, linewidth=1.2, label="fit")
+    if ax.get_legend() is None:
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize="small")
+    ax.set(xlabel="time of the reading", ylabel="concentration over background")
+
+
+def two_panels() -> tuple[Axes, Axes]:
+    """The axes of a new figure, for a density and for the test behind it."""
+    import matplotlib.pyplot as plt
+
+    with mpl.rc_context(STYLE):
+        left, right = plt.subplots(1, 2, figsize=(9.6, 3.8))[1]
+    return left, right

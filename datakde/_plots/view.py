@@ -33,7 +33,7 @@ class Measured(NamedTuple):
     """The readings of a measured curve, on the scale of its density."""
 
     times: Array
-    heights: Array
+    heights: Array | None  # None if they are no heights of it; `times` is then the ages seen
     stop: float | None  # the last time, if the tail had not ended by then
 
 

@@ -98,7 +98,7 @@ COARSEST_BLANK = 0.01  # as a share of the peak
 
 def noise_parts(fitted: Array, counts: Array) -> Array:
     """What each of the three θ multiplies, in the variance of each mean: shape (3, n)."""
-    return np.stack([np.ones(len(fitted)), np.abs(fitted), fitted**2]) / counts
+    return np.array([1 / counts, np.abs(fitted) / counts, fitted**2 / counts])
 
 
 def least_noise(y: Array) -> Array:

@@ -79,13 +79,20 @@ def fit_sharing_atoms(shared: Array, pieces: Iterable[Arrivals], **options: Any)
     return fit_parts([arrivals], **options)
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #c4c35e17
-CURVE_OPTIONS = ("support", "smooth")
+CURVE_OPTIONS = ("support", "smooth", "injection", "background")
 
 
 def fit_readings(pieces: Iterable[Arrivals], **options: Any) -> Fitted:
     """The fit of one measured curve."""
     readings = concatenated(pieces)
-    return curve_and_doubts(readings.times, readings.particles["concentration"], **options)
+
+    def station(name: str) -> tuple[Array, Array]:
+        read = ~np.isnan(readings.particles[name])
+        return readings.times[read], readings.particles[name][read]
+
+    if "inlet" in readings.particles:
+        options["injection"] = station("inlet")
+    return curve_and_doubts(*station("concentration"), **options)
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #3fa51b37
 def _way_to_fit(
@@ -194,8 +201,11 @@ def _fit_options(options: Mapping[str, Any], of_curves: bool) -> dict[str, Any]:
         if of_curves and name not in CURVE_OPTIONS and options.get(name, False) is not False:
             raise ValueError(
                 f"{option(name)} does not apply to a measured curve, whose fit takes only "
-                f"{' and '.join(map(option, CURVE_OPTIONS))}"
+                f"{', '.join(map(option, CURVE_OPTIONS))}"
             )
+    for name in ("injection", "background", "start"):
+        if not of_curves and options.get(name) is not None:
+            raise ValueError(f"{option(name)} is for the readings in {option('concentration')}")
     names = CURVE_OPTIONS if of_curves else FIT_OPTIONS
     return {name: options[name] for name in names if name in options}
 
@@ -229,7 +239,11 @@ def fit_files(
     of_tables = {name: options[name] for name in TABLE_OPTIONS if name in options}
     intake = Intake(float(divide), options.get("concentration") is not None, of_tables)
     fitting = _fit_options(options, intake.of_curves)
-    reading = {name: options[name] for name in options.keys() - {*FIT_OPTIONS, *fitting}}
+    reading = {name: options[name] for name in options.keys() - {*FIT_OPTIONS, *CURVE_OPTIONS}}
+    if isinstance(fitting.get("injection"), str):
+        reading["inlet"] = fitting.pop("injection")
+        if len(paths) > 1 and reading.get("start") is None:
+            reading["start"] = 0  # so clock times need one, as each file begins at another moment
     atoms = _named_atoms(options.get("atoms"))
     try:
         parts = read_files(paths, by, reading, intake, announce, atoms)

@@ -28,6 +28,7 @@ from datakde._plots.crowd import (
     rows_height,
     x_limits,
 )
+from .._plots.plots import draw_test
 from .._plots.style import BLACK, GREY, PALETTE, STYLE, plain
 from .._plots.view import View
 from .._sample.checks import Sample
@@ -107,11 +108,18 @@ def _views(picture: Picture) -> list[View]:
 def _panels(
     figure: FigureBase, picture: Picture, colors: Mapping[str, Any]
 ) -> list[tuple[Axes, View]]:
-    """The axes of each view. Any forecast is drawn to their right."""
+    """The axes of each view. Any forecast, or else tracer test, is drawn to their right."""
     views = _views(picture)
     axes = figure.subplots(1, 2 if picture.forecast else len(views), squeeze=False)[0]
     if picture.forecast:
         _draw_forecast(axes[1], picture.forecast, colors)
+    elif len(views) > 1 and len(colors) <= len(FEW):
+        for label, color in colors.items():
+            if (readings := picture.densities[label]._readings) and readings.injection:
+                draw_test(axes[1], *readings.as_drawn(), color)
+                _finish(axes[1], picture.label)
+                axes[0].set_title("Travel times")
+                views = views[:1]
     return list(zip(axes, views, strict=False))
 
 # %% ../../nbs/internals/wells/10_pictures.ipynb #7b76f993
@@ -154,7 +162,10 @@ def _draw_crowd(picture: Picture, new_figure: Callable[..., Figure]) -> Figure:
 # %% ../../nbs/internals/wells/10_pictures.ipynb #7045ca60
 def _seen(density: Density) -> Seen:
     """The data behind a fit. A measured curve's readings each stand for their stretch of time."""
-    if (readings := density._readings) is not None:
+    if (readings := density._readings) is not None and readings.injection:
+        ages = density.ppf(np.linspace(0.001, 0.999, 500))  # no reading is of a single age
+        return Seen.of(gather(scan(Sample.of(ages)), density.support(), named=np.empty(0)))
+    if readings is not None:
         areas = np.maximum(readings.heights, 0) * np.gradient(readings.times)
         scanned = scan(Sample.of(readings.times, areas + 1e-9))  # a lone reading has no spread
         return Seen.of(gather(scanned, density.support(), named=np.empty(0)))

@@ -48,6 +48,8 @@ class Row:
     tail_high: float | None = None
     still_moving: int = 0
     extrapolated_from: float | None = None
+    area: float | None = None  # after a step, a long pulse or a measured inlet
+    recovery: float | None = None  # of the tracer that passed a measured inlet
     highest_concentration: float | None = None  # these two are the forecast's
     time_of_highest: float | None = None
     note: str = ""  # the last of the columns
@@ -122,6 +124,8 @@ def _add_figures(row: Row, density: Density, measure: bool) -> tuple[list[Doubt]
     (row.tail_exponent, row.tail_low, row.tail_high), of_tail = exponent_and_doubts(density)
     if density._observations is None:
         row.std, of_std = std_and_doubts(density)
+        if density._readings and density._readings.injection:
+            row.area, row.recovery, of_tail = summary["area"], summary.get("recovery"), []
         return of_mean + of_std, of_tail
     row.data_mean = Seen.of(density._observations).mean
     return doubts, of_mean + of_tail
@@ -142,7 +146,7 @@ def fill_in(row: Row, density: Density | None, doubts: list[Doubt], measure: boo
 
 # %% ../../nbs/internals/wells/03_table.ipynb #3b7cdd71
 # These are columns only if some row has them.
-_OPTIONAL = ("flow", "pumping", "highest_concentration", "time_of_highest")
+_OPTIONAL = ("flow", "pumping", "area", "recovery", "highest_concentration", "time_of_highest")
 _KINDS = {"part": object, "note": object, "count": int, "still_moving": int}
 
 

@@ -179,7 +179,10 @@ def fit_by(path: Any, by: str | int | None, *, divide: float = 1, **options: Any
     divide : divides the times before anything else, so that 365.25 turns days into years.
         The other options and every result are in the new unit.
     **options : those of `read`, such as `model`, `join` and `weights`, and those of `fit`.
-        With `concentration`, a table's column of readings, each part is fitted by `fit_curve`.
+        With `concentration`, a table's column of readings, each part is fitted by `fit_curve`,
+        and takes its `injection` and `background`. Here `injection` may also name a column of
+        readings at the inlet. `start` is the moment of injection: a number in the file's own unit,
+        or for dates and clock times one such as "2020-06-21 09:30". Those become seconds since it.
 
     Returns
     -------

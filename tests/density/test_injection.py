@@ -150,6 +150,12 @@ def test_an_inlet_loses_the_background_that_it_has(level, background):
     assert found.ppf(RANKS) == pytest.approx(LAW.ppf(RANKS), rel=0.02)
 
 
+def test_an_inlet_that_was_high_from_its_first_reading_is_not_its_own_background():
+    inlet = 4 + 0.002 * np.r_[0, 0, 0, 1, np.sin(T[4:])]
+    found = fit_curve(T, noisy(LAW.cdf(T)) + 3, injection=(T, inlet), background="auto")
+    assert found.summary()["recovery"] == pytest.approx(1, rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

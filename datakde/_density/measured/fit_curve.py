@@ -127,11 +127,11 @@ def curve_and_doubts(
     before = baseline(times, values)
     level = background_of(background, before)
     times, values = checked(times, values - level, "rise over background")
+    peak = values.max()
     if inlet and measured:
-        inlet = without_background(inlet, level, own=background == "auto")
+        inlet = without_background(inlet, level, background == "auto", peak)
     bounds = _bounds(support, times, inlet)
 
-    peak = values.max()
     means = averaged(times, values / peak, MOST_MEANS)
     _check_enough(means, inlet, bounds)
     equations, rough, edges = equations_for(inlet, times, means, bounds)

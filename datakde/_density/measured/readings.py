@@ -56,7 +56,7 @@ def _climbing(times: Array, rise: Array) -> bool:
 
 def baseline(times: Array, values: Array) -> Array:
     """The readings before the tracer came, if there are any."""
-    rise = (values - values[0]) / (values.max() - values[0] or 1)
+    rise = (values - values[0]) / (np.ptp(values) or 1)
     # Look back from half of the peak, since noise alone may pass a tenth of it.
     (low,) = np.nonzero(rise[: np.argmax(rise > 1 / 2)] < BEGUN)
     quiet = low.max(initial=-1) + 1
@@ -94,10 +94,13 @@ def injection_of(injection: Any) -> Injection | None:
     )
 
 
-def without_background(inlet: Injection, level: float, own: bool) -> Injection:
-    """A measured inlet less the outlet's background `level`, or less its `own` if it shows one."""
+def without_background(inlet: Injection, level: float, own: bool, peak: float) -> Injection:
+    """A measured inlet less the outlet's background `level`, or less its `own` if it shows one.
+
+    It does if it rises by half of the outlet's `peak`, as noise about a steady inlet does not.
+    """
     before = baseline(inlet.times, inlet.values)
-    if own and len(before):
+    if own and len(before) and np.ptp(inlet.values) > peak / 2:
         level = before.mean()
     elif inlet.values.min() < level / 2:
         level = 0
@@ -133,6 +136,12 @@ class Readings:
     def stop(self) -> float | None:
         """The greatest of them, if the tail had not ended by then."""
         return self.span[1] if self.after > ENDED else None
+
+    def as_drawn(self) -> tuple[Array, Array, Array, Array]:
+        """The times, the readings, their fit, and the injection times the area."""
+        assert self.injection is not None and self.fitted is not None
+        entered = np.interp(self.times, self.injection.times, self.injection.values, left=0)
+        return self.times, self.area * self.heights, self.area * self.fitted, self.area * entered
 
 
 def ages_seen(times: Array, injection: Injection | None) -> tuple[float, float]:

@@ -324,6 +324,8 @@ def detect_layout(
                 names, first = others, index + 1
                 while first + 1 < len(rows) and _is_ornament(rows[first], row, width):
                     first += 1
+                if rows[0].cells[0] == "TOA5":  # Campbell's loggers write four rows of header
+                    first = max(first, min(4, len(rows) - 1))
                 break
 
     headers = (

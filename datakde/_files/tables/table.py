@@ -34,13 +34,13 @@ __all__ = ['Kind', 'Kinds', 'Cells', 'AS_WRITTEN', 'MAY_BE_EMPTY', 'MAY_BE_RANGE
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #9002140b
 Kind = Literal[
-    "number", "weight", "flag", "time", "lower", "upper", "result", "limit",
+    "number", "weight", "flag", "time", "lower", "upper", "result", "limit", "inlet",
     "spare", "label", "text",
 ]
 Kinds = Mapping[int, Kind]
 Cells = NDArray[Any]  # numbers, or text as objects
 AS_WRITTEN = ("label", "text")
-MAY_BE_EMPTY = ("result", "limit")
+MAY_BE_EMPTY = ("result", "limit", "inlet")
 MAY_BE_RANGE = ("time", "lower", "upper", *MAY_BE_EMPTY)
 OPEN_ENDS = {"lower": -np.inf, "upper": np.inf}
 

@@ -50,6 +50,8 @@ class Request:
     below: str | int | None = None
     limit: str | float | None = None  # a number, or the name of a column
     concentration: str | int | None = None
+    inlet: str | int | None = None  # a second column of readings
+    start: Any = None  # the moment of injection: a number, or else a date or a clock time
     streamtubes: bool = True  # whether the arrivals keep their start positions
     keys: frozenset[str] = frozenset()  # those of a particle tracker's file that must be sound
 
@@ -73,6 +75,7 @@ class Request:
             "text": self.below,
             "limit": self.limit if limit_in(self.limit, names) is None else None,
             "result": self.concentration,
+            "inlet": self.inlet,
         }
         return {kind: key for kind, key in roles.items() if key is not None}
 
@@ -130,13 +133,13 @@ def _ends(found: Columns, request: Request) -> tuple[Array, Array | None]:
     return found.of("time"), None
 
 
-def _measured(found: Columns, omit: bool) -> Array:
+def _measured(found: Columns, kind: Kind, omit: bool) -> Array:
     """The concentrations of a measured curve, with 0 for a non-detect and NaN for a gap."""
-    sides = found.sides["result"]
+    sides = found.sides[kind]
     found.refuse(sides > 0, "the reading is off the scale; estimate it, or remove the row")
     if unseen := np.count_nonzero(sides):
         found.notes.append(f"the non-detects, {unseen:,} in all, are taken as readings of 0")
-    values = np.where(sides < 0, 0, found.of("result"))
+    values = np.where(sides < 0, 0, found.of(kind))
     allow_missing(found, np.isnan(values), "the reading", omit)
     return values
 
@@ -157,14 +160,19 @@ def read_table(table: Table, request: Request) -> Reading:
         found.values[found.position("label")] = np.where(codes < 0, np.nan, codes)
     found, omitted = complete(found)
     times, upper = _ends(found, request)
-    readings = {"concentration": _measured(found, request.omit)} if "number" in found else {}
+    readings = {}
+    if "number" in found:
+        readings["concentration"] = _measured(found, "result", request.omit)
+    if "inlet" in found:
+        readings["inlet"] = _measured(found, "inlet", request.omit)
     doubts = [*table.doubts, *found.doubts, *label_doubts(labels)]
     if table.format in PLAIN_FORMATS and not simulated:
         doubts += suspicions(table, found, times, request.omit)
     if found.headers:
         found.notes.append(f"repeats of the header, {found.headers:,} in all, are passed over")
 
-    missing = np.isnan(readings.get("concentration", times))
+    # A row is kept while either of two stations has a reading.
+    missing = np.all([np.isnan(column) for column in readings.values() or [times]], axis=0)
     kept = ~missing if missing.any() else slice(None)  # a slice makes no copy
     flags = found.of("flag") == 1 if "flag" in found else np.zeros(len(times), dtype=bool)
     whole = Arrivals(

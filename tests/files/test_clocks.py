@@ -1,0 +1,149 @@
+"""A logger's dates and clock times become seconds since the injection, or are refused."""
+
+import io
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from datakde._files.read import read_parts
+
+START = datetime(2020, 6, 1, 23, 58)  # before midnight, on a day that could be 6 January
+SECONDS = np.arange(-60, 600, 30)
+
+
+def log(header, row, start=START, seconds=SECONDS):
+    lines = (row.format(t=start + timedelta(seconds=float(s)), i=i) for i, s in enumerate(seconds))
+    return "\n".join([header, *lines]) + "\n"
+
+
+def read(text, by=None, **options):
+    return read_parts(io.StringIO(text), by, concentration="cond", **options)
+
+
+def codes(text, **options):
+    return [doubt.code for doubt in read(text, **options).doubts]
+
+
+SPELLINGS = {
+    "stamp,cond": [
+        "{t:%Y-%m-%d %H:%M:%S},1.5",
+        "{t:%Y-%m-%dT%H:%M:%S}.000Z,1.5",
+        "{t:%Y-%m-%dT%H:%M:%S}-07:00,1.5",
+        "{t:%m/%d/%Y %H:%M:%S},1.5",
+        "{t:%d/%m/%Y %H:%M:%S},1.5",
+        "{t:%m/%d/%y %I:%M:%S %p},1.5",
+        '"{t:%d-%b-%y %H:%M:%S}",1.5',
+        '"{t:%b %d, %Y %I:%M:%S %p}",1.5',
+        "{t:%Y%m%d %H:%M:%S},1.5",
+        "{t:%H:%M:%S},1.5",
+        "{t:%I:%M:%S %p},1.5",
+    ],
+    "Zeit;cond": ["{t:%d.%m.%Y %H:%M:%S},0;1,5"],
+    "date,time,temp,cond": ["{t:%Y/%m/%d},{t:%H:%M:%S},12.{i},1.5"],
+    "time,date,cond": ["{t:%I:%M:%S %p},{t:%d %b %Y},1.5"],
+    "date time half cond": ["{t:%m/%d/%Y %I:%M:%S %p} 1.5"],
+    'Plot Title: creek\n"#","Date Time, GMT-07:00","cond"': ["{i},{t:%m/%d/%y %I:%M:%S %p},1.5"],
+    '"TOA5","creek","CR1000"\n"TIMESTAMP","RECORD","cond"\n"TS","RN","mS"\n"","","Smp"': [
+        '"{t:%Y-%m-%d %H:%M:%S}",{i},1.5'
+    ],
+}
+LAYOUTS = [(header, row) for header, rows in SPELLINGS.items() for row in rows]
+
+
+@pytest.mark.parametrize(("header", "row"), LAYOUTS)
+@pytest.mark.parametrize("order", [1, -1], ids=["oldest first", "newest first"])
+def test_the_usual_spellings_over_midnight(header, row, order):
+    reading = read(log(header, row, seconds=SECONDS[::order]), start="2020-06-01 23:58")
+    assert np.array_equal(reading.whole.times, SECONDS[::order]) and not reading.doubts
+
+
+@settings(max_examples=60)
+@given(
+    start=st.datetimes(datetime(1990, 1, 1), datetime(2040, 1, 1)),
+    gaps=st.lists(st.integers(1, 40_000), min_size=4, max_size=9),
+    layout=st.sampled_from(LAYOUTS),
+)
+def test_any_log_is_read_right_or_refused(start, gaps, layout):
+    start, seconds = start.replace(microsecond=0), np.cumsum(gaps)
+    try:
+        reading = read(log(*layout, start, seconds), start=start)
+    except ValueError as error:
+        assert "its day or its month first" in str(error)
+    else:
+        assert np.array_equal(reading.whole.times, seconds)
+
+
+ISO = log("stamp,cond", "{t},1.5")
+
+
+@pytest.mark.parametrize("start", ["23:58", "11:58 pm", START, np.datetime64(START)])
+def test_the_ways_to_give_the_start(start):
+    assert np.array_equal(read(ISO, start=start).whole.times, SECONDS)
+
+
+def test_zones_are_brought_to_one():
+    text = "stamp,cond\n2020-03-29 01:59:00+01:00,1\n2020-03-29 03:01:00+02:00,2\n"
+    for start in ("2020-03-29 01:58", "2020-03-29T00:58Z"):
+        assert read(text, start=start).whole.times.tolist() == [60, 180]
+
+
+def test_each_part_passes_midnight_by_itself():
+    rows = [f"{site},{clock},1" for site in "AB" for clock in ("23:00", "06:00", "13:00")]
+    parts = read("\n".join(["site,clock,cond", *rows]), "site", start="22:00").parts
+    assert (parts["B"].times / 3600).tolist() == (parts["A"].times / 3600).tolist() == [1, 8, 15]
+
+
+def test_a_stopwatch_counts_on_past_a_day():
+    text = "elapsed,cond\n0:10:00,1\n20:00:00,2\n50:00:00,1\n"
+    assert read(text, start="0:00").whole.times.tolist() == [600, 72_000, 180_000]
+
+
+def test_two_stations_need_no_start_and_may_each_have_gaps():
+    text = "stamp,up,cond\n9:00:00,1,\n9:00:10,,2\n9:00:20,,\n,4,4\n9:00:30,ND,3\n"
+    whole = read(text, inlet="up", nan_policy="omit").whole
+    assert whole.times.tolist() == [0, 10, 30] and whole.left_out["with a missing value"] == 2
+    assert np.array_equal(whole.particles["inlet"], [1, np.nan, 0], equal_nan=True)
+
+
+def test_a_column_of_numbers_keeps_its_unit():
+    text = log("stamp,minutes,cond", "{t},{i},1.5")
+    assert read(text, start=2).whole.times[:3].tolist() == [-2, -1, 0] and not codes(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "code"),
+    [
+        (log("record,stamp,cond", "{i},{t},1.5"), None, "clock-unused"),
+        (log("unix,cond", "15910000{i:02},1.5"), None, "late-clock"),
+        (log("stamp,cond", "{t:%Y%m%d %H:%M},1.5", seconds=range(99)), START, "uneven-clock"),
+        (log("stamp,cond", "{t},1.5", seconds=[0, 1800, 3599, 10, 1810]), START, "uneven-clock"),
+        (log("stamp,cond", "{t},1.5", seconds=range(0, 200_000, 9000)), "23:58", "clock-assumed"),
+        (log("clock,cond", "{t:%H:%M},1.5", seconds=[30_000, 40_000]), "23:58", "clock-assumed"),
+        (log("clock,cond", "0:{i:02},1.5"), "0:00", "clock-assumed"),
+    ],
+)
+def test_what_may_be_misread_draws_a_warning(text, start, code):
+    assert codes(text, start=start) == [code]
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "cause"),
+    [
+        (ISO, None, "give the moment of injection as start="),
+        (ISO, 60, "are dates or clock times"),
+        (ISO, "06/01/2020 23:58", "must be written as in"),
+        (log("minutes,cond", "{i},1.5"), "23:58", "are numbers"),
+        (log("stamp,cond", "{t:%m/%d/%Y %H:%M:%S},1.5"), "23:58", "a date in start=.* may settle"),
+        (ISO.replace("06-02 00:01:00", "06-31 00:01:00"), START, "line 10: '2020-06-31' is no"),
+        (ISO.replace("2020-06-02 00:01:00", ""), START, "line 10: the time is missing"),
+        ("clock,cond\n12:58,1\n12:59,2\n1:00,1\n", "12:58", "line 4: .*AM or PM"),
+        ("clock,cond\n9:00:00,1\n9:00:10,2\nerror,1\n", "9:00", "line 4"),
+        (log("utc,local,cond", "{t},{t},1.5"), START, "several columns of dates"),
+    ],
+)
+def test_a_clock_that_cannot_be_read_is_refused(text, start, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(text, start=start)
