@@ -86,10 +86,12 @@ def misfit_doubts(fitted: Record) -> list[Doubt]:
     if recipe.bandwidth != "auto" or recipe.options.smooth > 1:
         return []
     miss, place = worst_miss(fitted)
-    if fitted._tubes is not None:  # rows that arrive together make steps, which the tubes level
+    allowed = allowed_miss(observations, recipe)
+    if miss > allowed and fitted._tubes is not None:
+        # Rows that arrive together make steps, which the tubes rightly level.
         spread = replace(fitted, _observations=fitted._tubes.in_place_of(observations))
-        miss, place = min((miss, place), worst_miss(spread))
-    if miss <= allowed_miss(observations, recipe):
+        miss, place = worst_miss(spread)
+    if miss <= allowed:
         return []
     words = (
         f"the fitted cdf misses the sample's by {miss:.2g} near {place:.4g}, too much for chance"

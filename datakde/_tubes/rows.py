@@ -12,38 +12,45 @@ import numpy as np
 from .._arrays import Array, Index, Mask
 
 # %% auto #0
-__all__ = ['MOST_MISS', 'ACROSS', 'SEARCHES', 'STRAIGHT', 'BLOCK', 'find_rows']
+__all__ = ['MOST_MISS', 'ACROSS', 'FLAT', 'FAR', 'SEARCHES', 'STRAIGHT', 'BLOCK', 'find_rows']
 
 # %% ../../nbs/method/streamtubes/10_rows.ipynb #f785b9a6
 MOST_MISS = 0.5  # steps from -v: cells may grow by half from one to the next
 ACROSS = 0.7  # steps along v: between a staggered row's 1/2 and a diagonal's 1
+FLAT = 4  # a third direction that is not seen within so many steps is taken as absent
+FAR = 2  # past any particle, once they are scaled into a unit cube
 
 
 def _rows_about(tree: Any, middle: Index, count: int) -> tuple[Index, Mask]:
     """The rows about some particles, among `count` near each, and which need a wider search."""
-    distance, near = tree.query(tree.data[middle], range(2, count + 2), distance_upper_bound=2)
+    distance, near = tree.query(tree.data[middle], range(2, count + 2), distance_upper_bound=FAR)
     left = np.isfinite(distance)
     near = np.where(left, near, middle[:, None])
     offset = tree.data.take(near, axis=0) - tree.data[middle, None]
+    squares = np.minimum(distance, FAR) ** 2
 
     each = np.arange(len(middle))
-    rows, tried, found = [], [], []
+    rows, steps, found = [], [], []
     for _ in range(3):
         ahead = left.argmax(axis=1)
         exists = left[each, ahead]
-        square = np.where(exists, distance[each, ahead], 1)[:, None] ** 2
+        step = np.where(exists, distance[each, ahead], np.inf)
+        square = step[:, None] ** 2
         along = (offset @ offset[each, ahead, :, None])[..., 0] / square
-        miss = distance**2 / square + 2 * along + 1  # from -v, in steps, squared
+        miss = squares / square + 2 * along + 1  # from -v, in steps, squared
         behind = miss.argmin(axis=1)
         is_row = exists & (miss[each, behind] < MOST_MISS**2)
         rows.append(np.column_stack([near[each, behind], middle, near[each, ahead]])[is_row])
-        is_in_reach = (1 + MOST_MISS) * distance[each, ahead] <= distance[:, -1]
-        tried.append(is_row | (exists & is_in_reach))
+        steps.append(step)
         found.append(is_row)
         left &= np.abs(along) < ACROSS
 
-    # A face's edge may spend two directions on the faces beside it.
-    is_done = np.where(np.any(found, axis=0), tried[1], tried[2])
+    # The search must reach as far as the particle behind could lie.
+    reach = distance[:, -1]
+    tried = np.array(found) | ((1 + MOST_MISS) * np.array(steps) <= reach)
+    # A face's edge may spend two directions on the faces beside it, and needs the third.
+    needs_no_third = np.any(found, axis=0) | (FLAT * steps[1] <= reach)
+    is_done = tried[1] & (needs_no_third | tried[2])
     return np.concatenate(rows), ~is_done
 
 # %% ../../nbs/method/streamtubes/10_rows.ipynb #4c8b3713
@@ -55,7 +62,7 @@ def _apart(positions: Array) -> Array:
     copy = np.empty(len(order))
     copy[order] = place - np.maximum.accumulate(np.where(is_first, place, 0))
     size = np.ptp(positions, axis=0).max()
-    apart = np.column_stack([(positions - positions.min(axis=0)) / size, 4 * copy])
+    apart = np.column_stack([(positions - positions.min(axis=0)) / size, 2 * FAR * copy])
     return apart[:, apart.any(axis=0)]  # a constant coordinate would only slow the search
 
 # %% ../../nbs/method/streamtubes/10_rows.ipynb #8e0cbb70
