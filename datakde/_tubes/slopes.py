@@ -11,8 +11,9 @@ from .._arrays import Array, Index
 from .rows import MOST_MISS
 
 # %% auto #0
-__all__ = ['AT_A_CREST', 'AT_THE_RIM', 'STEEPEST', 'MOST_GAIN', 'TIME_BY_CHANCE', 'PLACE_BY_CHANCE', 'LUCK', 'AT_AN_OPEN_SIDE',
-           'INSIDE', 'MARGIN', 'limited', 'row_ends', 'slopes_of', 'worth_of', 'noise_of']
+__all__ = ['AT_A_CREST', 'AT_THE_RIM', 'STEEPEST', 'EITHER_SIDE', 'OF_THE_SPAN', 'WIDEST_GUESS', 'MOST_GAIN', 'TIME_BY_CHANCE',
+           'PLACE_BY_CHANCE', 'LUCK', 'AT_AN_OPEN_SIDE', 'INSIDE', 'MARGIN', 'limited', 'row_ends', 'slopes_of',
+           'with_guesses', 'worth_of', 'noise_of']
 
 # %% ../../nbs/method/streamtubes/11_slopes.ipynb #548c1571
 AT_A_CREST = 0.4  # of the smaller difference
@@ -22,10 +23,10 @@ def limited(a: Array, b: Array) -> Array:
     """The size of the slope between the differences `a` and `b`."""
     small, large = np.sort(np.abs([a, b]), axis=0)
     harmonic = 2 * small * large / np.maximum(small + large, 1e-300)
-    return np.where(a * b > 0, harmonic, AT_A_CREST * small)
+    return np.asarray(np.where(a * b > 0, harmonic, AT_A_CREST * small))
 
 # %% ../../nbs/method/streamtubes/11_slopes.ipynb #a8fe5dca
-AT_THE_RIM = 1.15
+AT_THE_RIM = 1.2
 STEEPEST = 2.0  # a larger difference is a jump, and no guide to what lies beyond the rim
 
 
@@ -51,6 +52,22 @@ def slopes_of(y: Array, rows: Index, ends: Index) -> Array:
     slopes = np.zeros((2, len(y)))
     slopes[place[place < 2], owners[place < 2]] = sizes[place < 2]
     return slopes
+
+# %% ../../nbs/method/streamtubes/11_slopes.ipynb #1f9de530
+EITHER_SIDE = 5  # arrivals: more than a thin strip has in one row
+OF_THE_SPAN, WIDEST_GUESS = 0.6, 0.5
+
+
+def with_guesses(slopes: Array, y: Array, rows: Index, ends: Index) -> Array:
+    """The slopes, with a guess for each particle that has fewer than most have."""
+    known = np.bincount(np.append(rows[:, 1], ends[:, 0]), minlength=len(y)).clip(max=2)
+    order = y.argsort()
+    padded = np.pad(y[order], EITHER_SIDE, "edge")
+    span = np.empty(len(y))
+    span[order] = padded[2 * EITHER_SIDE :] - padded[: -2 * EITHER_SIDE]
+    guess = np.minimum(OF_THE_SPAN * span, WIDEST_GUESS)
+    second = np.where(known < np.median(known), guess, slopes[1])
+    return np.sort([slopes[0], second], axis=0)[::-1]
 
 # %% ../../nbs/method/streamtubes/11_slopes.ipynb #0f6ef380
 MOST_GAIN = 33  # gives uneven aquifers a worth of 10 to 15, at which their error is least

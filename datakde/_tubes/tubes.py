@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from .._sample.counts import NO_COUNTS, Counts, effective_size, merge, thinned
 from .._sample.observations import Observations
 from .._sample.summary import MOST_NODES, Summary
 from .rows import find_rows
-from .slopes import noise_of, row_ends, slopes_of, worth_of
+from .slopes import noise_of, row_ends, slopes_of, with_guesses, worth_of
 
 # %% auto #0
 __all__ = ['PAIRS', 'GOLDEN', 'SILVER', 'BARE_WORTH', 'BLOCK', 'FEWEST_POINTS', 'NOISE_ENTRIES', 'NO_COMB', 'COMB', 'MOST_PULL',
@@ -42,7 +43,7 @@ def offsets(slopes: Array, rank: Index) -> Array:
     return np.hstack([half, -half])
 
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #6fd5be5d
-BARE_WORTH = 4  # the bare fit keeps a quarter in an uneven aquifer, which steadies the tail
+BARE_WORTH = 3.75  # the bare fit keeps a quarter in an uneven aquifer, which steadies the tail
 
 
 @dataclass(frozen=True)
@@ -86,16 +87,19 @@ def tubes_of(sample: Sample) -> Tubes | None:
     numbered = replace(sample, columns=sample.columns | {"row": np.arange(len(sample))})
     arrived = of_kind(numbered.read(slice(None)), "arrived")
     x, positions = arrived["x"], sample.positions[arrived["row"].astype(np.intp)]
-    if not len(x):
-        return Tubes(NO_COUNTS, 1.0, NO_COUNTS)
     weights = arrived.get("weights", np.ones(len(x)))
 
-    is_time = x.min() >= 0
-    y = np.log(np.where(x > 0, x, 1)) if is_time else x
-    moved = np.flatnonzero(x) if is_time else np.arange(len(x))
-    rows = moved[find_rows(positions[moved])]
+    is_time = (x >= 0).all()
+    in_sink = is_time & (x == 0)
+    unmoved = Counts.of(x[in_sink].repeat(2 * PAIRS), weights[in_sink].repeat(2 * PAIRS))
+    x, positions, weights = x[~in_sink], positions[~in_sink], weights[~in_sink]
+    if not len(x):
+        return Tubes(unmoved, 1.0, NO_COUNTS)
+
+    y, order = np.log(x) if is_time else x, x.argsort()
+    rows = find_rows(positions)
     ends = row_ends(rows)
-    slopes, order = slopes_of(y, rows, ends), x.argsort()
+    slopes = with_guesses(slopes_of(y, rows, ends), y, rows, ends)
 
     def points(start: int) -> Counts:
         block = order[start : start + BLOCK]
@@ -108,7 +112,7 @@ def tubes_of(sample: Sample) -> Tubes | None:
     below = np.interp(x, x[order], shares[order].cumsum())
     ones = np.ones(len(x))
     noise = merge([Counts(x, weights, noise_of(below, rows, ends, worth), ones, ones).sorted()])
-    return Tubes(merge(map(points, range(0, len(x), BLOCK))), worth, noise)
+    return Tubes(merge(chain([unmoved], map(points, range(0, len(x), BLOCK)))), worth, noise)
 
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #6dfc0f79
 def together(one: Tubes | None, other: Tubes | None) -> Tubes | None:
@@ -167,8 +171,7 @@ def fit_with_tubes(
     bare = default(summary)
 
     size = min(tubes.worth, MOST_WORTH) * summary.n
-    finest = summary.resolution.raised(summary.x, summary.spacing())
-    spread = replace(spread, row_weight=spread.row_weight * spread.n / size, resolution=finest)
+    spread = replace(spread, row_weight=spread.row_weight * spread.n / size)
     smooth = bare.bandwidth / nominal_bandwidth(heaviest_cluster(summary))
     knots = Knots(bare.curve.knots, find_ends(spread))
     pilot = knots.normalised(bare.curve.log_density[None])

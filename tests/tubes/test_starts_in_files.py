@@ -10,6 +10,8 @@ import pytest
 import datakde
 from datakde._cli.cli import main
 from datakde._files.simulators.prt import RECORD
+from datakde._widgets.datasets import from_file
+from datakde._widgets.entries import Entry, caption
 
 PLACES = np.column_stack([50.0 * np.indices((12, 9)).reshape(2, -1).T, np.full(108, 7.5)])
 DAYS = np.exp(PLACES[:, 0] / 200 + np.sin(PLACES[:, 1] / 150))
@@ -62,6 +64,11 @@ def test_the_command_says_when_it_used_them(track, capsys):
 
     assert "\nstreamtubes " in printed() and "\nstreamtubes " not in printed("--no-streamtubes")
     assert json.loads(printed("--json"))["streamtubes"] > 10
+
+
+def test_the_explorer_uses_them_and_says_so(track):
+    dataset = from_file(str(track), None, {})
+    assert "streamtubes" in caption(dataset, [Entry(dataset)], None)
 
 
 def test_a_file_that_lacks_some_positions_is_fitted_without():

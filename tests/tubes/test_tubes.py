@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import find_peaks
-from scipy.special import ndtri
 
 import datakde
 from datakde._density.fit import fit_parts
 from datakde._sample.checks import Sample
+from datakde._tubes.tubes import tubes_of
 
 LEVELS = np.linspace(0.02, 0.98, 49)
 
@@ -49,12 +49,38 @@ def test_tubes_beat_the_bare_fit_and_the_particles(fits):
     assert error(tubes) < 0.65 * min(error(bare), steps)
 
 
+def peaks(d, first, last):
+    t = np.geomspace(first, last, 1000)
+    return len(find_peaks(t * d.pdf(t), prominence=0.002)[0])
+
+
 def test_a_smooth_law_gets_no_ripples():
-    places = square(34)
-    d = datakde.fit(np.exp(ndtri(places) @ [0.8, 0.6]), positions=places)
-    y = np.linspace(-2.5, 2.5, 1000)
-    peaks, _ = find_peaks(np.exp(y) * d.pdf(np.exp(y)), prominence=0.002)
-    assert len(peaks) == 1
+    places = 2 * square(45) - [0.987, 0.996]
+    places = places[np.hypot(*places.T) < 1]
+    r = np.hypot(*places.T)
+    times = (0.2 - np.log(1 - r**2)) * (2 + places[:, 0] / r)
+    assert peaks(datakde.fit(times, positions=places), 0.4, 7) == 1
+
+
+def test_a_thin_strip_of_the_oldest_water_makes_no_spikes():
+    strip = np.array([(17 + i, 3 * i + j) for i in range(4) for j in range(3)])
+    old = 30 * 1.2 ** (strip[:, 0] - 17) * (1 + 0.002 * strip[:, 1])
+    d = datakde.fit(np.append(TIMES, old), positions=np.vstack([PLACES, (strip + 0.5) / 16]))
+    t = np.geomspace(30, 52, 200)
+    assert np.ptp(np.log(t * d.pdf(t))) < 1
+
+
+def test_a_few_particles_seldom_pass_by_luck():
+    rng = np.random.default_rng(0)
+    samples = (Sample.of(rng.lognormal(size=16), positions=square(4)) for _ in range(200))
+    assert np.mean([tubes_of(sample).worth > 2 for sample in samples]) < 0.04
+
+
+def test_the_rim_is_noisier_than_the_inside():
+    radius = np.hypot(*(PLACES - [0.51, 0.503]).T)
+    inside = radius < 0.5
+    tubes = tubes_of(Sample.of(1 + radius[inside], positions=PLACES[inside]))
+    assert tubes.noise_at(1.48) > 10 * tubes.noise_at(1.1)
 
 
 def test_rows_that_arrive_together_make_no_comb():
@@ -143,7 +169,8 @@ def test_a_stopped_run_keeps_its_water_on_each_side_of_the_stop():
 
 def test_particles_that_start_in_the_well_stay_a_point_mass():
     d = datakde.fit(np.where(PLACES[:, 0] < 0.25, 0, TIMES), positions=PLACES, atoms=[0])
-    assert d.atoms == {0: 0.25} and d.summary()["streamtubes"] > 5
+    assert d.atoms == {0: 0.25} and d.summary()["streamtubes"] > 20
+    assert d._tubes.points.x[0] > 0
     true = np.mean(np.where(FINE[:, 0] < 0.25, 0, ages(FINE))[:, None] <= QUANTILES, axis=0)
     assert np.abs(d.cdf(QUANTILES) - true).max() < 0.01
 
