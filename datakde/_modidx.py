@@ -2109,6 +2109,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                            'datakde/_tubes/slopes.py'),
                                        'datakde._tubes.slopes.slopes_of': ( 'method/streamtubes/slopes.html#slopes_of',
                                                                             'datakde/_tubes/slopes.py'),
+                                       'datakde._tubes.slopes.with_guesses': ( 'method/streamtubes/slopes.html#with_guesses',
+                                                                               'datakde/_tubes/slopes.py'),
                                        'datakde._tubes.slopes.worth_of': ( 'method/streamtubes/slopes.html#worth_of',
                                                                            'datakde/_tubes/slopes.py')},
             'datakde._tubes.tubes': { 'datakde._tubes.tubes.Tubes': ('method/streamtubes/tubes.html#tubes', 'datakde/_tubes/tubes.py'),
