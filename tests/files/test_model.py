@@ -2,6 +2,7 @@
 
 import pickle
 import shutil
+import sys
 import warnings
 
 import numpy as np
@@ -112,6 +113,31 @@ def test_two_wells_in_one_cell_are_one_part(tmp_path):
     assert water(datakde.read_by(run, "well", model=aquifer.path)) == pytest.approx({"B + a": 150})
 
 
+def test_names_follow_their_rows_from_period_to_period(tmp_path):
+    aquifer = Aquifer(tmp_path, pumping=(1, 1, 1))
+    rows = aquifer.gwf.wel.stress_period_data
+    rows.set_data({0: rows.get_data(0), 1: rows.get_data(0)[::-1]})
+    solve(aquifer.gwf.simulation)
+    run = aquifer.track("run", aquifer.on_faces(2), backward=True)
+    assert water(datakde.read_by(run, "well", model=aquifer.path)) == pytest.approx(PUMPING)
+
+
+def test_without_flopy_the_extra_is_named(plain, run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "flopy", None)
+    with pytest.raises(ValueError, match=r"datakde\[modflow\]"):
+        datakde.read(run, model=plain.path)
+
+
+def test_evapotranspiration_is_taken_off_the_recharge(tmp_path):
+    aquifer = Aquifer(tmp_path)
+    flopy.mf6.ModflowGwfevta(
+        aquifer.gwf, surface=0.0, rate=2e-4, depth=1.0, auxiliary="iflowface", aux=[-1.0]
+    )
+    solve(aquifer.gwf.simulation)
+    parts = datakde.read_by(aquifer.track("run", aquifer.on_land()), "well", model=aquifer.path)
+    assert water(parts) == pytest.approx(PUMPING, rel=0.05)
+
+
 def test_a_backward_run_has_only_the_wells_that_it_starts_from(plain):
     mill = [point for point in plain.on_faces(3) if point[0] == 2]
     run = plain.track("mill", mill, backward=True)
@@ -128,7 +154,7 @@ def test_modpath_7_gets_the_same_weights(plain, run, tmp_path):
 
 def test_every_way_to_give_the_model_finds_the_names_as_they_were_spelt(plain, run, tmp_path):
     loaded = flopy.mf6.MFSimulation.load(sim_ws=plain.path, verbosity_level=0)
-    for model in str(plain.path), plain.path / "mfsim.nam", loaded, loaded.get_model():
+    for model in str(plain.path), loaded, loaded.get_model():
         assert list(datakde.read_by(run, "well", model=model)) == ["Mill", "Old Orchard"]
 
     copy = shutil.copytree(plain.path, tmp_path / "external")
@@ -271,8 +297,8 @@ def test_what_cannot_be_weighed_is_refused(plain, run, tmp_path):
         with pytest.raises(ValueError, match=words):
             datakde.fit_by(path, "well", model=model)
 
-    refused("has no mfsim.nam", tmp_path)
-    refused("not a dict", {})
+    refused("no folder with an mfsim.nam", tmp_path)
+    refused("flopy's MODFLOW 6 flow model or its folder", {})
     refused("one flow model", run.parent)
     refused("one file", plain.path, [run, run])
     (table := tmp_path / "ages.csv").write_text("well,age\nA,1\nA,2\n")

@@ -5,7 +5,6 @@
 # %% ../../../nbs/internals/files/model/02_folder.ipynb #ede0b522
 from __future__ import annotations
 
-import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -20,19 +19,11 @@ __all__ = ['Folder', 'boundnames']
 def _located(model: Any) -> tuple[Path, str]:
     """The folder of the simulation, and the name of the flow model if one was chosen."""
     simulation = getattr(model, "simulation", model)
-    place = getattr(simulation, "sim_path", model)
-    if not isinstance(place, str | os.PathLike):
-        raise ValueError(
-            f"{option('model')} is a MODFLOW 6 flow model of flopy's, or its folder, "
-            f"not a {type(model).__name__}"
-        )
-    folder = Path(place).expanduser()
-    if folder.is_file():
-        folder = folder.parent
+    folder = Path(str(getattr(simulation, "sim_path", model))).expanduser()
     if not (folder / "mfsim.nam").is_file():
         raise ValueError(
-            f"{folder} has no mfsim.nam; {option('model')} is the folder of a MODFLOW 6 flow model "
-            f"that has been run, and other simulators need tables, with {option('join')}"
+            f"{folder} is no folder with an mfsim.nam; {option('model')} is flopy's MODFLOW 6 flow "
+            f"model or its folder, and other simulators need tables, with {option('join')}"
         )
     return folder, "" if simulation is model else model.name
 
@@ -46,7 +37,7 @@ class Folder:
         self.path, name = _located(model)
         simulation = mf6.MFSimulation(sim_ws=self.path, verbosity_level=0, use_pandas=False)
         simulation.name_file.load()
-        mf6.ModflowTdis(simulation)
+        mf6.ModflowTdis(simulation, filename=simulation.name_file.tdis6.get_data()).load()
         gwf = mf6.ModflowGwf(simulation, model_nam_file=_name_file(simulation, name))
         gwf.name_file.load()
         packages = [(kind.lower()[:-1], *rest) for kind, *rest in gwf.name_file.packages.array]
@@ -76,12 +67,15 @@ class Folder:
 def _name_file(simulation: Any, name: str) -> str:
     """The name file of the one flow model, or of the one with this name."""
     models = simulation.name_file.models.array
-    files = {own.lower(): file for kind, file, own in models if kind.lower() == "gwf6"}
-    found = [file for own, file in files.items() if name.lower() in ("", own)]
+    found = [
+        file
+        for kind, file, own in models
+        if kind.lower() == "gwf6" and name.lower() in ("", own.lower())
+    ]
     if len(found) != 1:
         raise ValueError(
-            f"{option('model')} must give one flow model (GWF), and those of the simulation are: "
-            f"{', '.join(files) or 'none'}; give the flow model's folder, or in Python its object"
+            f"{option('model')} must give one flow model (GWF), and gives {len(found)}; give the "
+            "folder of the flow model, or in Python its object"
         )
     return str(found[0])
 

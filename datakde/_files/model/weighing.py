@@ -7,8 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.util import find_spec
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,7 @@ from ..tables.source import option, quoted
 from ..tables.text import Request
 
 # %% auto #0
-__all__ = ['OFF_TOP', 'SUNKEN', 'INSIDE', 'UNSTEADY', 'MODEL_KEYS', 'NEAR_TOP', 'Balance', 'select_in_model']
+__all__ = ['OFF_TOP', 'SUNKEN', 'INSIDE', 'UNSTEADY', 'MODEL_KEYS', 'NEAR_TOP', 'select_in_model']
 
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #94295c39
 OFF_TOP = Doubt(
@@ -60,8 +59,6 @@ class _Run:
     """The particles that were released, in their flow model. Cells count from 0."""
 
     def __init__(self, ends: Endpoints, model: Any) -> None:
-        if not find_spec("flopy"):
-            raise ValueError(f"{option('model')} needs flopy: pip install 'datakde[modflow]'")
         if not all(len(ends.keys.get(key, ())) == 1 for key in MODEL_KEYS):
             raise ValueError(
                 f"{option('model')} needs the cells and positions of PRT or MODPATH 7, which "
@@ -72,11 +69,13 @@ class _Run:
         self.start, self.end = cells = np.array([start, end], dtype=np.intp) - 1
         self.xy = x + 1j * y
         self.arrived = ((ends.fates == Fate.ARRIVED) & ~ends.never)[released]
-        unreleased = ends.left_out.get(REASONS[Fate.UNRELEASED]) or not released.all()
-        self.some_lost = bool(unreleased or not self.arrived.all())
+        unlisted = ends.left_out.get(REASONS[Fate.UNRELEASED], 0)  # MODPATH gives those no row
+        self.some_lost = self.arrived.sum() < len(released) + unlisted
 
         try:
             self.flows = Flows(Folder(model), ends.released.min(initial=np.inf))
+        except ImportError:
+            raise ValueError("a flow model needs flopy: pip install 'datakde[modflow]'") from None
         except ValueError:
             raise
         except Exception as error:  # flopy has errors of many kinds
@@ -106,14 +105,12 @@ def _weights(run: _Run) -> tuple[Array, list[Doubt]]:
     weights, cells = forward_weights(flows, run.start), flows.first_wet[run.start]
     top, bottom = flows.water_top[cells], flows.grid.bottom[cells]
     sunken = (top - run.z > NEAR_TOP * (top - bottom)) & (flows.boundaries(cells) == RECHARGE)
+    sunken &= cells + flows.grid.stacks < flows.grid.size  # in the lowest layer, depth is no matter
     return weights, [SUNKEN] if weights[sunken].sum() > weights.sum() / 2 else []
 
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #1efcac21
-Balance: TypeAlias = dict[str, tuple[float, float]]  # each well's particles' flow, and its pumping
-
-
-def _balance(run: _Run, weights: Array, wells: dict[int, str]) -> tuple[Balance, list[Doubt]]:
-    """The balance of the wells in these cells, and the causes of any gap in it."""
+def _balance(run: _Run, weights: Array, wells: dict[int, str]) -> tuple[Any, list[Doubt]]:
+    """The flow and the pumping of the wells in these cells, by name, and the causes of any gap."""
     flows, screens = run.flows, np.array(list(wells))
     names, of_screen = np.unique(list(wells.values()), return_inverse=True)
     pumped: Any = np.bincount(of_screen, flows.pumping[screens])
@@ -122,7 +119,7 @@ def _balance(run: _Run, weights: Array, wells: dict[int, str]) -> tuple[Balance,
         np.bincount(of_screen, np.bincount(cells, values, flows.grid.size)[screens])
         for values in (weights, weights**2)
     )
-    balance = dict(zip(names, zip(brought, pumped, strict=True), strict=True))
+    balance = dict(zip(names.tolist(), np.transpose([brought, pumped]).tolist(), strict=True))
     # One typical particle is added to each well's own, for a well that has none.
     typical = np.average(weights, weights=weights)
     weight = 0 if run.backward else (squares + typical**2) / (brought + typical)
@@ -172,7 +169,7 @@ def select_in_model(
     by_well = key_name(request.by) == "well"
     if by_well and not any(brought for brought, _ in balance.values()):
         reasons = "".join(f"; {doubt.words}" for doubt in doubts)
-        raise ValueError(f"no particle of {ends.file} reaches a well{reasons}")
+        raise ValueError(f"no particle of {ends.file} reaches a well of this model{reasons}")
 
     entry = np.unique(entry)
     tables = {
