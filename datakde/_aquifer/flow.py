@@ -61,20 +61,10 @@ class Flow:
         return self.vy.shape[0], self.vx.shape[1]
 
     @property
-    def speed(self) -> Array:
-        """The speed at the centre of each cell."""
-        return np.hypot(self.vx[1:] + self.vx[:-1], self.vy[:, 1:] + self.vy[:, :-1]) / 2
-
-    @property
     def imbalance(self) -> float:
         """The largest net outflow of a cell, as a share of the flow through the aquifer."""
         net = np.diff(self.vx, axis=0) + np.diff(self.vy, axis=1)
         return float(np.abs(net).max() / self.vx[0].sum())
-
-    @property
-    def turnover_time(self) -> float:
-        """The pore volume over the flow through it."""
-        return float(self.shape[0] * self.cell_size / self.vx[0].mean())
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #48a68a41
 def _face_conductances(conductivity: Array) -> tuple[Array, Array]:

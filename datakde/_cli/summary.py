@@ -10,7 +10,14 @@ import math
 import sys
 from collections.abc import Sequence
 
-from .._density.fitted import guessed_share, list_atoms, size_text, tracer_lines, tubes_text
+from datakde._density.fitted import (
+    convergence_text,
+    guessed_share,
+    list_atoms,
+    size_text,
+    tracer_lines,
+    tubes_text,
+)
 from .._density.storage import strict
 from .._doubts import Doubt
 from .._files.intake import WHOLE, Intake
@@ -52,10 +59,7 @@ def summary_text(fits: Fits, wrote: Sequence[str], n: float | None = None) -> st
 # %% ../../nbs/internals/cli/03_summary.ipynb #12d41be1
 def _of_one_fit(row: Row, intake: Intake, n: float | None) -> list[tuple[str, str]]:
     summary = row.summary
-    convergence = "complete (no convergence test needed)"
-    if summary["n_iter"] and summary["method"] != "refined":
-        verb = "converged" if summary["converged"] else "did not converge"
-        convergence = f"{verb} in {summary['n_iter']} iterations"
+    convergence = convergence_text(summary) or "complete (no convergence test needed)"
     highest = ""
     if row.highest_concentration is not None:
         highest = f"at most {row.highest_concentration:.4g}, at time {row.time_of_highest:.6g}"

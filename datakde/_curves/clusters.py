@@ -30,7 +30,7 @@ def _flanks(x: Array, weight: Array, n: float) -> Array:
     reach = (GAP_NEIGHBOURS - 1) / n
     first = below.searchsorted(below[:-1] - reach, "right")
     last = np.minimum(below.searchsorted(below[:-1] + reach), len(x) - 1)
-    return np.asarray(np.maximum(x[:-1] - x[first], x[last] - x[1:]))
+    return np.maximum(x[:-1] - x[first], x[last] - x[1:])
 
 
 def _widest_gap(x: Array, weight: Array, cell: Array, n: float) -> tuple[float, int]:

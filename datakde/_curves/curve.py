@@ -194,7 +194,7 @@ class _FromLeft:
 
     def log_tail(self, t: Array) -> Array:
         """The log density at points before the first knot."""
-        return np.asarray(self.log_edge - self.power * self._beyond(t))
+        return self.log_edge - self.power * self._beyond(t)
 
     def _beyond(self, t: Array) -> Array:
         return np.asarray(np.log(self.middle - t) - np.log(self.reach))
@@ -210,7 +210,7 @@ class _FromLeft:
         mass = self.cumulative.edges.take(cell) + within * self.width.take(cell)
         if (far := t < self.knots[0]).any():
             mass[far] = self.tail * np.exp((1 - self.power) * self._beyond(t[far]))
-        return np.asarray(mass)
+        return mass
 
     def ppf(self, q: Array) -> Array:
         inside = np.clip(q, self.tail, self.cumulative.edges[-1])
@@ -223,7 +223,7 @@ class _FromLeft:
             )
             if (far := q < self.tail).any():
                 t[far] = self.middle - self.reach * (q[far] / self.tail) ** (1 / (1 - self.power))
-        return np.asarray(t)
+        return t
 
 # %% ../../nbs/method/curves/11_curve.ipynb #a4188e4e
 def _by_half(t: Array, upper: NDArray[np.bool_], *halves: Callable[[Array], Array]) -> Array:

@@ -19,8 +19,8 @@ from .tail import exponent_of
 from .._doubts import Doubt, warn
 
 # %% auto #0
-__all__ = ['summary', 'tail_exponent', 'exponent_and_doubts', 'describe', 'size_text', 'tubes_text', 'guessed_share',
-           'tracer_lines', 'list_atoms']
+__all__ = ['summary', 'tail_exponent', 'exponent_and_doubts', 'describe', 'telling_digits', 'convergence_text', 'size_text',
+           'tubes_text', 'guessed_share', 'tracer_lines', 'list_atoms']
 
 # %% ../../nbs/internals/density/05_fitted.ipynb #c36ed165
 def summary(self: Record) -> dict[str, Any]:
@@ -149,8 +149,7 @@ def exponent_and_doubts(
 # %% ../../nbs/internals/density/05_fitted.ipynb #c1af3676
 def describe(facts: dict[str, Any], support: tuple[float, float]) -> str:
     """A few lines for a person, from `Density.summary`."""
-    width = facts["q95"] - facts["q05"] or 1.0
-    digits = int(np.clip(4 + np.log10(max(abs(facts["q50"]) / width, 1)), 4, 17))
+    digits = telling_digits(facts["q05"], facts["q50"], facts["q95"])
     peak, q05, q50, q95 = (f"{facts[key]:.{digits}g}" for key in ("peak", "q05", "q50", "q95"))
     lines = [f"Density: the kernel of a fit by method {facts['method']!r}"]
     if "area" in facts:
@@ -165,9 +164,8 @@ def describe(facts: dict[str, Any], support: tuple[float, float]) -> str:
             f"bandwidth {facts['bandwidth']:.4g}; support ({support[0]:g}, {support[1]:g})",
         ]
     lines.append(f"peak at {peak}; 5%, 50% and 95% at {q05}, {q50} and {q95}")
-    if facts["n_iter"] and facts["method"] != "refined":
-        verb = "converged" if facts["converged"] else "did not converge"
-        lines.append(f"{verb} in {facts['n_iter']} iterations")
+    if convergence := convergence_text(facts):
+        lines.append(convergence)
     if "streamtubes" in facts:
         lines.append(f"streamtubes: {tubes_text(facts)}")
     if facts["atoms"]:
@@ -182,6 +180,21 @@ def describe(facts: dict[str, Any], support: tuple[float, float]) -> str:
     return "\n  ".join(lines)
 
 # %% ../../nbs/internals/density/05_fitted.ipynb #fc4ea0b8
+def telling_digits(q05: float, q50: float, q95: float) -> int:
+    """Enough digits to tell these quantiles apart, however far they lie from 0."""
+    spread = q95 - q05 or 1.0
+    offset = abs(q50) / spread if np.isfinite(spread) else 1
+    return min(4 + int(np.log10(max(offset, 1))), 17)
+
+
+def convergence_text(facts: Mapping[str, Any]) -> str:
+    """How an iterated method ended, in words; empty for any other."""
+    if not facts["n_iter"] or facts["method"] == "refined":
+        return ""
+    verb = "converged" if facts["converged"] else "did not converge"
+    return f"{verb} in {facts['n_iter']} iterations"
+
+
 def size_text(facts: Mapping[str, Any]) -> str:
     """The effective size, and why it is not the count, if it is not."""
     size, count = round(facts["effective_size"]), facts["count"]

@@ -59,7 +59,8 @@ class Grid:
         if self.spacing == "log" and density.ppf(0.001) >= 0:
             x = x[x > 0]  # a bound at 0 has no place on this scale
         low, high = self.span or (x[0], x[-1])
-        return self.between(low, high, resolving_grid(density, 10_000), even=100)
+        busy = resolving_grid(density, 10_000) if self.spacing == "auto" else x
+        return self.between(low, high, busy, even=100)
 
     def between(self, low: float, high: float, busy: Array, even: int) -> Array:
         """The points from `low` to `high`.

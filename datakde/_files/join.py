@@ -213,7 +213,7 @@ def water_left_out(lost: float) -> list[Doubt]:
     )
     return [Doubt("water-left-out", words, lost)] if lost > _NOTABLE_LOSS else []
 
-
+# %% ../../nbs/internals/files/07_join.ipynb #49c5b848
 @dataclass(frozen=True)
 class JoinedColumn:
     """One column of a joined table, as the particles of one file see it."""

@@ -168,26 +168,7 @@ def read(
     >>> read(io.BytesIO(b"well;days\\nA;1,5\\nB;20\\n")).times
     array([ 1.5, 20. ])
     """
-    reading = read_parts(
-        path,
-        None,
-        column=column,
-        weights=weights,
-        censored=censored,
-        upper=upper,
-        below=below,
-        limit=limit,
-        zone=zone,
-        group=group,
-        join=join,
-        model=model,
-        streamtubes=streamtubes,
-        nan_policy=nan_policy,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    reading = read_parts(by=None, **locals())  # the path, and each option by its name
     warn(reading.doubts)
     return reading.whole
 

@@ -201,12 +201,12 @@ def _draw_data(ax: Axes, seen: Seen, view: View, left: float, right: float) -> A
         edges = np.concatenate([[left], x[(x > left) & (x <= end)], [end]])
         heights = np.append(0, below)[np.searchsorted(x, edges[:-1], "right")]
         ax.stairs(heights, edges, baseline=None, linewidth=3, alpha=0.7, **look)
-        return np.asarray(heights)
+        return heights
     edges, shares = histogram(seen, left, right, view.log_x)
     heights = shares / np.diff(np.log(edges) if view.scale == "logx" else edges)
     if heights.size:
         ax.stairs(heights, edges, fill=True, linewidth=0, alpha=0.4, **look)
-    return np.asarray(heights)
+    return heights
 
 # %% ../../nbs/internals/plots/02_plots.ipynb #d72ad029
 def draw_test(

@@ -35,7 +35,7 @@ def trim_at(knots: Knots) -> Array:
     ahead = front.gaps_past(front.x, knots.x) / FRONT_ONSET
     behind = tail.gaps_past(tail.x, knots.x) / TAIL_ONSET
     rising = (ahead + behind) ** ONSET_POWER
-    return np.asarray(FAR_TRIM * rising / (1 + rising))
+    return FAR_TRIM * rising / (1 + rising)
 
 
 def trimmed_mixture(log_f: Array, shares: Array, trim: Array | float) -> Array:
@@ -74,9 +74,9 @@ def log_floor(knots: Knots) -> Array:
         log_gap = math.log(end.gap)
         y = np.log(np.abs(knots.x - end.x) + end.gap) - log_gap
         log_height = math.log(FLOOR * end.weight / math.sqrt(2 * math.pi)) - log_gap
-        return np.asarray(log_height - y - y**2 / 2)
+        return log_height - y - y**2 / 2
 
-    return np.asarray(np.logaddexp(*map(about, knots.ends)))
+    return np.logaddexp(*map(about, knots.ends))
 
 # %% ../../nbs/method/refined/14_blend.ipynb #02170866
 LIGHT = 10  # times lighter than the typical row; random weights seldom differ so much

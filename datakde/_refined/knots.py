@@ -51,7 +51,7 @@ class Knots:
         masses, _ = self._cell_masses(log_g)
         below = np.zeros(log_g.shape)
         np.cumsum(masses, axis=1, out=below[:, 1:])
-        return np.asarray(below / below[:, -1:])
+        return below / below[:, -1:]
 
     def weights(self, summary: Summary) -> Array:
         """The sample's weight, shared between neighbouring knots so as to keep its mean."""

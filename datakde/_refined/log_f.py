@@ -195,7 +195,7 @@ def log_f_starts(nodes: Summary, front: End, lead: float) -> tuple[list[Start], 
     def at_nodes(trials: Array) -> Array:
         law, y, log_slope = laws(trials)
         z = (y - law.mean) / law.deviation
-        return np.asarray(log_f(z, law.skew, law.tails) + (log_slope - np.log(law.deviation)))
+        return log_f(z, law.skew, law.tails) + (log_slope - np.log(law.deviation))
 
     first = np.array([member.first for member in family])
     low, high = np.array([member.limits() for member in family]).swapaxes(0, 1)

@@ -53,7 +53,7 @@ class End:
         """How many gaps each `t` lies outward of `place`; negative for those inward of it."""
         outward = self.inward * (place - t)
         as_good_as_infinite = 1e8 * self.gap
-        return np.asarray(np.clip(outward, -as_good_as_infinite, as_good_as_infinite) / self.gap)
+        return np.clip(outward, -as_good_as_infinite, as_good_as_infinite) / self.gap
 
     def gaps_past(self, place: float, t: Array) -> Array:
         """The same, with 0 for those inward of `place`."""
@@ -149,7 +149,7 @@ MOST_DEVIATIONS = 1e4  # keeps a square finite, where the density has long been 
 def log_bell(deviations: Array) -> Array:
     """The log of the standard normal density, less its constant."""
     held = np.minimum(np.abs(deviations), MOST_DEVIATIONS)
-    return np.asarray(-0.5 * held * held)
+    return -0.5 * held * held
 
 
 def normal_start(name: str, scale: Scale, nodes: Summary, parameters: int = 2) -> Start:
@@ -206,7 +206,7 @@ def lognormal_lead(nodes: Summary, front: End) -> float:
         y = np.log(past + lead)
         mean = y @ nodes.weight
         variance = (y - mean[:, None]) ** 2 @ nodes.weight
-        return np.asarray(-mean - np.log(variance + TINY) / 2)
+        return -mean - np.log(variance + TINY) / 2
 
     return best_lead(likelihood, nodes, front)
 
@@ -218,11 +218,11 @@ def inverse_gaussian_start(nodes: Summary, front: End, drift: bool = True) -> St
     def dispersion(distance: Array) -> Array:
         mean_inverse = (1 / distance) @ nodes.weight
         inverse_mean = 1 / (distance @ nodes.weight) if drift else 0
-        return np.asarray(np.maximum(mean_inverse - inverse_mean, TINY))
+        return np.maximum(mean_inverse - inverse_mean, TINY)
 
     def likelihood(lead: Array) -> Array:
         mean_log = np.log(past + lead) @ nodes.weight
-        return np.asarray(-1.5 * mean_log - np.log(dispersion(past + lead)) / 2)
+        return -1.5 * mean_log - np.log(dispersion(past + lead)) / 2
 
     lead = best_lead(likelihood, nodes, front)
     speed = 1 / (nodes.weight @ past + lead) if drift else 0
@@ -282,7 +282,7 @@ def exponential_start(nodes: Summary, front: End) -> Start:
     mean = nodes.weight @ _past_edge(nodes, front, nodes.x)
 
     def log_shape(t: Array) -> Array:
-        return np.asarray(-_past_edge(nodes, front, t) / mean)
+        return -_past_edge(nodes, front, t) / mean
 
     return _with_jumps("exponential", log_shape, 1, (front,))
 
@@ -292,13 +292,13 @@ def pareto_start(nodes: Summary, front: End) -> Start:
 
     def likelihood(b: Array) -> Array:
         mean = np.log1p(r / b) @ nodes.weight
-        return np.asarray(-mean - np.log(mean * b[:, 0]))
+        return -mean - np.log(mean * b[:, 0])
 
     b = best_lead(likelihood, nodes, front)
     power = 1 + 1 / (np.log1p(r / b) @ nodes.weight)
 
     def log_shape(t: Array) -> Array:
-        return np.asarray(-power * np.log1p(_past_edge(nodes, front, t) / b))
+        return -power * np.log1p(_past_edge(nodes, front, t) / b)
 
     return _with_jumps("Pareto", log_shape, 2, (front,))
 

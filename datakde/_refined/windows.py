@@ -132,4 +132,4 @@ def log_ratio(sums: Sums, n: Array | float, windows: Windows) -> Array:
     excess = (count + COUNT_POINTS) / (n * windows.right_count + COUNT_POINTS)
     log_height = np.log(excess * excess * right_variance / variance)
     exponent = right_mean**2 / right_variance - mean**2 / variance
-    return np.asarray((log_height + exponent) / 2)
+    return (log_height + exponent) / 2

@@ -114,7 +114,7 @@ _LEAST_SLOPE = 1e-8  # as good as flat, and safe to divide by
 def _quantile(level: Array, slope: Array) -> Array:
     """The quantile of the density on (0, 1) whose log rises by `slope`."""
     slope = np.where(np.abs(slope) < _LEAST_SLOPE, _LEAST_SLOPE, slope)
-    return np.asarray(np.log1p(level * np.expm1(slope)) / slope)
+    return np.log1p(level * np.expm1(slope)) / slope
 
 
 def _place_in_cell(level: Array, slope: Array, fall: Array) -> Array:

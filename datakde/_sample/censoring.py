@@ -67,7 +67,7 @@ def _log_hazard(change: Array, back: Array) -> Array:
     """
     if_rising = np.minimum(change, 0)[:, None]  # the log of the hazard is a straight line
     if_falling = np.expm1(-np.maximum(change, 0))[:, None]  # its reciprocal is
-    return np.asarray(if_rising * back - np.log1p(if_falling * back))
+    return if_rising * back - np.log1p(if_falling * back)
 
 # %% ../../nbs/method/sample/18_censoring.ipynb #463fb1dc
 def final_wait(shares: Counts, left_over: float, start: float, last: float) -> tuple[float, float]:
@@ -125,14 +125,14 @@ def _waits(level: Array, xi: float, room: float) -> Array:
     if xi > 0:  # the summed hazard is log(1 + ξz) / ξ
         in_room = np.log1p(xi * room) / xi
         summed = _summed_hazards(level, in_room)
-        return np.asarray(np.expm1(xi * summed) / xi)
+        return np.expm1(xi * summed) / xi
 
     # With r = −ξ, the summed hazard is ((1 + 2rz)^(3/2) − 1) / 3r.
     rise = max(-xi, _LEAST_RISE)
     log_power = 1.5 * np.log1p(2 * rise * room)
     summed = _summed_hazards(level, np.expm1(log_power) / (3 * rise))
     log_base = np.log1p(3 * rise * summed) / 1.5
-    return np.asarray(np.expm1(log_base) / (2 * rise))
+    return np.expm1(log_base) / (2 * rise)
 
 # %% ../../nbs/method/sample/18_censoring.ipynb #9bde9bfb
 def _start_of_run(shares: Counts, last: float) -> float:

@@ -96,7 +96,7 @@ LARGEST = 1e150  # its square is still finite
 Rows = dict[str, Array]  # columns of one length: "x", and any of "weights", "censored", "upper"
 _OPEN_ENDS = {"x": -np.inf, "upper": np.inf}
 
-
+# %% ../../nbs/method/sample/10_checks.ipynb #928e12cd
 @dataclass(frozen=True)
 class Sample:
     """The caller's columns, of checked shape. Their contents are checked as they are read."""
@@ -189,8 +189,8 @@ class Sample:
         if name == "weights":
             if (piece < 0).any():
                 raise ValueError("weights contains a negative value; each must be 0 or more")
-            return np.asarray(piece > 0)
-        return np.asarray(~missing)
+            return piece > 0
+        return ~missing
 
 # %% ../../nbs/method/sample/10_checks.ipynb #d4a5d4c0
 def _without_masked(pieces: dict[str, Any]) -> Rows:

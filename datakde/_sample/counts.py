@@ -26,7 +26,7 @@ WORTH_DIGITS = 6  # worth is a quotient, whose last digits must not decide a com
 LEAST_REDRAWN_WEIGHT = 1e-12  # of the weight before: an entry of no weight has no logarithm
 Noise = Callable[[Array], Array]  # the relative variance of a redrawn weight, at each value
 
-
+# %% ../../nbs/method/sample/11_counts.ipynb #48fadf7e
 @dataclass(frozen=True)
 class Counts:
     """Sorted entries, each of which stands for one value or for a run of neighbours.
@@ -62,8 +62,8 @@ class Counts:
         """How many independent observations each entry amounts to."""
         return self.weight / self.row_weight
 
-    def columns(self) -> tuple[Array, Array, Array, Array, Array]:
-        return self.x, self.weight, self.row_weight, self.rows, self.distinct
+    def columns(self) -> list[Array]:
+        return list(vars(self).values())
 
     def select(self, which: Index | Mask | slice) -> Counts:
         return Counts(*(column[which] for column in self.columns()))
@@ -143,7 +143,7 @@ def logit_rank(weight: Array) -> Array:
     """The logit of each entry's mid-rank, accurate at both ends."""
     below = np.cumsum(weight) - weight / 2
     above = np.cumsum(weight[::-1])[::-1] - weight / 2
-    return np.asarray(np.log(below) - np.log(above))
+    return np.log(below) - np.log(above)
 
 
 def gap_ratio(x: Array) -> Array:
@@ -202,7 +202,7 @@ def _straddled(x: Array, breaks: Mask) -> Mask:
     measure = np.concatenate([[np.inf], measure, [np.inf]])
     beside = np.minimum(measure[:-2], measure[2:])
     widest = np.maximum(STRADDLED_GAP * beside, span / MOST_CUTS_OF_A_RUN)
-    return np.asarray(np.diff(x) > np.repeat(widest, lengths)[:-1])
+    return np.diff(x) > np.repeat(widest, lengths)[:-1]
 
 
 def run_breaks(x: Array, weight: Array, row_weight: Array, size: int) -> Mask:

@@ -26,7 +26,7 @@ __all__ = ['LEAST_SHARE', 'HOLE_REACH', 'HOLE_PART', 'WHOLE_CELL', 'NARROWEST_SP
 # %% ../../nbs/method/sample/13_observations.ipynb #e5cd6a32
 LEAST_SHARE = 1e-60  # of the weight: powers of it must not underflow
 
-
+# %% ../../nbs/method/sample/13_observations.ipynb #dea5a80d
 @dataclass(frozen=True)
 class Observations:
     """The rows of a sample, once its ties are spread and its ranges are placed.
@@ -92,12 +92,9 @@ class Observations:
 
     def reweighted(self, rng: np.random.Generator, noise: Noise = np.ones_like) -> Observations:
         """A replicate for the Bayesian bootstrap: each observation gets a random weight."""
+        tables = "arrived", "atoms", "censored", "recorded"
         return replace(
-            self,
-            arrived=self.arrived.reweighted(rng, noise),
-            atoms=self.atoms.reweighted(rng, noise),
-            censored=self.censored.reweighted(rng, noise),
-            recorded=self.recorded.reweighted(rng, noise),
+            self, **{each: getattr(self, each).reweighted(rng, noise) for each in tables}
         )
 
 # %% ../../nbs/method/sample/13_observations.ipynb #89ceb3ba

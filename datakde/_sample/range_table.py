@@ -36,8 +36,8 @@ class Ranges:
     def __len__(self) -> int:
         return len(self.low)
 
-    def columns(self) -> tuple[Array, Array, Array, Array, Array]:
-        return self.low, self.high, self.weight, self.row_weight, self.rows
+    def columns(self) -> list[Array]:
+        return list(vars(self).values())
 
     def followed_by(self, other: Ranges) -> Ranges:
         pairs = zip(self.columns(), other.columns(), strict=True)

@@ -49,18 +49,18 @@ class Axis:
             return x
         distance = np.maximum(x - self.origin, 0)
         with np.errstate(divide="ignore"):
-            return np.asarray(distance**self.power if self.power else np.log(distance))
+            return distance**self.power if self.power else np.log(distance)
 
     def u(self, x: Array) -> Array:
         z = (self._measured(x) - self.middle) / self.spread
-        return np.asarray(LINEAR_SPREADS * np.arcsinh(z / LINEAR_SPREADS))
+        return LINEAR_SPREADS * np.arcsinh(z / LINEAR_SPREADS)
 
     def x(self, u: Array) -> Array:
         y = self.middle + self.spread * LINEAR_SPREADS * np.sinh(u / LINEAR_SPREADS)
         if self.power == 1:
-            return np.asarray(y)
+            return y
         distance = np.abs(y) ** (1 / self.power) if self.power else np.exp(y)
-        return np.asarray(self.origin + distance)
+        return self.origin + distance
 
 # %% ../../nbs/method/sample/17_ranges.ipynb #8d515cdb
 GUIDE_BINS = 64  # about four to a spread, at the widest
@@ -127,7 +127,7 @@ def fit_guide(axis: Axis, low: Array, high: Array, count: Array) -> Guide:
         gradient = count @ scores - stiffness * (bend @ theta + 1) @ bend
         information = (scores.T * count) @ scores + stiffness * bend.T @ bend
         ridge = GUIDE_RIDGE + _RELATIVE_RIDGE * information.max()
-        return np.asarray(np.linalg.solve(information + ridge * np.eye(GUIDE_BINS), gradient))
+        return np.linalg.solve(information + ridge * np.eye(GUIDE_BINS), gradient)
 
     u = edges[:-1] + step / 2
     theta = -(u**2) / 2
@@ -233,7 +233,7 @@ def _quantiles(guide: Guide, low: Array, high: Array, which: Index, level: Array
     lifted = cdf + lift[:, None]
     u = np.interp(level + lift[which], lifted.ravel(), places.ravel())
     x = guide.axis.x(u)
-    return np.asarray(np.clip(x, low[which], high[which]))
+    return np.clip(x, low[which], high[which])
 
 
 def placed(ranges: Ranges, exact: Counts, censored: Counts, support: Support) -> Counts:

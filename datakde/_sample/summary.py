@@ -49,7 +49,7 @@ class Resolution:
         return np.array([self.places, self.widths])
 
     def at(self, t: Array) -> Array:
-        return np.asarray(np.interp(t, self.places, self.widths))
+        return np.interp(t, self.places, self.widths)
 
     def raised(self, places: Array, least: Array) -> Resolution:
         """The resolution at `places`, and nowhere finer than `least`, of the same shape."""

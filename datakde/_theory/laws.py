@@ -83,7 +83,7 @@ class Mixture:
         return min(lows), max(highs)
 
     def pdf(self, t: ArrayLike) -> Floats:
-        return np.asarray(np.average([law.pdf(t) for law in self.laws], 0, self.shares))
+        return np.average([law.pdf(t) for law in self.laws], 0, self.shares)
 
     def ppf(self, q: ArrayLike) -> Floats:
         levels = special.expit(np.linspace(-16, 16, 8000))

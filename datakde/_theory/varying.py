@@ -18,7 +18,7 @@ __all__ = ['bell', 'varying_epsilon']
 # %% ../../nbs/theory/07_varying_bandwidth.ipynb #56a973b7
 def bell(z: Floats) -> Floats:
     """The standard normal density. Far out it is held at 1e-44, since underflow is slow."""
-    return np.asarray(np.exp(-np.minimum(z * z, 200) / 2) / math.sqrt(2 * math.pi))
+    return np.exp(-np.minimum(z * z, 200) / 2) / math.sqrt(2 * math.pi)
 
 # %% ../../nbs/theory/07_varying_bandwidth.ipynb #fb7d2d3d
 def varying_epsilon(

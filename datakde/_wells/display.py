@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 import html
-import math
 from collections.abc import Collection, Mapping, Sequence
 
+from .._density.fitted import telling_digits
 from .fitting import Fits
 from .table import Row
 
@@ -18,10 +18,8 @@ __all__ = ['MOST_LINES', 'MOST_NOTES', 'time_text', 'text_lines', 'html_table', 
 # %% ../../nbs/internals/wells/09_display.ipynb #fd8efdd1
 def time_text(row: Row, name: str) -> str:
     """One of the times of a row that was fitted."""
-    time, q05, q50, q95 = (getattr(row, each) for each in (name, "q05", "q50", "q95"))
-    spread = q95 - q05 or 1.0
-    offset = abs(q50) / spread if math.isfinite(spread) else 1
-    digits = min(4 + int(math.log10(max(offset, 1))), 17)
+    time, *quantiles = (getattr(row, each) for each in (name, "q05", "q50", "q95"))
+    digits = telling_digits(*quantiles)
     whole_digits = len(f"{abs(time):.0f}")  # 25541 reads better than 2.554e+04
     return f"{time:.{max(digits, whole_digits if whole_digits < 8 else 0)}g}"
 

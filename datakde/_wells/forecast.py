@@ -13,7 +13,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._density.density import Density
-from .._density.law.convolution import Inflow, response
+from .._density.law.convolution import response
 from .._doubts import Doubt, merged
 from .._files.curves import Grid
 from .._files.history import History, Inputs, read_inputs
@@ -147,10 +147,7 @@ def forecast(fits: Fits, scenario: Scenario, when: Array | Grid, announce: Annou
         mixture, row = mixtures.get(name), fits.rows[name]
         shares = mixture.shares() if mixture else {"": None}
         carried = [histories[each] for each in shares]
-        inflows = [
-            Inflow(history.times, history.values, share)
-            for history, share in zip(carried, shares.values(), strict=True)
-        ]
+        inflows = [(histories[each].times, histories[each].values, shares[each]) for each in shares]
         at = response(density, inflows, scenario.half_life, scenario.hold, every_t)
         result.values[name] = at(t)
         start, guessed = guessed_from(density, row.extrapolated_from, carried, end)

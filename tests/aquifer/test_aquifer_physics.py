@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pages import flow_page
 from scipy import stats
 from scipy.integrate import solve_ivp
 from scipy.interpolate import RegularGridInterpolator
@@ -38,7 +39,7 @@ def arrival_times(flow, dispersion, count, rng, step=DEFAULT_STEP):
 def test_each_cell_of_the_papers_aquifer_conserves_mass():
     flow = random_flow()
     net = flow.vx[1:] - flow.vx[:-1] + flow.vy[:, 1:] - flow.vy[:, :-1]
-    assert np.all(np.abs(net) < 1e-5 * flow.speed)
+    assert np.all(np.abs(net) < 1e-5 * flow_page.speed(flow))
     assert flow.vx.sum(axis=1) == pytest.approx(flow.vx[0].sum(), rel=1e-7)
     assert not flow.vy[:, [0, -1]].any()
 
@@ -66,7 +67,7 @@ def test_advection_agrees_with_an_ode_solver(rng):
             np.interp(point[1], range(6), flow.vy[i]),
         ]
 
-    start, until = inlet_positions(flow, 5, rng), flow.turnover_time / 2
+    start, until = inlet_positions(flow, 5, rng), flow_page.turnover_time(flow) / 2
     tracks = Walk(flow, NO_DISPERSION).track(start, until, rng)
     for first, last, time in zip(start.T, tracks.positions.T, tracks.times, strict=True):
         path = solve_ivp(velocity, (0, time), first, rtol=1e-10, atol=1e-10).y
@@ -133,14 +134,14 @@ def test_the_mean_arrival_time_in_a_mild_field_is_pore_volume_over_flow(rng):
     times = arrival_times(flow, Dispersion(), 10_000, rng)
     assert times.mean() == pytest.approx(pore_volume / discharge, abs=3 * stats.sem(times))
     assert stats.sem(times) < 0.01 * times.mean()
-    assert flow.turnover_time == pytest.approx(pore_volume / discharge)
+    assert flow_page.turnover_time(flow) == pytest.approx(pore_volume / discharge)
 
 
 def chance_of_so_uneven_a_cloud(flow, dispersion, rng, count=10_000):
     """Fill the aquifer evenly, feed it at the same concentration, and test the cells' counts."""
     nx, ny = flow.shape
     start = np.hstack([rng.random((2, count)) * [[nx], [ny]], inlet_positions(flow, count, rng)])
-    until = flow.turnover_time * np.append(np.ones(count), rng.random(count))
+    until = flow_page.turnover_time(flow) * np.append(np.ones(count), rng.random(count))
     tracks = Walk(flow, dispersion).track(start, until, rng)
     held, *_ = np.histogram2d(*tracks.positions[:, ~tracks.arrived], [range(nx + 1), range(ny + 1)])
     upstream, expected = held[:-3], count / held.size  # the outlet thins the cloud beside it

@@ -69,8 +69,8 @@ def test_mostly_non_detects_among_rounded_values(run):
 def test_lower_limits_that_are_the_smallest_point_to_below(run):
     write_lab("flag")
     _, out, err = run("fit lab.csv --censored censored")
-    assert "157 values, 143 lower limits" in out and "--below 'censored'" in out
-    assert "smallest" in err
+    assert "157 values, 143 lower limits" in out
+    assert "smallest" in err and "--below 'censored'" in err
     write("stopped.csv", "days,late", [(min(x, 2), int(x > 2)) for x in LEAD])
     assert "--below" not in "".join(run("fit stopped.csv --censored late")[1:])
 

@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,25 +72,18 @@ class _Cells(NamedTuple):
         return cls(edges, mass, np.tanh(np.diff(log_density(edges)) / 2), before[0])
 
 # %% ../../../nbs/internals/density/law/06_convolution.ipynb #a05ce9c9
-@dataclass(frozen=True)
 class _DecayedMass:
-    edges: Array
-    columns: Array  # for each cell: its width, the cubic's three coefficients, the area before it
-    middle: float
-    total: float
-    before: float  # the mass to the left of the first edge
-
-    @classmethod
-    def of(cls, cells: _Cells) -> _DecayedMass:
-        edges, mass, tilt, before = cells
+    def __init__(self, cells: _Cells) -> None:
+        edges, mass, tilt, self.before = cells
         width = np.diff(edges)
         below, above = np.append(0, mass.cumsum()), mass[::-1].cumsum()[::-1]
         half = int(np.searchsorted(below[:-2], below[-1] / 2))
         start = np.append(below[:half], -above[half:])
         area = width * (start + mass * (1 / 2 - tilt / 6))
         areas = np.concatenate([-area[:half][::-1].cumsum()[::-1], [0], area[half:-1].cumsum()])
-        columns = np.array([width, start, mass * (1 - tilt), mass * tilt, areas])
-        return cls(edges, columns, edges[half], below[-1], before)
+        # For each cell: its width, the cubic's three coefficients, and the area before it.
+        self.columns = np.array([width, start, mass * (1 - tilt), mass * tilt, areas])
+        self.edges, self.middle, self.total = edges, edges[half], below[-1]
 
     def at(self, age: Array) -> tuple[Array, Array]:
         """G, less the total from the middle on, and the integral of that from the middle."""
@@ -144,21 +136,15 @@ def _decay_rate(half_life: float | None) -> float:
 
 # %% ../../../nbs/internals/density/law/06_convolution.ipynb #2daf62f7
 Share = Callable[[Array, Array], Array]  # of the water between two cumulative probabilities
-
-
-class Inflow(NamedTuple):
-    """A history of input, and the part of the water that carries it."""
-
-    times: ArrayLike
-    values: ArrayLike
-    share: Share | None = None  # None for all of it
+Inflow = tuple[ArrayLike, ArrayLike, Share | None]  # times, values, and their water; None for all
 
 
 def response(
     density: Record, inflows: Sequence[Inflow], half_life: float | None, hold: bool, t: Array
 ) -> Callable[[Array], Any]:
     """The output of all the inflows together, as a function of times within the range of `t`."""
-    histories = [_checked_history(inflow.times, inflow.values) for inflow in inflows]
+    histories = [_checked_history(times, values) for times, values, _ in inflows]
+    shares = [share for _, _, share in inflows]
     histories = [_staircase(*history) if hold else history for history in histories]
     law, rate = density._law, _decay_rate(half_life)
     asked = np.clip(t[~np.isnan(t)], -10 * LARGEST, 10 * LARGEST)
@@ -168,7 +154,7 @@ def response(
     cells = _Cells.of(law.curve, rate, farthest, oldest)
     masses = law.masses * np.exp(_log_decay(law.atoms, rate))
 
-    if any(inflow.share for inflow in inflows):
+    if any(shares):
         # Each cell, and then each atom, is a slice between two cumulative probabilities.
         count = len(cells.mass)
         levels = law.cdf(np.append(cells.edges, law.atoms))
@@ -177,12 +163,12 @@ def response(
     def carried(share: Share | None) -> tuple[_DecayedMass, Array]:
         """The parts of the curve and of the atoms that carry one inflow."""
         if share is None:
-            return _DecayedMass.of(cells), masses
+            return _DecayedMass(cells), masses
         of_cells, of_atoms = np.split(share(low, high), [count])
         own = cells._replace(mass=cells.mass * of_cells, before=cells.before * of_cells[0])
-        return _DecayedMass.of(own), masses * of_atoms
+        return _DecayedMass(own), masses * of_atoms
 
-    tables = [carried(inflow.share) for inflow in inflows]
+    tables = list(map(carried, shares))
 
     def output(t: Array) -> Array:
         t, total = np.clip(t, -10 * LARGEST, 10 * LARGEST), np.zeros(len(t))
@@ -237,4 +223,4 @@ def convolve(
     array([0. , 0.5, 1. ])
     """
     t = as_floats(t, "t")
-    return response(self, [Inflow(times, values)], half_life, hold, t)(t)
+    return response(self, [(times, values, None)], half_life, hold, t)(t)

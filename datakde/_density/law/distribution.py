@@ -49,14 +49,10 @@ class FittedLaw:
         return values + np.log(self.smooth_share) if len(self.atoms) else values
 
     def cdf(self, t: Array) -> Array:
-        if not len(self.atoms):
-            return self.curve.cdf(t)
         below = np.append(0, self.masses.cumsum())
         return self._with_steps(self.curve.cdf(t), below, t)
 
     def sf(self, t: Array) -> Array:
-        if not len(self.atoms):
-            return self.curve.sf(t)
         above = np.append(self.masses[::-1].cumsum()[::-1], 0)
         return self._with_steps(self.curve.sf(t), above, t)
 
@@ -67,6 +63,8 @@ class FittedLaw:
         return quantile(q, self.atoms[::-1], self.masses[::-1], self.curve.sf, self.curve.isf)
 
     def _with_steps(self, smooth: Array, steps: Array, t: Array) -> Array:
+        if not len(self.atoms):
+            return smooth
         passed = self.atoms.searchsorted(t, "right")
         return np.asarray((1 - steps.max()) * smooth + steps[passed])
 

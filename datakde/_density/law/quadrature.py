@@ -43,7 +43,7 @@ def integrals(f: Function, low: Array, high: Array, rule: tuple[Array, Array] = 
     """The integral of `f` over each cell."""
     half = (high - low) / 2
     points = low + np.outer(rule[0] + 1, half)
-    return np.asarray(rule[1] @ f(points.ravel()).reshape(points.shape) * half)
+    return rule[1] @ f(points.ravel()).reshape(points.shape) * half
 
 # %% ../../../nbs/internals/density/law/03_quadrature.ipynb #d56087bf
 # A hair inside the ends, so that a function such as log is never asked for its value at a bound.

@@ -72,9 +72,7 @@ _TIMED_OUT = 10  # istatus
 _FEWEST_IN_HEAP = 5  # a square grid's symmetry alone ties four
 
 
-def _mend_ends(
-    fates: Cells, ended: Array, events: Events, last: Index
-) -> list[Doubt]:
+def _mend_ends(fates: Cells, ended: Array, events: Events, last: Index) -> list[Doubt]:
     """Correct fates and final times in place, and say what was assumed."""
     doubts, stop = [], events["t"].max(initial=0)
     unended = (events["ireason"][last] != _END) & (fates <= Fate.MOVING)
@@ -129,7 +127,7 @@ def is_prt(table: Table) -> bool:
     """Whether a table is a track file of MODFLOW 6."""
     return set(map(normal_name, table.names)).issuperset(_FIELDS)
 
-
+# %% ../../../nbs/internals/files/simulators/03_prt.ipynb #ec658e84
 def read_prt(table: Table, request: Request) -> Endpoints:
     """The particles in a MODFLOW 6 PRT track file."""
     fields: dict[str, Kind] = dict.fromkeys(_FIELDS, "number")

@@ -47,7 +47,7 @@ OPEN_ENDS = {"lower": -np.inf, "upper": np.inf}
 
 def is_missing(cells: Cells) -> Mask:
     """Which cells are empty, or NaN."""
-    return np.asarray(cells == "" if cells.dtype == object else np.isnan(cells))
+    return cells == "" if cells.dtype == object else np.isnan(cells)
 
 
 def acceptable(cells: Cells, kind: Kind) -> Mask:
