@@ -73,7 +73,10 @@ UNKNOWN = Doubt(
 )
 
 
-def _unsampled(kind: str) -> Doubt:
+def _unsampled(kind: str, under_dry: bool) -> Doubt:
+    """Why no particle set out from a cell with this kind of boundary."""
+    if kind == RECHARGE:
+        return DRY if under_dry else LAND
     source = "a river" if kind in ("RIV", "SFR") else "a boundary"
     return Doubt(
         "boundary-without-particles",
@@ -91,14 +94,8 @@ def forward_causes(
     """
     cells = origins(flows, screens)
     cells = cells[~np.isin(cells, sampled)]
-    causes: Counter[Doubt] = Counter()
-    for cell, kind in zip(cells, flows.boundaries(cells), strict=True):
-        if kind != RECHARGE:
-            causes[_unsampled(kind)] += 1
-        elif lost and cell >= flows.grid.stacks:  # the recharge fell through the top layer
-            causes[DRY] += 1
-        else:
-            causes[LAND] += 1
+    under_dry = lost & (cells >= flows.grid.stacks)  # the recharge fell through the top layer
+    causes = Counter(map(_unsampled, flows.boundaries(cells), under_dry))
     notable = [cause for cause, count in causes.most_common() if count > NOTABLE * WALKS]
     is_weak = any(pumped_share(flows, cell) < 0.9999 for cell in screens)  # any leak will do
     if is_weak and (not notable or lack > len(cells) / WALKS + BLUR):

@@ -28,7 +28,7 @@ class _Step:
     """The budget at one time. Its arrays have a flow for each cell."""
 
     def __init__(self, budget: Any, time: float, size: int) -> None:
-        self.inflows: dict[str, Array] = defaultdict(lambda: np.zeros(size))
+        self.inflows = {RECHARGE: np.zeros(size)}
         self.net, self.stored, self.pumping = np.zeros((3, size))
         self.across = 0  # the number of the record with the flows between cells, which is large
         self.recharge = self.off_top = 0.0  # in all, and what is not assigned to the top face
@@ -54,7 +54,7 @@ class _Step:
         if "RCH" in term or term in ("EVT", "EVTA", "UZF-GWET"):
             self.inflows[RECHARGE] += flows
         elif (flows > 0).any():
-            self.inflows[term] += flows.clip(min=0)
+            self.inflows[term] = self.inflows.get(term, 0) + flows.clip(min=0)
         if term in ("WEL", "WEL-TO-MVR", "MAW") and (rows := rows[rows["q"] < 0]).size:
             np.subtract.at(self.pumping, rows["node"] - 1, rows["q"])
             self.screens.append((header, rows))
@@ -72,16 +72,16 @@ def _wells(folder: Folder, step: _Step) -> dict[int, str]:
     return {cell: " + ".join(sorted(own)) for cell, own in names.items()}
 
 # %% ../../../nbs/internals/files/model/03_flows.ipynb #7b85af58
-def _water_top(folder: Folder, grid: Grid, time: float) -> Array:
+def _water_top(folder: Folder) -> Array:
     """The top of the water in each cell, which in a dry or inactive one is its bottom."""
     from flopy.utils import HeadFile
 
-    top = grid.top
-    if (convertible := folder.grid._datadict["ICELLTYPE"] != 0).any():
-        with HeadFile(folder.saved("head"), precision="double") as file:
-            heads = file.get_data(totim=min(file.times, key=lambda saved: abs(saved - time)))
-        top = np.where(convertible, heads.ravel().clip(grid.bottom, top), top)
-    return np.where(folder.grid.idomain > 0, top, grid.bottom)
+    grid = folder.grid
+    top = np.append(grid.top, grid.bot)[: grid.bot.size]
+    if (convertible := grid._datadict["ICELLTYPE"]).any():
+        with HeadFile(folder.saved("head"), precision="double") as heads:
+            top = np.where(convertible, heads.get_data().ravel().clip(grid.bot, top), top)
+    return np.where(grid.idomain > 0, top, grid.bot)
 
 # %% ../../../nbs/internals/files/model/03_flows.ipynb #4d515dcb
 MOST_STEPS = 12
@@ -130,13 +130,13 @@ class Flows:
         self.pumping, self.wells = step.pumping, _wells(folder, step)
         self.off_top = _share(step.off_top, step.recharge)
 
-        self.water_top = _water_top(folder, grid, budget.times[-1])
+        self.water_top = _water_top(folder)
         dry = self.water_top <= grid.bottom
         self.first_wet = first_wet_cells(dry, grid.stacks)
         # What enters each cell from the recharge, from each other kind of boundary, and from all.
         self.inflows = {
             kind: np.bincount(self.first_wet, flows, grid.size).clip(min=0)
-            for kind, flows in ({RECHARGE: np.zeros(grid.size)} | step.inflows).items()
+            for kind, flows in step.inflows.items()
         }
         self.inflow: Array = reduce(np.add, self.inflows.values())
         # What enters through each connection. A dry cell only passes on its recharge.

@@ -23,9 +23,8 @@ class Grid:
     """The shapes of the cells in flopy's `MfGrdFile`, and which of them are connected."""
 
     def __init__(self, file: Any) -> None:
-        self.size, self.bottom = len(file.bot), file.bot
-        self.stacks = file.top.size
-        self.top = np.append(file.top, file.bot)[: self.size]
+        self.size, self.stacks = file.bot.size, file.top.size
+        self.bottom = file.bot
         # Each cell in turn lists itself, and then the cells that it is connected to.
         self.neighbours, self.first_neighbour = file.ja, file.ia
         # Each stack in turn lists the points round it, and ends with its first.

@@ -35,8 +35,8 @@ def face_inflows(flows: Flows, cell: int) -> Array:
             continue
         if (other - cell) % grid.stacks:
             shared = np.isin(outline, grid.outline(other))
-            lengths = np.where(shared[:-1] & shared[1:], np.abs(np.diff(outline)), 0)
-            sides += inflow * lengths / lengths.sum()
+            theirs = shared[:-1] & shared[1:]
+            sides[theirs] += inflow / theirs.sum()
         elif other > cell:
             bottom += inflow
         else:
