@@ -103,7 +103,7 @@ def _since_start(
         found.doubts.append(Doubt("uneven-clock", words))
     if zero is None:
         return times
-    times = times - zero - DAY * np.round((times.min() - zero) / DAY)
+    times -= zero + DAY * np.round((times.min() - zero) / DAY)
     if abs(times.min()) > FAR or times.max() > DAY:
         words = (
             f"the injection is taken on the day that puts the first reading {times.min():g} s "
