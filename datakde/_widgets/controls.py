@@ -99,9 +99,12 @@ CSS = """<style>
 .datakde .widget-checkbox, .datakde .widget-checkbox label { height: auto; white-space: normal; }
 .datakde .widget-checkbox label { line-height: 20px; }
 .datakde .jupyter-widget-Collapse-contents { padding: 6px 10px; }
-.datakde .widget-play i, .datakde .widget-play button:nth-child(3) { display: none; }
-.datakde .widget-play button:nth-child(1)::after { content: "Play or pause"; }
-.datakde .widget-play button:nth-child(2)::after { content: "Rewind"; }
+/* Play has three buttons in ipywidgets 8. Version 7 has four, with one that pauses. */
+.datakde .widget-play i, .datakde .widget-play button:last-child { display: none; }
+.datakde .widget-play button::after { content: "Pause"; }
+.datakde .widget-play button:first-child::after { content: "Play"; }
+.datakde .widget-play button:first-child:nth-last-child(3)::after { content: "Play or pause"; }
+.datakde .widget-play button:nth-last-child(2)::after { content: "Rewind"; }
 @media (max-width: 900px) {
   .datakde .widget-hslider { flex-wrap: wrap; justify-content: space-between; height: auto; }
   .datakde .widget-hslider .slider-container { order: 1; flex: 1 0 80%; height: 20px; }

@@ -166,7 +166,8 @@ def test_iteration_and_bandwidth(page, tmp_path):
         page.goto(address)
         iteration, bandwidth = (page.locator(".datakde").nth(i) for i in range(2))
         expect(iteration).to_contain_text("Converged")
-        play, rewind = (iteration.locator(".widget-play button").nth(i) for i in range(2))
+        buttons = ("Play", "Pause", "Rewind")  # in ipywidgets 8, the first two are one
+        play, pause, rewind = (iteration.get_by_role("button", name=name) for name in buttons)
         sweep = slider(iteration, "Sweep").locator(".widget-readout")
 
         with picture_changes(iteration):
@@ -176,7 +177,7 @@ def test_iteration_and_bandwidth(page, tmp_path):
         expect(sweep).to_have_text("0")
         with picture_changes(iteration):
             play.click()
-        play.click()
+        pause.click()
         expect(sweep).not_to_have_text("0")
 
         with picture_changes(bandwidth):
