@@ -46,7 +46,7 @@ def is_listening(port):
 
 
 @contextmanager
-def served(folder, *arguments, **environment):
+def served(folder, *arguments, python=sys.executable, **environment):
     """The address that a server prints. It must then stop cleanly when told to."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     addresses, log = queue.Queue(), []
@@ -58,7 +58,7 @@ def served(folder, *arguments, **environment):
                 addresses.put(found[0])
         addresses.put(None)
 
-    command = [sys.executable, *arguments]
+    command = [python, *arguments]
     with subprocess.Popen(command, cwd=folder, env=os.environ | environment, **pipes) as server:
         reader = threading.Thread(target=listen)
         reader.start()
@@ -277,7 +277,7 @@ def test_jupyterlab_by_the_readmes_route(page, tmp_path):
         scroll_to("a[href*='/files/'][href*='00_map.ipynb']").click()
         notebook = page.get_by_role("tabpanel", name="00_map.ipynb")
         expect(notebook.get_by_role("heading").first).to_be_visible()
-        scroll_to("a[href*='/files/'][href$='05_closed_forms.ipynb']").click()
+        scroll_to("a[href*='/files/'][href*='05_closed_forms.ipynb']").click()
         notebook = page.get_by_role("tabpanel", name="05_closed_forms.ipynb")
         expect(notebook.get_by_role("heading", name="Closed forms").first).to_be_visible()
         # The status bar may still speak of the last notebook, so ask this one's own toolbar.
@@ -301,3 +301,48 @@ def test_jupyterlab_by_the_readmes_route(page, tmp_path):
         scroll_to("a[href*='/files/'][href$='#The-bandwidth']").click()
         notebook = page.get_by_role("tabpanel", name="06_widgets.ipynb")
         expect(notebook.get_by_role("heading", name="The bandwidth")).to_be_in_viewport()
+
+
+@pytest.mark.skipif("DATAKDE_OLD_VENV" not in os.environ, reason="DATAKDE_OLD_VENV is not set")
+def test_ipywidgets_7_with_an_upload(page, tmp_path):
+    """Colab's version of ipywidgets, in Jupyter Notebook 6. It needs an environment of its own:
+
+    python3.11 -m venv /tmp/old
+    /tmp/old/bin/pip install . ipywidgets==7.7.1 notebook==6.5.7 ipykernel==6.17.1 ipython==7.34.0
+    DATAKDE_OLD_VENV=/tmp/old pytest -k ipywidgets_7
+    """
+    source = (
+        "import ipywidgets; from datakde.widgets import *;"
+        "display(ipywidgets.__version__, explore(), iteration(), bandwidth())"
+    )
+    (tmp_path / "old.ipynb").write_text(notebook_of(source))
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    options = ("-m", "notebook", "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}")
+    home = {f"JUPYTER_{name}_DIR": str(tmp_path / name) for name in ("CONFIG", "DATA", "RUNTIME")}
+    programs = Path(os.environ["DATAKDE_OLD_VENV"], "bin")
+    home |= {"PYTHONPATH": str(ROOT), "PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"}
+    with served(tmp_path, *options, python=programs / "python", **home) as address:
+        page.goto(address.replace("/?", "/notebooks/old.ipynb?"))
+        expect(page.get_by_role("link", name="Widgets")).to_be_visible()  # the extension's menu
+        expect(page.locator(".kernel_idle_icon")).to_be_visible()
+        page.get_by_role("button", name="Run", exact=True).click()
+        expect(page.locator(".output_result, .output_text").first).to_contain_text("7.7.1")
+        explorer, iteration, bandwidth = (page.locator(".datakde").nth(i) for i in range(3))
+
+        rows = "".join(f"{day + 50},{day**2}\n" for day in range(1, 301))
+        pixels(explorer.locator("img"))
+        with page.expect_file_chooser() as chooser:
+            explorer.get_by_role("button", name="Upload a file").click()
+        file = {"name": "<i>.csv", "mimeType": "text/csv", "buffer": f"depth,days\n{rows}".encode()}
+        chooser.value.set_files(file)
+        expect(explorer).to_contain_text("<i>.csv has several columns")
+        explorer.get_by_label("Values").select_option(label="days")
+        expect(explorer).to_contain_text("300 values")
+
+        for widget, label in [(explorer, "Smoothing"), (bandwidth, "Bandwidth h")]:
+            with picture_changes(widget):
+                move_left(widget, label)
+        for button in ("Rewind", "Play"):
+            with picture_changes(iteration):
+                iteration.get_by_role("button", name=button).click()
