@@ -5,16 +5,8 @@
 # %% ../nbs/experiments/aquifer/10_aquifer.ipynb #c34f1319
 from __future__ import annotations
 
-import math
-
 from ._aquifer.flow import Aquifer
-from datakde._aquifer.run import (
-    STOP_TIME,
-    check_between,
-    check_positive,
-    check_whole,
-    simulate_and_doubts,
-)
+from ._aquifer.run import STOP_TIME, check_settings, simulate_and_doubts
 from ._aquifer.tracking import DEFAULT_STEP, Dispersion
 from ._doubts import warn
 from ._files.arrivals import Arrivals
@@ -23,10 +15,6 @@ from ._files.arrivals import Arrivals
 __all__ = ['simulate']
 
 # %% ../nbs/experiments/aquifer/10_aquifer.ipynb #0a5a60be
-_MAX_CELLS = 512
-_MAX_LOG_K = 100  # far beyond any rock in any units, and far from overflow
-
-# %% ../nbs/experiments/aquifer/10_aquifer.ipynb #d78b2a2b
 def simulate(
     particles: int = 5000,
     *,
@@ -101,21 +89,7 @@ def simulate(
     >>> result.times.shape, int(result.censored.sum())
     ((200,), 0)
     """
-    check_whole("cells", cells, 2, _MAX_CELLS)
-    check_positive(cell_size=cell_size, correlation_length=correlation_length)
-    check_positive(head_drop=head_drop, porosity=porosity)
-    check_between(0, 1, porosity=porosity)
-    check_between(0.001, 1, step=step)
-    check_between(-_MAX_LOG_K, _MAX_LOG_K, log_k_mean=log_k_mean)
-    check_between(0, _MAX_LOG_K, log_k_variance=log_k_variance)
-    check_between(
-        0,
-        math.inf,
-        diffusion=diffusion,
-        longitudinal_dispersivity=longitudinal_dispersivity,
-        transverse_dispersivity=transverse_dispersivity,
-    )
-
+    check_settings(locals())
     aquifer = Aquifer(
         cells=cells,
         cell_size=cell_size,

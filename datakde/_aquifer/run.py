@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import sys
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
@@ -17,27 +18,39 @@ from .._doubts import Doubt
 from .._files.arrivals import AFTER_RELEASE, Arrivals
 
 # %% auto #0
-__all__ = ['MOST_PARTICLES', 'STOP_TIME', 'PAPERS_AQUIFER', 'PAPERS_DISPERSION', 'check_whole', 'check_between', 'check_positive',
-           'simulate_and_doubts']
+__all__ = ['STOP_TIME', 'PAPERS_AQUIFER', 'PAPERS_DISPERSION', 'check_settings', 'simulate_and_doubts']
 
 # %% ../../nbs/experiments/aquifer/13_run.ipynb #33c6f275
-def check_whole(name: str, value: object, low: int, high: float = math.inf) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        limits = f"from {low} to {high:,}" if high < math.inf else f"of {low} or more"
-        raise ValueError(f"{name} must be a whole number {limits}, not {value!r}.")
+_WHOLE = {"particles": (1, 1_000_000), "seed": (0, math.inf), "cells": (2, 512)}
+_POSITIVE = ("stop_time", "cell_size", "correlation_length", "head_drop", "porosity")
+_MAX_LOG_K = 100  # far beyond any rock in any units, and far from overflow
+_LIMITS = {
+    **_WHOLE,
+    "porosity": (0, 1),
+    "step": (0.001, 1),
+    "log_k_mean": (-_MAX_LOG_K, _MAX_LOG_K),
+    "log_k_variance": (0, _MAX_LOG_K),
+    "diffusion": (0, math.inf),
+    "longitudinal_dispersivity": (0, math.inf),
+    "transverse_dispersivity": (0, math.inf),
+}
 
 
-def check_between(low: float, high: float, **values: object) -> None:
-    for name, value in values.items():
-        if not (isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high):
-            limits = f"from {low} to {high}" if high < math.inf else f"of {low} or more"
-            raise ValueError(f"{name} must be a finite number {limits}, not {value!r}.")
-
-
-def check_positive(**values: object) -> None:
-    for name, value in values.items():
-        if not (isinstance(value, Real) and 0 < float(value) < math.inf):
+def check_settings(settings: dict[str, Any]) -> None:
+    """Refuse any of these settings, by name, that lies outside its limits."""
+    for name, value in settings.items():
+        is_finite = isinstance(value, Real) and abs(value) < math.inf
+        if name in _POSITIVE and not (is_finite and float(value) > 0):
             raise ValueError(f"{name} must be a finite number above 0, not {value!r}.")
+        if name not in _LIMITS:
+            continue
+        low, high = _LIMITS[name]
+        kind, is_of_kind = "finite", is_finite
+        if name in _WHOLE:
+            kind, is_of_kind = "whole", isinstance(value, Integral) and not isinstance(value, bool)
+        if not (is_of_kind and low <= value <= high):
+            limits = f"from {low} to {high:,}" if high < math.inf else f"of {low} or more"
+            raise ValueError(f"{name} must be a {kind} number {limits}, not {value!r}.")
 
 # %% ../../nbs/experiments/aquifer/13_run.ipynb #8e2b8c68
 class _Progress:
@@ -57,7 +70,6 @@ class _Progress:
         print(text, end="" if left else "\n", file=sys.stderr, flush=True)
 
 # %% ../../nbs/experiments/aquifer/13_run.ipynb #c2dc9b4b
-MOST_PARTICLES = 1_000_000
 STOP_TIME = 1e7  # days
 PAPERS_AQUIFER, PAPERS_DISPERSION = Aquifer(), Dispersion()
 
@@ -73,9 +85,7 @@ def simulate_and_doubts(
     step: float = DEFAULT_STEP,
 ) -> tuple[Arrivals, list[Doubt]]:
     """The arrivals of `simulate`, and their doubts."""
-    check_whole("particles", particles, 1, MOST_PARTICLES)
-    check_whole("seed", seed, 0)
-    check_positive(stop_time=stop_time)
+    check_settings(locals())
     flow = steady_flow(aquifer, random_conductivity(aquifer, seed))
     rng = np.random.default_rng(seed)
     start = inlet_positions(flow, particles, rng)

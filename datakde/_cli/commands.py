@@ -21,7 +21,7 @@ from .._files.curves import Grid, curve_columns, stacked_csv, to_csv
 from .._files.intake import WHOLE, Announce, expanded
 from .._wells.example import example_files
 from .._wells.fitting import CURVE_OPTIONS, FIT_OPTIONS, TABLE_OPTIONS, Fits, Needs, fit_files
-from .._wells.forecast import Forecast, forecast, read_scenario
+from .._wells.forecast import Forecast, Scenario, forecast
 from .._wells.stages import progress
 from .._wells.table import table_columns
 
@@ -53,7 +53,7 @@ def run_fit(arguments: Namespace) -> None:
     grid = Grid(arguments.points, arguments.range, arguments.spacing)
     scenario = result = None
     if arguments.input is not None:
-        scenario = read_scenario(arguments.input, options, **_given(arguments, FORECAST_OPTIONS))
+        scenario = Scenario(arguments.input, options, **_given(arguments, FORECAST_OPTIONS))
 
     with progress() as announce:
         needs = _needs(arguments, grid)

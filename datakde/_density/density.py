@@ -214,18 +214,19 @@ class Density(Record):
             return self.band(t, random_state=0, of="cdf" if cumulative else "pdf")
 
         look = style.line(self.method, **line)
-        observed = None if self._observations is None else Seen.of(self._observations)
-        measured = None
-        if (readings := self._readings) and readings.injection:
-            measured = view.Measured(np.array(readings.span), None, readings.stop)
-            if ax is None:
-                ax, beside = plots.two_panels()
-                ax.set_xlabel("travel time")
-                plots.draw_test(beside, *readings.as_drawn(), look.get("color"))
-        elif readings:
-            measured = view.Measured(readings.times, readings.heights, readings.stop)
+        seen = None if self._observations is None else Seen.of(self._observations)
+        readings = self._readings
+        subject = view.Subject(self, resolving_grid(self), seen)
+        if source := seen or readings:
+            subject.watched, subject.stop = self._law.span, source.stop
+        if readings and not readings.injection:
+            subject.readings = readings.times, readings.heights
+        elif readings and ax is None:
+            ax, beside = plots.two_panels()
+            ax.set_xlabel("travel time")
+            plots.draw_test(beside, *readings.as_drawn(), look.get("color"))
         return plots.plot_law(
-            view.Subject(self, resolving_grid(self), observed, measured),
+            subject,
             view.View(scale, cumulative),
             ax,
             band=limits if band else None,

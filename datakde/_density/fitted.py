@@ -17,6 +17,7 @@ from .measured.ends import late_slope
 from .record import Record
 from .tail import exponent_of
 from .._doubts import Doubt, warn
+from .._sample.seen import Seen
 
 # %% auto #0
 __all__ = ['summary', 'tail_exponent', 'exponent_and_doubts', 'describe', 'telling_digits', 'convergence_text', 'size_text',
@@ -47,13 +48,12 @@ def summary(self: Record) -> dict[str, Any]:
     """
     facts: dict[str, Any] = {"method": self._method}
     if (observations := self._observations) is not None:
-        left_over = observations.shares()[2]
         facts |= {
             "count": round(sum(part.rows.sum() for part in observations.parts)),
             "ranges": round(observations.range_count),
             "effective_size": observations.effective_size,
             "recovered_share": observations.recovered_share,
-            "extrapolated_from": observations.last if left_over > 0 else None,
+            "extrapolated_from": Seen.of(observations).stop,
         }
         if self._tubes is not None:
             facts["streamtubes"] = self._tubes.worth

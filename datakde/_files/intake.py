@@ -22,7 +22,7 @@ from .join import Join, read_joins
 from .own_tables import is_path
 from .parts import Label, Reading, natural_order, to_labels
 from .read import count_particles, dialect_of, read_parts
-from .tables.source import option, quoted
+from .tables.source import name_of, option, quoted
 
 # %% auto #0
 __all__ = ['Announce', 'WHOLE', 'Intake', 'expanded', 'divided', 'concatenated', 'read_files']
@@ -116,11 +116,6 @@ def expanded(paths: Iterable[Any]) -> list[Any]:
         found += sorted(matches, key=natural_order) or [path]
     return found
 
-
-def _name_of(path: Any) -> str:
-    name = str(path) if is_path(path) else str(getattr(path, "name", "the file"))
-    return "standard input" if name == STANDARD else name
-
 # %% ../../nbs/internals/files/11_intake.ipynb #e406383b
 Announce = Callable[[str], None]  # takes the stage that a job has reached
 
@@ -170,7 +165,7 @@ def _readings(
     options = {**options, "join": _joins(paths, options, announce)}
     seen: dict[int, list[tuple[str, Array]]] = defaultdict(list)
     for number, path in enumerate(paths, 1):
-        name = _name_of(path)
+        name = name_of(path)
         announce(f"reading file {number} of {len(paths)}, {name}")
         try:
             reading = read_parts(path, by, **options)
@@ -179,7 +174,7 @@ def _readings(
                 raise
             reading = Reading(nothing.arrivals)
         if number > 1 and intake.weighted != (reading.whole.weights is not None):
-            first = _name_of(paths[0])
+            first = name_of(paths[0])
             raise ValueError(f"only one of {first} and {name} has weights; fit them apart")
         intake.add(name, reading)
         if len(paths) > 1 and not intake.of_curves:  # replicates share their times
@@ -255,7 +250,7 @@ def read_files(
             f"{option('model')} shares each cell's water among all its particles, so give them in "
             "one file, such as the track file of the PRT model's output control"
         )
-    intake.files = f"{len(paths)} files" if len(paths) > 1 else _name_of(paths[0])
+    intake.files = f"{len(paths)} files" if len(paths) > 1 else name_of(paths[0])
     readings = _readings(paths, by, options, intake, announce)
     if by is None:
 

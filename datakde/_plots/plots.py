@@ -75,8 +75,8 @@ def plot_law(
             bottom=np.min(heights[heights > 0] / 3, initial=box.bottom),
             top=np.max(np.minimum(1.03 * heights, 2 * top), initial=box.top),
         )
-    if subject.measured and subject.measured.heights is not None and not view.cumulative:
-        heights = _draw_readings(ax, subject.measured.times, subject.measured.heights, view, color)
+    if subject.readings is not None and not view.cumulative:
+        heights = _draw_readings(ax, *subject.readings, view, color)
         lowest = box.bottom if view.log_y else np.min(1.5 * heights, initial=box.bottom)
         box = box._replace(bottom=lowest, top=np.max(1.05 * heights, initial=box.top))
 

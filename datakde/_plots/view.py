@@ -15,7 +15,7 @@ from .._arrays import Array
 from .._sample.seen import Seen
 
 # %% auto #0
-__all__ = ['SCALES', 'VISIBLE', 'Drawable', 'Measured', 'Subject', 'View', 'Limits', 'limits']
+__all__ = ['SCALES', 'VISIBLE', 'Drawable', 'Subject', 'View', 'Limits', 'limits']
 
 # %% ../../nbs/internals/plots/04_view.ipynb #2bc80fae
 class Drawable(Protocol):
@@ -29,34 +29,16 @@ class Drawable(Protocol):
     def ppf(self, q: ArrayLike) -> Any: ...
 
 
-class Measured(NamedTuple):
-    """The readings of a measured curve, on the scale of its density."""
-
-    times: Array
-    heights: Array | None  # None if they are no heights of it; `times` is then the ages seen
-    stop: float | None  # the last time, if the tail had not ended by then
-
-
-@dataclass(frozen=True)
+@dataclass
 class Subject:
     """A law to draw."""
 
     law: Drawable
     grid: Array  # increasing points that resolve its curve
     seen: Seen | None = None
-    measured: Measured | None = None
-
-    @property
-    def watched(self) -> tuple[float, float] | None:
-        """The range over which the data speak, if there are any."""
-        if self.measured is not None:
-            return float(self.measured.times[0]), float(self.measured.times[-1])
-        return None if self.seen is None else self.seen.watched
-
-    @property
-    def stop(self) -> float | None:
-        data = self.measured or self.seen
-        return None if data is None else data.stop
+    watched: tuple[float, float] | None = None  # the range over which the data speak
+    stop: float | None = None  # its end, if more was still to come
+    readings: tuple[Array, Array] | None = None  # of a measured curve: times, and heights
 
     def span(self, positive: bool = False) -> tuple[float, float]:
         """The first and the last continuous value, or far quantiles where there are no data."""
@@ -65,8 +47,8 @@ class Subject:
             if len(x := x[x > 0] if positive else x) > 1:
                 return float(x[0]), float(x[-1])
         first, last = self.quantiles([1e-4, 1 - 1e-4], positive)
-        if self.measured is not None and first < self.measured.times[-1]:
-            last = min(last, self.measured.times[-1])
+        if self.seen is None and self.watched and first < self.watched[1]:
+            last = min(last, self.watched[1])
         return float(first), float(last)
 
     def quantiles(self, q: ArrayLike, positive: bool) -> Any:

@@ -149,8 +149,7 @@ def correct(log_pilot: Array, summary: Summary, knots: Knots, smooth: float = 1.
         return np.asarray(np.log((shares * ratios).sum(axis=1)))
 
     def applied(log_r: Array) -> Array:
-        pairs = zip(at_knots, log_r, strict=True)
-        on_knots = np.array([np.interp(z, windows.z, row) for z, row in pairs])
+        on_knots = np.array(list(map(np.interp, at_knots, repeat(windows.z), log_r)))
         return knots.normalised(log_pilot + _levelled(on_knots, knots))
 
     # Equation 9.

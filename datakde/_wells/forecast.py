@@ -16,7 +16,7 @@ from .._density.density import Density
 from .._density.law.convolution import response
 from .._doubts import Doubt, merged
 from .._files.curves import Grid
-from .._files.history import History, Inputs, read_inputs
+from .._files.history import History, read_inputs
 from .._files.intake import Announce
 from .._files.read import dialect_of
 from .._files.tables.source import option
@@ -26,37 +26,31 @@ from .sources import Mixture, source_column
 from .table import Row
 
 # %% auto #0
-__all__ = ['Scenario', 'read_scenario', 'output_times', 'Forecast', 'forecast']
+__all__ = ['Scenario', 'output_times', 'Forecast', 'forecast']
 
 # %% ../../nbs/internals/wells/07_forecast.ipynb #192e43be
-@dataclass(frozen=True)
 class Scenario:
     """What enters the aquifer, and what becomes of it on the way."""
 
-    inputs: Inputs
-    history: History | None  # None if each source has its own
-    source: str | None
-    half_life: float | None
-    hold: bool
-
-
-def read_scenario(
-    history: Any,
-    options: Mapping[str, Any],
-    source: str | None = None,
-    input_column: str | int | None = None,
-    half_life: float | None = None,
-    hold: bool = False,
-) -> Scenario:
-    """`options` are those of `read`, and the other arguments those of `Wells.forecast`."""
-    if source is not None and input_column is not None:
-        raise ValueError(
-            f"{option('source')} picks a column for each particle, and "
-            f"{option('input_column')} one for all; give only one of them"
-        )
-    inputs = read_inputs(history, dialect_of(options), options.get("nan_policy") == "omit")
-    one = inputs.one(input_column) if source is None else None
-    return Scenario(inputs, one, source, half_life, hold)
+    def __init__(
+        self,
+        history: Any,
+        options: Mapping[str, Any],
+        source: str | None = None,
+        input_column: str | int | None = None,
+        half_life: float | None = None,
+        hold: bool = False,
+    ) -> None:
+        """`options` are those of `read`, and the other arguments those of `Wells.forecast`."""
+        if source is not None and input_column is not None:
+            raise ValueError(
+                f"{option('source')} picks a column for each particle, and "
+                f"{option('input_column')} one for all; give only one of them"
+            )
+        self.source, self.half_life, self.hold = source, half_life, hold
+        self.inputs = read_inputs(history, dialect_of(options), options.get("nan_policy") == "omit")
+        # There is no one history if each source has its own.
+        self.history = self.inputs.one(input_column) if source is None else None
 
 # %% ../../nbs/internals/wells/07_forecast.ipynb #ee766add
 _ENOUGH_PARTS = 50  # an even sample of so many shows the typical ages

@@ -162,15 +162,14 @@ def _draw_crowd(picture: Picture, new_figure: Callable[..., Figure]) -> Figure:
 # %% ../../nbs/internals/wells/10_pictures.ipynb #7045ca60
 def _seen(density: Density) -> Seen:
     """The data behind a fit. A measured curve's readings each stand for their stretch of time."""
-    if (readings := density._readings) is not None and readings.injection:
-        ages = density.ppf(np.linspace(0.001, 0.999, 500))  # no reading is of a single age
-        return Seen.of(gather(scan(Sample.of(ages)), density.support(), named=np.empty(0)))
-    if readings is not None:
+    if (readings := density._readings) is None:
+        return Seen.of(density._data_for("plot"))
+    if readings.injection:  # no reading is of a single age
+        sample = Sample.of(density.ppf(np.linspace(0.001, 0.999, 500)))
+    else:
         areas = np.maximum(readings.heights, 0) * np.gradient(readings.times)
-        scanned = scan(Sample.of(readings.times, areas + 1e-9))  # a lone reading has no spread
-        return Seen.of(gather(scanned, density.support(), named=np.empty(0)))
-    assert density._observations is not None  # only a kernel has none
-    return Seen.of(density._observations)
+        sample = Sample.of(readings.times, areas + 1e-9)  # a lone reading has no spread
+    return Seen.of(gather(scan(sample), density.support(), named=np.empty(0)))
 
 
 def _finish(ax: Axes, label: str) -> None:

@@ -18,7 +18,7 @@ from .._files.intake import expanded
 from .._files.parts import Label
 from .display import caption, html_table, text_lines
 from .fitting import Fits, Needs, fit_files
-from .forecast import forecast, read_scenario
+from .forecast import Scenario, forecast
 from .stages import progress
 from .stored import from_stored, to_stored
 from .table import table_columns
@@ -148,7 +148,7 @@ class Wells(Mapping[Label, Density]):
         {'A': 10, 'B': 0}
         """
         options = self._fits.intake.table_options
-        scenario = read_scenario(history, options, source, input_column, half_life, hold)
+        scenario = Scenario(history, options, source, input_column, half_life, hold)
         with progress() as announce:
             result = forecast(self._fits, scenario, as_floats(years_if_dates(t), "t"), announce)
         warn(result.doubts)

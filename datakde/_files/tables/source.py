@@ -21,7 +21,7 @@ from typing import IO, Any, TypeAlias, cast
 
 # %% auto #0
 __all__ = ['LONGEST_LINE', 'FREE_UNPACKING', 'LARGEST_EXPANSION', 'Source', 'check_unpacked_size', 'option', 'quoted',
-           'normal_name', 'open_bytes', 'peek', 'detect_encoding', 'Block', 'Text', 'open_text']
+           'normal_name', 'name_of', 'open_bytes', 'peek', 'detect_encoding', 'Block', 'Text', 'open_text']
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #92b4f90b
 LONGEST_LINE = 1_000_000  # characters
@@ -59,6 +59,13 @@ Source: TypeAlias = "str | os.PathLike[str] | IO[Any]"
 _CHUNK = 2**20
 
 
+def name_of(source: Source) -> str:
+    """What a message calls a path or an open file."""
+    if isinstance(source, str | os.PathLike):
+        return "standard input" if source == "-" else os.fspath(source)
+    return str(getattr(source, "name", "the file"))
+
+
 @contextmanager
 def open_bytes(source: Source, enough: int = sys.maxsize) -> Iterator[tuple[str, IO[bytes]]]:
     """The name and the unpacked bytes of a path, an open file, or "-" for standard input.
@@ -67,16 +74,16 @@ def open_bytes(source: Source, enough: int = sys.maxsize) -> Iterator[tuple[str,
     """
     with ExitStack() as stack:
         stream: Any
+        name = name_of(source)
         if isinstance(source, str) and source == "-":
-            name, stream = "standard input", getattr(sys.stdin, "buffer", sys.stdin)
+            stream = getattr(sys.stdin, "buffer", sys.stdin)
         elif isinstance(source, str | os.PathLike):
-            name = os.fspath(source)
             try:
                 stream = stack.enter_context(open(os.path.expanduser(name), "rb"))
             except OSError as error:
                 raise ValueError(f"cannot read {name}: {error.strerror}") from error
         else:
-            name, stream = str(getattr(source, "name", "the file")), source
+            stream = source
         if not hasattr(stream, "read"):
             raise ValueError(f"expected a path or an open file, not {type(stream).__name__}")
         if isinstance(stream.read(0), str) or not stream.seekable() or stream.tell():
