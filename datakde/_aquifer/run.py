@@ -39,8 +39,8 @@ _LIMITS = {
 def check_settings(settings: dict[str, Any]) -> None:
     """Refuse any of these settings, by name, that lies outside its limits."""
     for name, value in settings.items():
-        is_finite = isinstance(value, Real) and abs(value) < math.inf
-        if name in _POSITIVE and not (is_finite and float(value) > 0):
+        is_finite = isinstance(value, Real) and math.isfinite(value)
+        if name in _POSITIVE and not (is_finite and value > 0):
             raise ValueError(f"{name} must be a finite number above 0, not {value!r}.")
         if name not in _LIMITS:
             continue
