@@ -30,11 +30,9 @@ PATIENCE = 180  # seconds
 WATCH = """image => {
     let last = image.src;
     window.shown = [];
-    const look = () => {
+    image.onload = () => requestAnimationFrame(() => {
         if (image.complete && image.src !== last) { last = image.src; shown.push(Date.now()) }
-        requestAnimationFrame(look);
-    };
-    look();
+    });
 }"""
 
 

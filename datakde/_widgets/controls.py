@@ -78,7 +78,8 @@ CSS = """<style>
 .datakde .widget-hbox > .widget-vbox { flex: 1 1 190px; min-width: 0; }
 .datakde .widget-inline-hbox { width: auto; }
 .datakde .widget-hbox > .widget-dropdown, .datakde .widget-hbox > .widget-text { flex: 0 1 220px; }
-.datakde .widget-hbox .jupyter-button { width: auto; flex: 1 1 auto; padding: 0 4px; }
+.datakde .widget-hbox .jupyter-button { width: auto; padding: 0 4px; }
+.datakde .widget-hbox > button, .datakde .widget-play button { flex: 1 1 auto; }
 .datakde .widget-hbox .widget-hbox { column-gap: 0; }
 .datakde .widget-html-content { line-height: 1.5; min-width: 0; overflow-x: auto; }
 .datakde .widget-inline-hbox .widget-label { width: 90px; margin: 0; text-align: left; }

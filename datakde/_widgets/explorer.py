@@ -161,7 +161,8 @@ class Explorer(DataPanel):
             self._shown[0] = first
             for artist in self._waiting:
                 artist.set_alpha(_PALE)
-        self.caption.value = caption(dataset, self._shown, number_in(self.at))
+        if not self.dragging:  # the table holds each curve as CSV, which is slow to send
+            self.caption.value = caption(dataset, self._shown, number_in(self.at))
         self.doubts = [*dataset.doubts, *(doubt for each in self._shown for doubt in each.doubts)]
 
     def start_on(self, dataset: Dataset) -> None:

@@ -95,7 +95,7 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
         if self._timer is not None:
             self._timer.cancel()
         self.dragging = True
-        self._paint(anew=change.owner is not self.slider or not self.drawn)
+        self._paint(anew=change.owner is not self.slider)
         try:
             self._timer = asyncio.get_running_loop().call_later(REST, self._end_drag)
         except RuntimeError:  # there is no loop
@@ -103,15 +103,14 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
 
     def _end_drag(self) -> None:
         self.dragging = False
-        if self.finishes:
-            self.refresh()
+        self._paint(anew=self.finishes)
 
     def _paint(self, anew: bool) -> None:
         if self._changing:
             return
         try:
             with self.changing():
-                if anew:
+                if anew or not self.drawn:
                     self.draw(self.canvas)
                 self.move()
                 self.picture.value = self.canvas.png(self.slider.value)

@@ -222,7 +222,8 @@ def test_a_drag_is_followed_before_it_ends_and_leaves_no_queue(page, tmp_path):
         page.mouse.move(box["x"] + 400, box["y"], steps=100)  # past the end, and still held
         expect(slider(widget, "Bandwidth h")).to_contain_text("10.0")
         go.touch()
-        expect(widget).to_contain_text(re.compile(r"steps: [\d.]+ 10\."))  # the first and the last
+        # Only the first value and the last, each perhaps again at a rest.
+        expect(widget).to_contain_text(re.compile(r"steps: ([\d.]+)( \1)?( 10)+\."))
 
 
 def test_controls_and_picture_fit_a_laptop_and_a_narrow_window(page, tmp_path):
