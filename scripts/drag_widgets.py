@@ -7,7 +7,6 @@ With a FOLDER, it also saves there how each widget looks in a window of 1366 x 7
 """
 
 import json
-import math
 import os
 import secrets
 import shutil
@@ -97,7 +96,7 @@ def open_widget(page: Page, name: str) -> Locator:
 
 
 def drag(widget: Locator, label: str) -> tuple[int, float]:
-    """Drag a slider to one end, to the other, and back.
+    """Drag a slider at a steady pace from its right end to its left, and back.
 
     Return the pictures shown meanwhile, and the seconds from letting go to the last one.
     """
@@ -109,7 +108,7 @@ def drag(widget: Locator, label: str) -> tuple[int, float]:
     page.mouse.down()
     start = time.time()
     while (passed := time.time() - start) < SECONDS:
-        share = 0.5 + 0.5 * math.sin(2 * math.pi * passed / SECONDS)
+        share = abs(1 - 2 * passed / SECONDS)
         page.mouse.move(track["x"] + share * track["width"], track["y"] + track["height"] / 2)
         time.sleep(0.01)
     page.mouse.up()

@@ -23,7 +23,6 @@ from datakde._widgets.datasets import (
     from_law,
     from_values,
     known_laws,
-    short,
 )
 from .panel import NeedsChoice, Panel
 
@@ -68,8 +67,7 @@ class ReadingOptions:
         parts = {"zone": found.zones, "group": found.groups}
         for name, menu in self.menus.items():
             values, chosen = parts.get(name, found.columns), menu.value
-            texts = [short(str(value)) for value in values]
-            options = ((_MENUS[name][1], None), *zip(texts, values, strict=True))
+            options = ((_MENUS[name][1], None), *((str(value), value) for value in values))
             if options != menu.options:
                 menu.options = options
                 menu.index = 1 + values.index(chosen) if chosen in values else 0
@@ -170,7 +168,7 @@ class DataPanel(Panel):
         except ValueError:
             show(self.size, False)  # a file that is not yet read has none
             if undecided:
-                name = short(os.path.basename(self._file[0]))
+                name = os.path.basename(self._file[0])
                 request = f"{name} has several columns of numbers. Choose one under Values."
                 raise NeedsChoice(request) from None
             reading.more.selected_index = 0
@@ -180,7 +178,7 @@ class DataPanel(Panel):
         """Fill the menu, and choose its first source."""
         options = [(name, name) for name in self._whole if name != FILE]
         if path := self._file[0]:
-            options.insert(0, (f"file: {short(os.path.basename(path))}", FILE))
+            options.insert(0, (f"file: {os.path.basename(path)}", FILE))
         self.source.options = options + [(f"{name} law", name) for name in known_laws()]
         self.source.index = 0
 

@@ -23,7 +23,7 @@ from .._sample.scan import scan
 from .._sample.summary import UNBOUNDED, Summary, Support
 
 # %% auto #0
-__all__ = ['Dataset', 'known_laws', 'from_law', 'short', 'from_values', 'file_source', 'from_file', 'from_example']
+__all__ = ['Dataset', 'known_laws', 'from_law', 'from_values', 'file_source', 'from_file', 'from_example']
 
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #c2e94859
 @dataclass(frozen=True, eq=False)
@@ -116,8 +116,7 @@ def _drawing_code(law: Any, n: int) -> list[str]:
     ]
 
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #5a75888e
-def short(text: str) -> str:
-    return plain(text, 50)
+_LONGEST = 50  # characters
 
 
 def from_values(x: Any) -> Dataset:
@@ -138,7 +137,7 @@ def _from_arrivals(
     shown_apart = [doubt.words for doubt in doubts]
     notes = [note for note in arrivals.notes if note not in shown_apart]
     report = f"Read as {arrivals.format}: {'; '.join([arrivals.report, *notes])}."
-    support, label = arrivals.support or UNBOUNDED, short(arrivals.name) or "x"
+    support, label = arrivals.support or UNBOUNDED, plain(arrivals.name, _LONGEST) or "x"
     return Dataset(title, {"x": arrivals}, {"x": name}, setup, support, label, report, doubts)
 
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #085c519f
@@ -154,7 +153,8 @@ def file_source(path: str, content: bytes | None) -> str | io.BytesIO:
 def from_file(path: str, content: bytes | None, options: dict[str, Any]) -> Dataset:
     reading = read_parts(file_source(path, content), None, **options)
     arguments = [repr(path), *(f"{name}={value!r}" for name, value in options.items())]
-    title, line = short(os.path.basename(path)), f"a = datakde.read({', '.join(arguments)})"
+    title = plain(os.path.basename(path), _LONGEST)
+    line = f"a = datakde.read({', '.join(arguments)})"
     return _from_arrivals(title, reading.whole, "a", line, doubts=reading.doubts)
 
 

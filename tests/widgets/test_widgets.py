@@ -215,12 +215,12 @@ def test_a_doubt_of_the_fit_is_shown_once_and_is_no_warning():
     assert not failed(explorer) and explorer.message.value.count("point mass") == 1
 
 
-@pytest.mark.filterwarnings("ignore:Glyph")
 def test_a_users_text_stays_text():
     explorer, text = widgets.explore(X), r"<b>$\oops{$ 日"
     upload(explorer, text + ".csv", "\n".join([f'"{text}"', *map(str, X)]))
     assert explorer.message.value == "" and "<b>" not in explorer.caption.value
-    assert drawn(explorer).axes[0].get_xlabel() == text
+    assert drawn(explorer).axes[0].get_xlabel().startswith(text[:-1])  # the font may lack the last
+    assert text in explorer.source.label
     explorer.reading.boxes["encoding"].value = "<i>"
     assert "&lt;i&gt;" in explorer.message.value and "<i>" not in explorer.message.value
 
