@@ -14,3 +14,5 @@ flow_page = shared_by(NBS / "experiments/aquifer/11_flow.ipynb")
 more_laws = shared_by(NBS / "theory/11_laws.ipynb")
 slider_page = shared_by(NBS / "internals/plots/09_slider.ipynb")
 running_page = shared_by(NBS / "experiments/10_running.ipynb")
+published_normal_epsilon = shared_by(NBS / "theory/03_unbiased.ipynb").published_normal_epsilon
+asymptotic_mise = shared_by(NBS / "theory/01_taylor.ipynb").asymptotic_mise

@@ -7,33 +7,13 @@ from __future__ import annotations
 
 import math
 
-from numpy.typing import ArrayLike
-
-from .notation import Floats, bandwidths, positive, sample_size
+from .notation import positive, sample_size
 
 # %% auto #0
-__all__ = ['GAUSSIAN_ROUGHNESS', 'NORMAL_CURVATURE', 'asymptotic_mise', 'taylor_bandwidth', 'normal_reference_bandwidth']
+__all__ = ['GAUSSIAN_ROUGHNESS', 'NORMAL_CURVATURE', 'taylor_bandwidth', 'normal_reference_bandwidth']
 
 # %% ../../nbs/theory/01_taylor.ipynb #6cf8a8bf
 GAUSSIAN_ROUGHNESS = 1 / (2 * math.sqrt(math.pi))  # ∫K² of the standard normal density
-
-
-def asymptotic_mise(
-    h: ArrayLike,
-    n: float,
-    curvature: float,
-    *,
-    roughness: float = GAUSSIAN_ROUGHNESS,
-    second_moment: float = 1.0,
-) -> Floats:
-    """The leading terms of the MISE, for small `h` and large `n * h`.
-
-    `curvature` is ∫f″² of the density. `roughness` is ∫K² and `second_moment` is ∫z²K of a
-    kernel with mean 0, which is Gaussian by default.
-    """
-    h, n = bandwidths(h), sample_size(n)
-    bias_factor = positive("second_moment", second_moment) ** 2 * positive("curvature", curvature)
-    return bias_factor * h**4 / 4 + positive("roughness", roughness) / (n * h)
 
 # %% ../../nbs/theory/01_taylor.ipynb #4f851769
 def taylor_bandwidth(
@@ -43,7 +23,11 @@ def taylor_bandwidth(
     roughness: float = GAUSSIAN_ROUGHNESS,
     second_moment: float = 1.0,
 ) -> float:
-    """The bandwidth that minimises `asymptotic_mise`, whose parameters these are."""
+    """The bandwidth of least asymptotic MISE for `n` values, by equation (9).
+
+    `curvature` is ∫f″² of the density. `roughness` is ∫K² and `second_moment` is ∫z²K of a
+    kernel with mean 0, which is Gaussian by default.
+    """
     bias_factor = positive("second_moment", second_moment) ** 2 * positive("curvature", curvature)
     return math.pow(positive("roughness", roughness) / (sample_size(n) * bias_factor), 1 / 5)
 

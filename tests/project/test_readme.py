@@ -30,6 +30,9 @@ def test_its_evidence_is_what_the_pages_have_saved():
     assert f"500 rows | {columns['mean ratio']} |" in README
     laws = running_page.saved_table(pages / "01_accuracy.ipynb", "## With two rivals")[-1]
     assert "1,000 values | {L1} |  | {tail} |".format(**laws) in README
+    tubes = ROOT / "nbs/method/streamtubes/01_streamtubes.ipynb"
+    cdf = running_page.saved_table(tubes, "## How many particles it saves")[0]
+    assert "{Bare ages need} bare ages, or {A plain sum needs} simply".format(**cdf) in README
 
 
 def blocks(language):

@@ -9,17 +9,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pages import asymptotic_mise, published_normal_epsilon
 from scipy import integrate, optimize, stats
 from scipy.spatial.distance import pdist
 
 from datakde import epsilon_n, fourier_mise, mise, optimal_bandwidth, select_bandwidth
 from datakde._theory.fourier import gaussian_cf
 from datakde._theory.overlap import overlap_function
-from datakde._theory.taylor import asymptotic_mise, normal_reference_bandwidth, taylor_bandwidth
+from datakde._theory.taylor import normal_reference_bandwidth, taylor_bandwidth
 from datakde._theory.unbiased import (
     epsilon_from_pairs,
     published_epsilon,
-    published_normal_epsilon,
 )
 
 
