@@ -124,7 +124,7 @@ def test_names_follow_their_rows_from_period_to_period(tmp_path):
 
 def test_without_flopy_the_extra_is_named(plain, run, monkeypatch):
     monkeypatch.setitem(sys.modules, "flopy", None)
-    with pytest.raises(ValueError, match=r"datakde\[modflow\]"):
+    with pytest.raises(ValueError, match=r"\[modflow\]"):
         datakde.read(run, model=plain.path)
 
 

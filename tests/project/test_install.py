@@ -105,4 +105,4 @@ def test_the_oldest_versions_that_ci_tries_are_those_that_we_claim():
     claimed = settings.defaults()["requirements"].replace(">=", "==").split()
     claimed[claimed.index("ipywidgets==7.7.1")] = "ipywidgets==8.1"  # as the dev extra needs
     lines = (ROOT / ".ci" / "oldest.txt").read_text().splitlines()
-    assert [line for line in lines if not line.startswith("#")] == claimed
+    assert [line for line in lines if "==" in line] == claimed

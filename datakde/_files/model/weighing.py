@@ -75,7 +75,8 @@ class _Run:
         try:
             self.flows = Flows(Folder(model), ends.released.min(initial=np.inf))
         except ImportError:
-            raise ValueError("a flow model needs flopy: pip install 'datakde[modflow]'") from None
+            advice = 'run pip install ".[modflow]" in the checkout'
+            raise ValueError(f"a flow model needs flopy: {advice}") from None
         except ValueError:
             raise
         except Exception as error:  # flopy has errors of many kinds
