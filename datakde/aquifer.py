@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from ._aquifer.flow import Aquifer
-from ._aquifer.run import STOP_TIME, check_settings, simulate_and_doubts
+from ._aquifer.run import STOP_TIME, simulate_and_doubts
 from ._aquifer.tracking import DEFAULT_STEP, Dispersion
 from ._doubts import warn
 from ._files.arrivals import Arrivals
@@ -89,29 +89,6 @@ def simulate(
     >>> result.times.shape, int(result.censored.sum())
     ((200,), 0)
     """
-    check_settings(locals())
-    aquifer = Aquifer(
-        cells=cells,
-        cell_size=cell_size,
-        log_k_mean=log_k_mean,
-        log_k_variance=log_k_variance,
-        correlation_length=correlation_length,
-        head_drop=head_drop,
-        porosity=porosity,
-    )
-    dispersion = Dispersion(
-        diffusion=diffusion,
-        longitudinal=longitudinal_dispersivity,
-        transverse=transverse_dispersivity,
-    )
-    arrivals, doubts = simulate_and_doubts(
-        particles,
-        seed=seed,
-        stop_time=stop_time,
-        progress=progress,
-        aquifer=aquifer,
-        dispersion=dispersion,
-        step=step,
-    )
+    arrivals, doubts = simulate_and_doubts(**locals())  # each setting by its name
     warn(doubts)
     return arrivals

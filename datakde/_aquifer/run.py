@@ -18,7 +18,7 @@ from .._doubts import Doubt
 from .._files.arrivals import AFTER_RELEASE, Arrivals
 
 # %% auto #0
-__all__ = ['STOP_TIME', 'PAPERS_AQUIFER', 'PAPERS_DISPERSION', 'check_settings', 'simulate_and_doubts']
+__all__ = ['STOP_TIME', 'check_settings', 'simulate_and_doubts']
 
 # %% ../../nbs/experiments/aquifer/13_run.ipynb #33c6f275
 _WHOLE = {"particles": (1, 1_000_000), "seed": (0, math.inf), "cells": (2, 512)}
@@ -71,7 +71,6 @@ class _Progress:
 
 # %% ../../nbs/experiments/aquifer/13_run.ipynb #c2dc9b4b
 STOP_TIME = 1e7  # days
-PAPERS_AQUIFER, PAPERS_DISPERSION = Aquifer(), Dispersion()
 
 
 def simulate_and_doubts(
@@ -80,12 +79,21 @@ def simulate_and_doubts(
     seed: int = 0,
     stop_time: float = STOP_TIME,
     progress: bool = False,
-    aquifer: Aquifer = PAPERS_AQUIFER,
-    dispersion: Dispersion = PAPERS_DISPERSION,
+    diffusion: float = Dispersion.diffusion,
+    longitudinal_dispersivity: float = Dispersion.longitudinal,
+    transverse_dispersivity: float = Dispersion.transverse,
     step: float = DEFAULT_STEP,
+    **of_aquifer: Any,
 ) -> tuple[Arrivals, list[Doubt]]:
-    """The arrivals of `simulate`, and their doubts."""
-    check_settings(locals())
+    """The arrivals of `simulate`, and their doubts. The other settings are an `Aquifer`'s."""
+    check_settings(locals() | of_aquifer)
+    aquifer = Aquifer(**of_aquifer)
+    dispersion = Dispersion(
+        diffusion=diffusion,
+        longitudinal=longitudinal_dispersivity,
+        transverse=transverse_dispersivity,
+    )
+
     flow = steady_flow(aquifer, random_conductivity(aquifer, seed))
     rng = np.random.default_rng(seed)
     start = inlet_positions(flow, particles, rng)

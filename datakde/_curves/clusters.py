@@ -52,7 +52,7 @@ def _widest_gap(x: Array, weight: Array, cell: Array, n: float) -> tuple[float, 
 
 def pieces(summary: Summary) -> list[slice]:
     """Runs of nodes with no wide gap inside, in order."""
-    runs, cell = [slice(0, len(summary.x))], summary.resolution_at(summary.x)
+    runs, cell = [slice(0, len(summary.x))], summary.resolution.at(summary.x)
     while len(runs) < MOST_PIECES:
         wide_gaps = [
             _widest_gap(summary.x[run], summary.weight[run], cell[run], summary.n) for run in runs

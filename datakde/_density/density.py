@@ -16,7 +16,7 @@ from .._arrays import Array
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate
 from . import bands, fitted, saving
-from .drawing import resolving_grid
+from .drawing import draw_test, resolving_grid
 from .law import convolution, distribution, statistics
 from .record import Record
 from .storage import from_stored, read_json, to_json, to_stored
@@ -222,9 +222,9 @@ class Density(Record):
         if readings and not readings.injection:
             subject.readings = readings.times, readings.heights
         elif readings and ax is None:
-            ax, beside = plots.two_panels()
+            ax, beside = plots.new_axes(ncols=2, figsize=(9.6, 3.8))
             ax.set_xlabel("travel time")
-            plots.draw_test(beside, *readings.as_drawn(), look.get("color"))
+            draw_test(beside, readings, look.get("color"))
         return plots.plot_law(
             subject,
             view.View(scale, cumulative),

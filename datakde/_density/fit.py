@@ -26,7 +26,7 @@ from .._sample.summary import UNBOUNDED, Support
 from .._tubes.tubes import Tubes, settled, together, tubes_of
 
 # %% auto #0
-__all__ = ['fit', 'fit_parts', 'checked_support', 'atom_doubt', 'select_bandwidth']
+__all__ = ['fit', 'fit_parts', 'checked_atoms', 'checked_support', 'atom_doubt', 'select_bandwidth']
 
 # %% ../../nbs/internals/density/01_fit.ipynb #f3a66a97
 def fit(
@@ -154,8 +154,7 @@ def fit_parts(
     *,
     method: str = "refined",
     bandwidth: float | str = "auto",
-    support: tuple[float | None, float | None] | None = None,
-    nan_policy: str = "raise",
+    support: Any = None,
     n: float | None = None,
     atoms: Any = "auto",
     **options: Any,
@@ -168,8 +167,8 @@ def fit_parts(
     if n is not None and not (isinstance(n, int | float | np.number) and 2 <= n <= 1e18):
         raise ValueError(f"n must be the number of observations, 2 or more, not {n!r}")
     bounds = None if support is None else checked_support(support)
-    named = _checked_atoms(atoms)
-    scanned, tubes = _scan_parts(parts, nan_policy, with_tubes=method == "refined")
+    named = checked_atoms(atoms)
+    scanned, tubes = _scan_parts(parts, with_tubes=method == "refined")
     size = None if n is None else float(n)
     seen = gather(scanned, bounds or scanned.support, size, named)
     density = Density._of(seen, recipe, settled(tubes, seen))
@@ -177,11 +176,9 @@ def fit_parts(
     return density, [*doubts, *_doubts_of(density, found_atoms=named is None)]
 
 # %% ../../nbs/internals/density/01_fit.ipynb #4047286e
-def _scan_parts(
-    parts: Iterable[Any], nan_policy: str, *, with_tubes: bool
-) -> tuple[Scanned, Tubes | None]:
+def _scan_parts(parts: Iterable[Any], *, with_tubes: bool) -> tuple[Scanned, Tubes | None]:
     def of_one(part: Any) -> tuple[Scanned, Tubes | None]:
-        sample = part if isinstance(part, Sample) else Sample.of(part, nan_policy=nan_policy)
+        sample = part if isinstance(part, Sample) else Sample.of(part)
         return scan(sample), tubes_of(sample) if with_tubes else None
 
     scans = map(of_one, parts)  # a generator would hold each part while the next is read
@@ -191,7 +188,7 @@ def _scan_parts(
     return scanned, tubes
 
 # %% ../../nbs/internals/density/01_fit.ipynb #1712042f
-def _checked_atoms(atoms: Any) -> Array | None:
+def checked_atoms(atoms: Any) -> Array | None:
     """The values that the caller names, or None if they are to be found."""
     if isinstance(atoms, str) or atoms is None or isinstance(atoms, bool):
         if atoms != "auto":

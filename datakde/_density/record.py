@@ -51,8 +51,8 @@ class Record:
         curve = self._estimate.curve
         atoms, masses = np.array(self._atoms, float).reshape(-1, 2).T
         span = float(curve.knots[0]), float(curve.knots[-1])
-        if (seen := self._observations) is not None:
-            span = min([float(seen.arrived.x[0]), *atoms.tolist()]), seen.last
+        if self._observations is not None:
+            span = self._observations.watched
         elif self._readings is not None:
             span = self._readings.span
         return FittedLaw(curve, atoms, masses, span)

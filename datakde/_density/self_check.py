@@ -15,7 +15,6 @@ from .record import Record
 from .._doubts import Doubt
 from .._sample.counts import merge
 from .._sample.observations import Observations
-from .._sample.seen import Seen
 from .._sample.summary import Resolution, Support
 
 # %% auto #0
@@ -56,7 +55,7 @@ BOUND_DIGITS = 5  # of the data's range: a bound must lie close to the values th
 
 def _round_bounds(observations: Observations) -> Support:
     """The ends of the data, rounded where that moves them outward."""
-    first, last = Seen.of(observations).watched
+    first, last = observations.watched
     digits = BOUND_DIGITS - int(np.ceil(np.log10(last - first)))
     low, high = min(round(first, digits), first), max(round(last, digits), last)
     if len(observations.censored):  # more was to come

@@ -49,15 +49,15 @@ def looks_like_dates(cells: Sequence[str]) -> bool:
     return 2 * count > len(set(cells)) or all(map(_COMPACT.fullmatch, cells))
 
 
-def split_clock(cell: str) -> tuple[str, float, float | None]:
-    """The text before any clock time, its seconds since midnight, and its zone's offset."""
+def split_clock(cell: str) -> tuple[str, float, float]:
+    """The text before any clock time, its seconds since midnight, and its zone's offset or NaN."""
     if not (clock := _CLOCK.search(cell)):
-        return cell, 0, None
+        return cell, 0, np.nan
     hours, minutes, seconds, half, universal, sign, zone_hours, zone_minutes = clock.groups("")
     hour = int(hours) % 12 + (12 if half in "pP" else 0) if half else int(hours)
     since_midnight = 3600 * hour + 60 * int(minutes) + float(seconds.replace(",", ".") or 0)
     offset = 3600 * int(sign + zone_hours or 0) + 60 * int(sign + (zone_minutes or "0"))
-    return cell[: clock.start()], since_midnight, offset if sign or universal else None
+    return cell[: clock.start()], since_midnight, offset if sign or universal else np.nan
 
 
 def _moment(cell: str, spelling: str) -> datetime | None:

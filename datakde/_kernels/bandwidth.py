@@ -51,7 +51,7 @@ def pair_distances(summary: Summary) -> tuple[Array, Array]:
 # %% ../../nbs/method/kernels/10_bandwidth.ipynb #421ec43e
 def half_cell(summary: Summary) -> float:
     """Half the step of rounding, on average over the sample."""
-    return float(summary.weight @ summary.resolution_at(summary.x)) / 2
+    return float(summary.weight @ summary.resolution.at(summary.x)) / 2
 
 
 def narrowest(summary: Summary) -> float:

@@ -99,7 +99,7 @@ def abramson(
     if power == 0:
         return np.asarray(h)
     distance = np.abs(nodes.x - nodes.median) + nodes.spread
-    floor = nodes.resolution_at(nodes.x) / 2
+    floor = nodes.resolution.at(nodes.x) / 2
     if bridge:
         floor = np.maximum(floor, np.minimum(1.5 * nodes.spacing(), distance))
     ceiling = np.maximum(h0, 3 * distance)

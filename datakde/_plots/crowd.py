@@ -84,7 +84,7 @@ def draw_curves(ax: Axes, members: Sequence[Member], view: View, span: tuple[flo
     t = view.along(*span, np.linspace(0, 1, 500))
     heights = []
     for member in members:
-        first, last = member.seen.watched
+        first, last = member.seen.observations.watched
         observed = (t >= first) & (t <= last)
         heights.append(np.where(observed, view.height(member.law, t), np.nan))
     peaks = [np.nanmax(height, initial=0) for height in heights]

@@ -23,10 +23,18 @@ from .view import Limits, Subject, View, limits
 from .._sample.seen import Seen
 
 # %% auto #0
-__all__ = ['Band', 'plot_law', 'draw_test', 'two_panels']
+__all__ = ['Band', 'new_axes', 'plot_law']
 
 # %% ../../nbs/internals/plots/02_plots.ipynb #67b7e79e
 Band = Callable[[Array], tuple[Array, Array]]  # limits on the pdf, or on the cdf if that is drawn
+
+
+def new_axes(**layout: Any) -> Any:
+    """The axes of a new figure in our style. The `layout` is that of `pyplot.subplots`."""
+    import matplotlib.pyplot as plt
+
+    with mpl.rc_context(STYLE):
+        return plt.subplots(**layout)[1]
 
 
 def plot_law(
@@ -42,10 +50,7 @@ def plot_law(
     """Draw a law. `look` holds the properties of its line."""
     left, right, bottom, top = limits(subject, view)
     if ax is None:
-        import matplotlib.pyplot as plt
-
-        with mpl.rc_context(STYLE):
-            ax = plt.subplots()[1]
+        ax = new_axes()
     atoms = {x: mass for x, mass in subject.law.atoms.items() if x > 0 or not view.log_x}
     for x in atoms:
         left, right = (
@@ -207,24 +212,3 @@ def _draw_data(ax: Axes, seen: Seen, view: View, left: float, right: float) -> A
     if heights.size:
         ax.stairs(heights, edges, fill=True, linewidth=0, alpha=0.4, **look)
     return heights
-
-# %% ../../nbs/internals/plots/02_plots.ipynb #d72ad029
-def draw_test(
-    ax: Axes, times: Array, read: Array, fitted: Array, entered: Array, color: Any
-) -> None:
-    """Draw the readings at `times`, their fit, and the concentration that had `entered` then."""
-    ax.fill_between(times, entered, color=GREY, alpha=0.25, linewidth=0, label="injection × area")
-    ax.plot(times, read, "o", color=color, markersize=3, alpha=0.3, label="readings")
-    ax.plot(times, fitted, color=color, linewidth=1.2, label="fit")
-    if ax.get_legend() is None:
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize="small")
-    ax.set(xlabel="time of the reading", ylabel="concentration over background")
-
-
-def two_panels() -> tuple[Axes, Axes]:
-    """The axes of a new figure, for a density and for the test behind it."""
-    import matplotlib.pyplot as plt
-
-    with mpl.rc_context(STYLE):
-        left, right = plt.subplots(1, 2, figsize=(9.6, 3.8))[1]
-    return left, right

@@ -47,7 +47,7 @@ def _least_bandwidth(summary: Summary, knots: Knots, at_knots: Array, scores: Ar
     if is_lump.any():
         least = np.where(is_lump, np.gradient(scores, axis=1), 0)
 
-    half_step = summary.resolution_at(summary.x) / 2
+    half_step = summary.resolution.at(summary.x) / 2
     if half_step.any():
         low = _interpolated(summary.x - half_step, repeat(knots.x), at_knots)
         high = _interpolated(summary.x + half_step, repeat(knots.x), at_knots)

@@ -105,7 +105,7 @@ class _Standardised:
         # Both widths are measured at the median, and then put on this scale.
         _, log_slope = scale(np.array([nodes.median]))
         one_spread = np.exp(log_slope).item() / self.deviation
-        step = nodes.weight @ nodes.resolution_at(nodes.x) / nodes.spread
+        step = nodes.weight @ nodes.resolution.at(nodes.x) / nodes.spread
         self.body_width = min(one_spread, 1)
         self.half_step = one_spread * step / 2
 

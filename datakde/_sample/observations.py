@@ -21,7 +21,7 @@ from .summary import MOST_NODES, Resolution, Summary, Support
 from .ties import find_atoms, untied
 
 # %% auto #0
-__all__ = ['LEAST_SHARE', 'HOLE_REACH', 'HOLE_PART', 'WHOLE_CELL', 'NARROWEST_SPAN', 'Observations', 'gather']
+__all__ = ['LEAST_SHARE', 'HOLE_REACH', 'HOLE_PART', 'WHOLE_CELL', 'NARROWEST_SPAN', 'Observations', 'as_shares', 'gather']
 
 # %% ../../nbs/method/sample/13_observations.ipynb #e5cd6a32
 LEAST_SHARE = 1e-60  # of the weight: powers of it must not underflow
@@ -52,6 +52,11 @@ class Observations:
         return max(float(part.x[-1]) for part in self.parts if len(part))
 
     @property
+    def watched(self) -> tuple[float, float]:
+        """The range over which the data speak: from the first value to the end of the watch."""
+        return float(self.atoms.x.min(initial=self.arrived.x[0])), self.last
+
+    @property
     def effective_size(self) -> float:
         return effective_size(self.parts)
 
@@ -76,7 +81,7 @@ class Observations:
         counts = replace(counts, row_weight=np.minimum(counts.row_weight, counts.weight))
         if left_over > 0:
             counts = completed(counts, left_over, self.last, self.support[1])
-        counts = _as_shares(counts, counts.weight.sum())
+        counts = as_shares(counts, counts.weight.sum())
 
         recorded = self._recorded_summary if len(self.recorded) else None
         resolution = Resolution.of(self.resolution)
@@ -98,7 +103,7 @@ class Observations:
         )
 
 # %% ../../nbs/method/sample/13_observations.ipynb #89ceb3ba
-def _as_shares(counts: Counts, total: float, n: float | None = None) -> Counts:
+def as_shares(counts: Counts, total: float, n: float | None = None) -> Counts:
     """The counts with weights as shares of `total`, which is `n` observations if that is given."""
     weight = np.maximum(counts.weight / total, LEAST_SHARE)
     if n is None:
@@ -121,8 +126,8 @@ def gather(
         exact, ranges = with_limit_as_range(exact, ranges)
 
     total = exact.weight.sum() + censored.weight.sum() + ranges.weight.sum()
-    exact = _as_shares(exact, total, n)
-    censored = _as_shares(censored, total, n)
+    exact = as_shares(exact, total, n)
+    censored = as_shares(censored, total, n)
 
     seen = Observations(exact, censored, support, range_count=scanned.range_count)
     is_atom = find_atoms(exact) if named is None else np.isin(exact.x, named)
@@ -135,7 +140,7 @@ def gather(
         raise ValueError("atoms leaves fewer than two different values for the density; name fewer")
 
     if len(ranges):
-        cells = _as_shares(ranges.as_counts(), total, n)
+        cells = as_shares(ranges.as_counts(), total, n)
         shares = Ranges(ranges.low, ranges.high, cells.weight, cells.row_weight, cells.rows)
         seen = _with_ranges_placed(seen, shares)
 

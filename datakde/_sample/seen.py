@@ -36,11 +36,6 @@ class Seen:
         """The time past which the curve is a guess, if some of the sample was still to come."""
         return self.observations.last if self.left_over > 0 else None
 
-    @property
-    def watched(self) -> tuple[float, float]:
-        """The range over which the data speak: from the first value to the end of the watch."""
-        return float(np.min(self.atoms.x, initial=self.values.x[0])), self.observations.last
-
     def as_recorded(self) -> Seen:
         """The same, with tied rows where they were recorded, not spread over their cells."""
         if not len(recorded := self.observations.recorded):

@@ -133,10 +133,6 @@ class Summary:
         size = round(KERNEL_NODES * self.n ** (1 / 5))
         return self.coarsened(int(np.clip(size, FEWEST_KERNEL_NODES, MOST_KERNEL_NODES)))
 
-    def resolution_at(self, t: Array) -> Array:
-        """The width of the interval within which a value near `t` is known."""
-        return self.resolution.at(t)
-
     def as_recorded(self) -> Summary:
         """The sample with its tied rows where they were recorded, not spread."""
         return self if self.recorded is None else self.recorded()

@@ -59,53 +59,43 @@ def _signal(body: Body) -> tuple[int, int]:
     (sure,) = np.nonzero(body.seen & (body.error < SURE) | (body.at_ages == body.at_ages.max()))
     return max(int(sure[0]) - 1, 0), max(int(sure[-1]), 2)
 
-# %% ../../nbs/method/tracer/13_ends.ipynb #43aee325
-def _front(body: Body, first: int, bound: float) -> tuple[Array, Array]:
-    """The knots and the log curve, from the lower `bound` to the age numbered `first`."""
-    times, g, knots = body.ages, body.at_ages, body.knots
-    early = knots <= times[first]
-    # Before the tracer surely came, the curve only falls outward.
-    inside = np.minimum.accumulate(body.log_curve[early][::-1])[::-1]
-
-    steps = _steps_out(times[0], bound, knots[1] - knots[0], np.ptp(times))
-    earlier = times[0] - steps[::-1]
-    outside = log_front(times[:3], g[:3], earlier) + inside[0] - g[0]
-    return np.append(earlier, knots[early]), np.append(outside, inside)
-
 # %% ../../nbs/method/tracer/13_ends.ipynb #01301474
-def _tail(body: Body, last: int, bound: float) -> tuple[Array, Array]:
-    """The knots and the log curve, from the age numbered `last` to the upper `bound`."""
+def _with_tail(body: Body, last: int, bound: float) -> tuple[Array, Array]:
+    """The knots and the log curve, continued from the age numbered `last` to the upper `bound`."""
     times, g, knots = body.ages, body.at_ages, body.knots
     span = np.ptp(times)
     late = knots >= times[last]
     later = times[-1] + _steps_out(times[-1], bound, knots[-1] - knots[-2], span)
-    tail_knots = np.append(knots[late], later)
 
     # A power law needs ages above 0.
     origin = 0 if times[last - 2] > 0 else times[0] - (times[1] - times[0])
     recent = slice(last - 2, last + 1)
-    continued = log_tail(times[recent] - origin, g[recent], tail_knots - origin)
-    inside, outside = np.split(continued, [late.sum()])
+    inside, outside = (
+        log_tail(times[recent] - origin, g[recent], t - origin) for t in (knots[late], later)
+    )
 
     # Readings in the noise are a ceiling, and a tail that has been lowered stays so.
     excess = np.maximum.accumulate(np.maximum(inside - body.log_curve[late], 0))
-    inside = inside - excess
-    outside = outside - excess[-1]
+    inside -= excess
+    outside -= excess[-1]
 
     # Past the readings it fades, the sooner the less surely its end was seen.
     faintness = min(body.error[-1] / PLAIN, 1) ** 2
     outside -= faintness * (later - times[-1]) / (FADING * span)
-    return tail_knots, np.append(inside, outside)
+    return np.append(knots, later), np.concatenate([body.log_curve[~late], inside, outside])
 
 # %% ../../nbs/method/tracer/13_ends.ipynb #53b305dd
 def whole_curve(body: Body, support: Support) -> Curve:
     """The body, continued to the ends of the support."""
     first, last = _signal(body)
-    front_knots, front = _front(body, first, support[0])
-    tail_knots, tail = _tail(body, last, support[1])
-    middle = (body.knots > front_knots[-1]) & (body.knots < tail_knots[0])
+    times, g = body.ages, body.at_ages
+    knots, log_curve = _with_tail(body, last, support[1])
 
-    knots = np.concatenate([front_knots, body.knots[middle], tail_knots])
-    log_curve = np.concatenate([front, body.log_curve[middle], tail])
-    knots, kept = np.unique(np.clip(knots, *support), return_index=True)
-    return Curve(knots, log_curve[kept], support)
+    # Before the tracer surely came, the curve only falls outward.
+    early = knots <= times[first]
+    log_curve[early] = np.minimum.accumulate(log_curve[early][::-1])[::-1]
+    earlier = times[0] - _steps_out(times[0], support[0], knots[1] - knots[0], np.ptp(times))[::-1]
+    front = log_front(times[:3], g[:3], earlier) + log_curve[0] - g[0]
+
+    knots, kept = np.unique(np.append(earlier, knots).clip(*support), return_index=True)
+    return Curve(knots, np.append(front, log_curve)[kept], support)

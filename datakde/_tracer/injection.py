@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
+import scipy  # its submodules load when they are first used, which keeps our import quick
 
 from .._arrays import Array, Index
 
@@ -32,25 +32,15 @@ class Injection:
         risen = int(np.argmax(self.values > BEGUN * self.values.max()))
         return float(self.times[max(risen - 1, 0)])
 
-    @cached_property
-    def _rows(self) -> Array:
-        """At each row: its time, the amount so far, the value, and half of the slope after it."""
-        gaps, values = np.diff(self.times), self.values
-        amounts = np.cumsum(gaps * (values[:-1] + values[1:]) / 2)
-        slopes = np.diff(values) / np.where(gaps > 0, gaps, np.inf)
-        return np.array([self.times, np.append(0, amounts), values, np.append(slopes, 0) / 2])
-
-    def entered(self, t: Array) -> Array:
-        """The integral of the concentration up to each time `t`."""
-        t = np.maximum(t, self.times[0])
-        time, amount, value, rise = self._rows[:, np.searchsorted(self.times, t, "right") - 1]
-        return np.asarray(amount + (t - time) * (value + (t - time) * rise))
-
 # %% ../../nbs/method/tracer/01_deconvolution.ipynb #a7af3148
 def response_matrix(injection: Injection, times: Array, runs: Index, edges: Array) -> Array:
     """The matrix A, with a column for each cell between the `edges`.
 
     Readings whose `times` have the same number in `runs` are averaged into one row.
     """
-    sums = [np.bincount(runs, injection.entered(times - edge)) for edge in edges]
+    gaps = np.diff(injection.times)
+    slopes = np.diff(injection.values) / np.where(gaps > 0, gaps, np.inf)
+    lines = np.append(slopes, 0), injection.values
+    entered = scipy.interpolate.PPoly(lines, np.append(injection.times, np.inf)).antiderivative()
+    sums = [np.bincount(runs, entered((times - edge).clip(injection.times[0]))) for edge in edges]
     return np.asarray((-np.diff(sums, axis=0) / np.bincount(runs)).T)

@@ -20,7 +20,7 @@ from .._refined.knots import Knots
 from .._refined.starts import find_ends
 from .._sample.checks import Sample, of_kind
 from .._sample.counts import NO_COUNTS, Counts, effective_size, merge, thinned
-from .._sample.observations import Observations
+from .._sample.observations import Observations, as_shares
 from .._sample.summary import MOST_NODES, Summary
 from .rows import find_rows
 from .slopes import noise_of, row_ends, slopes_of, with_guesses, worth_of
@@ -61,10 +61,8 @@ class Tubes:
 
     def in_place_of(self, seen: Observations) -> Observations:
         """The observations, with the points in place of the particles that they came from."""
-        points = self.points
-        scale = seen.arrived.weight.sum() / points.weight.sum()
-        weight, row_weight = scale * points.weight, scale * points.row_weight
-        return replace(seen, arrived=replace(points, weight=weight, row_weight=row_weight))
+        total = self.points.weight.sum() / seen.arrived.weight.sum()
+        return replace(seen, arrived=as_shares(self.points, total))
 
     def noise_at(self, t: Array) -> Array:
         """The relative variance of the weight of a particle that arrives near `t`."""
@@ -140,8 +138,7 @@ def settled(tubes: Tubes | None, seen: Observations) -> Tubes | None:
     inside = points.x.clip(low, high)
     mirrored = (inside + (inside - points.x)).clip(low, high)
 
-    unit = points.weight.sum()
-    points = Counts(mirrored, points.weight / unit, points.row_weight / unit, *points.columns()[3:])
+    points = as_shares(replace(points, x=mirrored), points.weight.sum())
     size = int(np.clip(len(seen.arrived), FEWEST_POINTS, MOST_NODES))
     return Tubes(thinned(points.sorted(), size), tubes.worth, thinned(tubes.noise, NOISE_ENTRIES))
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._density.density import Density
-from .._density.fit import atom_doubt, fit_parts
+from .._density.fit import atom_doubt, checked_atoms, fit_parts
 from .._density.measured.fit_curve import curve_and_doubts
 from .._doubts import Doubt, merged
 from .._files.arrivals import PLAIN_FORMATS, Arrivals
@@ -101,10 +101,9 @@ def _way_to_fit(
     """The function that takes a part's pieces and the options to its fit."""
     if fits.intake.of_curves:
         return fit_readings
-    atoms = options.get("atoms", "auto")
-    to_be_found = isinstance(atoms, str) and atoms == "auto"
+    named = checked_atoms(options.get("atoms", "auto")) is not None
     binned = options.get("n") is not None  # wells share their bins, which are no point masses
-    if fits.by is None or binned or not to_be_found:
+    if fits.by is None or binned or named:
         return fit_parts
     everything = concatenated(replace(each, particles={}) for (each,) in parts.values())
     return partial(fit_sharing_atoms, _atoms_in(everything))
@@ -210,14 +209,6 @@ def _fit_options(options: Mapping[str, Any], of_curves: bool) -> dict[str, Any]:
     return {name: options[name] for name in names if name in options}
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #f062d4b7
-def _named_atoms(atoms: Any) -> list[float]:
-    """The values that the option `atoms` names. If it is faulty, the fit will say how."""
-    try:
-        return [] if isinstance(atoms, str) else [float(value) for value in atoms]
-    except (TypeError, ValueError):
-        return []
-
-
 def _absent_atoms(named: Iterable[float], rows: Iterable[Row]) -> list[Doubt]:
     found = {value for row in rows for value, _ in row.summary.get("atoms", ())}
     absent = ", ".join(f"{value:.12g}" for value in named if value not in found)
@@ -244,7 +235,8 @@ def fit_files(
         reading["inlet"] = fitting.pop("injection")
         if len(paths) > 1 and reading.get("start") is None:
             reading["start"] = 0  # so clock times need one, as each file begins at another moment
-    atoms = _named_atoms(options.get("atoms"))
+    named = checked_atoms(fitting.get("atoms", "auto"))
+    atoms = [] if named is None else list(named)
     try:
         parts = read_files(paths, by, reading, intake, announce, atoms)
         if needs.check_count is not None:

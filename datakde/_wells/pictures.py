@@ -18,6 +18,7 @@ from matplotlib.lines import Line2D
 
 from .._arrays import Array
 from .._density.density import Density
+from .._density.drawing import draw_test
 from .._doubts import Doubt
 from .._files.history import History
 from datakde._plots.crowd import (
@@ -28,7 +29,6 @@ from datakde._plots.crowd import (
     rows_height,
     x_limits,
 )
-from .._plots.plots import draw_test
 from .._plots.style import BLACK, GREY, PALETTE, STYLE, plain
 from .._plots.view import View
 from .._sample.checks import Sample
@@ -116,7 +116,7 @@ def _panels(
     elif len(views) > 1 and len(colors) <= len(FEW):
         for label, color in colors.items():
             if (readings := picture.densities[label]._readings) and readings.injection:
-                draw_test(axes[1], *readings.as_drawn(), color)
+                draw_test(axes[1], readings, color)
                 _finish(axes[1], picture.label)
                 axes[0].set_title("Travel times")
                 views = views[:1]

@@ -9,10 +9,9 @@ import base64
 from html import escape
 from typing import Any
 
-import numpy as np
-
 from .._density.density import Density
 from .._density.fit import fit_parts
+from .._density.fitted import telling_digits
 from .._files.curves import Grid, curve_columns, to_csv
 from .controls import html_table
 from .datasets import Dataset
@@ -45,8 +44,7 @@ def _bandwidth(density: Density) -> str:
 def _cells(density: Density, dataset: Dataset, at: float | None) -> dict[str, str]:
     """One row of the table, as HTML under each title."""
     facts = density.summary()
-    width = facts["q95"] - facts["q05"] or 1.0
-    digits = int(np.clip(4 + np.log10(max(abs(facts["q50"]) / width, 1)), 4, 17))
+    digits = telling_digits(facts["q05"], facts["q50"], facts["q95"])
     cells = {"Method": density.method, "Bandwidth": _bandwidth(density)}
     for title, key in {"Peak": "peak", "5%": "q05", "Median": "q50", "95%": "q95"}.items():
         cells[title] = _rounded(facts[key], digits)

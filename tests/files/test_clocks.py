@@ -84,10 +84,20 @@ def test_the_ways_to_give_the_start(start):
     assert np.array_equal(read(ISO, start=start).whole.times, SECONDS)
 
 
+def test_a_small_pm_may_stand_before_the_date():
+    text = log("time,date,cond", "{t:%I:%M:%S %p},{t:%d %b %Y},1.5").lower()
+    assert np.array_equal(read(text, start=START).whole.times, SECONDS)
+
+
 def test_zones_are_brought_to_one():
     text = "stamp,cond\n2020-03-29 01:59:00+01:00,1\n2020-03-29 03:01:00+02:00,2\n"
     for start in ("2020-03-29 01:58", "2020-03-29T00:58Z"):
         assert read(text, start=start).whole.times.tolist() == [60, 180]
+
+
+def test_a_first_stamp_with_no_zone_is_not_taken_for_utc():
+    text = "stamp,cond\n2020-06-01 10:00,1\n2020-06-01 10:01-07:00,2\n"
+    assert read(text, start="2020-06-01 10:00").whole.times.tolist() == [0, 60]
 
 
 def test_each_part_passes_midnight_by_itself():

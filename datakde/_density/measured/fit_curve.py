@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -96,14 +96,7 @@ def fit_curve(
     >>> round(fit_curve(minutes, rising, injection=float("inf")).median())
     34
     """
-    density, found = curve_and_doubts(
-        times,
-        concentrations,
-        injection=injection,
-        background=background,
-        support=support,
-        smooth=smooth,
-    )
+    density, found = curve_and_doubts(**locals())  # each argument by its name
     warn(found)
     return density
 
@@ -115,15 +108,15 @@ def curve_and_doubts(
     times: ArrayLike,
     concentrations: ArrayLike,
     *,
-    injection: float | tuple[ArrayLike, ArrayLike] | None = None,
+    injection: Any = None,
     background: float | str = 0,
-    support: tuple[float | None, float | None] | None = None,
+    support: Any = None,
     smooth: float = 1.0,
 ) -> tuple[Density, list[Doubt]]:
     """What `fit_curve` returns, and the doubts of which it warns."""
     recipe = Recipe(options=Options(smooth=smooth))
     times, values = checked(times, concentrations, "concentration")
-    inlet, measured = injection_of(injection), not isinstance(injection, Real)
+    inlet, measured = injection_of(injection), np.iterable(injection)
     before = baseline(times, values)
     level = background_of(background, before)
     times, values = checked(times, values - level, "rise over background")
@@ -139,16 +132,18 @@ def curve_and_doubts(
     curve = whole_curve(body, bounds)
 
     readings = _kept(times, values / peak, inlet, edges, curve, body.theta)
-    area = readings.area
-    readings = replace(readings, area=float(area * peak), background=level)
     found = [*doubts.background_left(times, values, before - level), *doubts.guesses(readings)]
     if inlet:
         found += doubts.misfit(means.values, equations.fitted(body.at_ages))
-        found += doubts.unresolved(curve, edges, area * equations.matrix / body.noise[:, None])
-        readings = replace(readings, recovery=readings.area if measured else None)
+        over_noise = readings.area * equations.matrix / body.noise[:, None]
+        found += doubts.unresolved(curve, edges, over_noise)
     elif bounds[1] == np.inf:
         _check_falling(body)
         found += doubts.flat_top(curve)
+
+    area = float(readings.area * peak)
+    recovery = area if measured else None
+    readings = replace(readings, area=area, background=level, recovery=recovery)
     width = np.ptp(body.ages) / body.freedom
     return Density(Estimate(curve, float(width)), _recipe=recipe, _readings=readings), found
 
@@ -157,9 +152,7 @@ FEWEST_TIMES = 4  # three fix a parabola, and one more tests it
 STILL_HIGH = 0.9  # of the peak; a curve that ends higher has shown nothing of its tail
 
 
-def _bounds(
-    support: tuple[float | None, float | None] | None, times: Array, inlet: Injection | None
-) -> Support:
+def _bounds(support: Any, times: Array, inlet: Injection | None) -> Support:
     """The least and the greatest travel time."""
     low, high = UNBOUNDED if support is None else checked_support(support)
     if inlet:
@@ -199,8 +192,7 @@ def _kept(
 ) -> Readings:
     """The readings over the area under `curve`. `theta` gives their noise."""
     means = averaged(times, values, MOST_KEPT)
-    top = np.argmax(curve.log_density, keepdims=True)
-    area = float(np.exp(curve.log_density[top] - curve.logpdf(curve.knots[top]))[0])
+    area = float(np.exp(curve.log_density.max() - curve.logpdf(curve.knots).max()))
     if inlet:
         in_cells = np.diff(curve.cdf(edges)) / np.diff(edges)
         fitted = response_matrix(inlet, times, means.runs, edges) @ in_cells

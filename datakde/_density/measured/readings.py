@@ -137,12 +137,6 @@ class Readings:
         """The greatest of them, if the tail had not ended by then."""
         return self.span[1] if self.after > ENDED else None
 
-    def as_drawn(self) -> tuple[Array, Array, Array, Array]:
-        """The times, the readings, their fit, and the injection times the area."""
-        assert self.injection is not None and self.fitted is not None
-        entered = np.interp(self.times, self.injection.times, self.injection.values, left=0)
-        return self.times, self.area * self.heights, self.area * self.fitted, self.area * entered
-
 
 def ages_seen(times: Array, injection: Injection | None) -> tuple[float, float]:
     if injection is None:

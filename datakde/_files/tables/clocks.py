@@ -57,17 +57,15 @@ def _seconds(found: Columns, cells: Sequence[str], start: str) -> tuple[Array, f
             f"{option('start')} must be written as in '2020-06-21 09:30:00', not {quoted(start)}"
         ) from None
     dates, clock, zones = zip(*map(split_clock, cells), strict=True)
-    first_zone = zones[0] or 0
-    shifts = [0 if zone is None else zone - first_zone for zone in zones]
-    if None not in (start_zone, zones[0]):
-        zero -= (start_zone or 0) - first_zone
+    shifts = np.nan_to_num(np.subtract(zones, zones[0]))
+    zero -= np.nan_to_num(start_zone - zones[0])
 
     codes, days = coded(np.array(dates, object))
     if not days[0]:
         found.refuse(codes > 0, "this is no clock time like those above it")
     dated = near is not None and any(days)
     if len(days) == 1 and not dated:
-        return np.subtract(clock, shifts), zero, False
+        return clock - shifts, zero, False
     try:
         midnights = moments(days, near)
     except BadDate as error:
@@ -117,7 +115,7 @@ def _stamp_times(found: Columns, stamp: range, start: str | None, omit: bool) ->
     """The seconds since `start` in each row; NaN for a missing stamp."""
     cells = [" ".join(row).strip() for row in zip(*map(found.texts, stamp), strict=True)]
     if len(stamp) > 1 and not split_clock(found.texts(stamp[0])[0])[0]:  # the date may come last
-        cells = [re.sub(r"^(\S+(?: [AP]M)?) (\S*\d.*)", r"\2 \1", cell) for cell in cells]
+        cells = [re.sub(r"^(\S+(?: [AaPp][Mm])?) (\S*\d.*)", r"\2 \1", cell) for cell in cells]
     missing = np.array([not cell for cell in cells])
     allow_missing(found, missing, "the time", omit)
     cells = [cell or next(filter(None, cells)) for cell in cells]
