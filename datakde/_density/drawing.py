@@ -23,11 +23,8 @@ def resolving_grid(density: Record, points: int = 1000) -> Array:
     curve = density._estimate.curve
     t = curve.ppf(expit(np.linspace(-11.5, 11.5, 2001)))
     low, high = t[0], t[-1]
-    if density._observations is not None:
-        low, high = (
-            min(low, density._observations.arrived.x[0]),
-            max(high, density._observations.last),
-        )
+    if (seen := density._observations) is not None:
+        low, high = min(low, seen.arrived.x[0]), max(high, seen.last)
     elif (readings := density._readings) is not None:
         # A continued tail may run on for decades, where nothing was measured.
         first, last = readings.span

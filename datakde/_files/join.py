@@ -15,10 +15,11 @@ import numpy as np
 
 from .._arrays import Array, Index, Mask
 from .._doubts import Doubt
+from .arrivals import counted
 from .kinds import Dialect
 from .own_tables import own_table
 from .parts import Label, clean_label, labels_in, to_labels
-from .simulators.endpoints import Endpoints, Fate, key_name, particles
+from .simulators.endpoints import Endpoints, Fate, key_name, packed
 from .tables.source import normal_name, option, quoted
 from .tables.table import Cells, Columns
 
@@ -36,13 +37,6 @@ _KEY_NAMES = {
     "start-cell": "(start-|i)?cell(-?id)?|node0?",
     "end-cell": "(end-|i)?cell(-?id)?|node",
 }
-_PLACES = 1e6  # the most rows or columns of a grid
-
-
-def _packed(indices: Sequence[Array]) -> Array:
-    """One number for a key that is one number, or layer, row and column."""
-    first, *others = indices
-    return first if not others else (first * _PLACES + others[0]) * _PLACES + others[1]
 
 
 def _key_width(table: Columns, key: str) -> int:
@@ -116,7 +110,7 @@ class Join:
             return cls(key, table)
         numbers = _key_numbers(table, key)
         _check_numbers(table, key, numbers)
-        _check_once(table, key, _packed(numbers))
+        _check_once(table, key, packed(numbers))
         return cls(key, table, numbers)
 
     @property
@@ -135,7 +129,7 @@ class Join:
         if len(listed) != len(ends.keys[self.key]):
             form = "layer, row and column, as in 'L5 R13 C13'" if len(listed) == 1 else "one number"
             raise ValueError(f"{ends.file} gives a cell as {form}, so {self.table.name} must")
-        keys, wanted = _packed(listed), _packed(ends.keys[self.key])
+        keys, wanted = packed(listed), packed(ends.keys[self.key])
         if self.key == "particle" and ends.lacks_groups and keys.max() > wanted.max():
             raise ValueError(
                 f"{ends.file} lacks an earlier release package, so it counts its particles from 1, "
@@ -251,7 +245,9 @@ class JoinedColumn:
             raise ValueError(self._lack(needed & lacking))
         notes = []
         if count := int(lacking.sum()):
-            notes.append(f"shares leave out {particles(count)} with no weight in {table.name}")
+            notes.append(
+                f"shares leave out {counted(count, 'particle')} with no weight in {table.name}"
+            )
         whole, unused = np.nansum(totals) or 1, np.nansum(totals[counts == 0])
         if unused:
             notes.append(
@@ -303,8 +299,8 @@ class JoinedColumn:
             advice += f". {_DRAPED}"
         return (
             f"{join.table.name} has no row for {join.key} {key}, which leaves "
-            f"{particles(int(lacking.sum()))} of {ends.file} without a weight; give every "
-            f"{join.key} a row, with 0 only if no water enters there{advice}"
+            f"{counted(int(lacking.sum()), 'particle')} of {ends.file} without a weight; give "
+            f"every {join.key} a row, with 0 only if no water enters there{advice}"
         )
 
 # %% ../../nbs/internals/files/07_join.ipynb #8121d7c8

@@ -26,14 +26,14 @@ from .tables.source import Source, option
 from .tables.text import Request, read_table
 
 # %% auto #0
-__all__ = ['read_parts', 'dialect_of', 'count_particles', 'read', 'read_by', 'Choices', 'choices']
+__all__ = ['DIALECT_OPTIONS', 'read_parts', 'dialect_of', 'count_particles', 'read', 'read_by', 'Choices', 'choices']
 
 # %% ../../nbs/internals/files/01_read.ipynb #55260535
-_COLUMN_OPTIONS = (
+_REQUEST_OPTIONS = (
     *("column", "weights", "censored", "upper", "below", "limit"),
-    *("zone", "group", "concentration", "inlet"),
+    *("zone", "group", "concentration", "inlet", "start", "streamtubes"),
 )
-_DIALECT_OPTIONS = [each.name for each in fields(Dialect)]
+DIALECT_OPTIONS = [each.name for each in fields(Dialect)]
 
 
 def read_parts(
@@ -42,19 +42,16 @@ def read_parts(
     *,
     join: Any = None,
     model: Any = None,
-    streamtubes: bool = True,
-    start: Any = None,
     nan_policy: str = "raise",
     **options: Any,
 ) -> Reading:
     """All that a file holds, its parts unless `by` is None, and its doubts. Options as `read`."""
     if nan_policy not in ("raise", "omit"):
         raise ValueError(f"nan_policy must be 'raise' or 'omit', not {nan_policy!r}")
-    for unknown in options.keys() - {*_COLUMN_OPTIONS, *_DIALECT_OPTIONS}:
+    for unknown in options.keys() - {*_REQUEST_OPTIONS, *DIALECT_OPTIONS}:
         raise TypeError(f"{unknown!r} is no option of read")
-    asked = {name: options[name] for name in _COLUMN_OPTIONS if name in options}
-    omit = nan_policy == "omit"
-    request = Request(**asked, omit=omit, by=by, streamtubes=streamtubes, start=start)
+    asked = {name: options[name] for name in _REQUEST_OPTIONS if name in options}
+    request = Request(**asked, omit=nan_policy == "omit", by=by)
     for key in request.columns:
         if isinstance(key, bool) or not isinstance(key, str | Integral):
             raise ValueError(f"a column is given by its name or number, not a {type(key).__name__}")
@@ -81,7 +78,7 @@ def read_parts(
 
 def dialect_of(options: Mapping[str, Any]) -> Dialect:
     """Those options of `read` that say how a table is written."""
-    return Dialect(**{name: options.get(name) for name in _DIALECT_OPTIONS})
+    return Dialect(**{name: options.get(name) for name in DIALECT_OPTIONS})
 
 
 def count_particles(path: Source, joins: Sequence[Join], omit: bool) -> tuple[Join, ...]:

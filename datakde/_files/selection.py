@@ -13,7 +13,7 @@ import numpy as np
 
 from .._arrays import Mask
 from .._doubts import Doubt
-from .arrivals import AFTER_RELEASE, START, Arrivals, NothingSelected
+from .arrivals import AFTER_RELEASE, START, Arrivals, NothingSelected, counted
 from .join import FROM_ONE, Join, JoinedColumn, joined_columns, water_left_out
 from .parts import Reading, clean_label, label_doubts, labels_in, split
 from datakde._files.simulators.endpoints import (
@@ -24,7 +24,6 @@ from datakde._files.simulators.endpoints import (
     key_column,
     key_name,
     labelled,
-    particles,
 )
 from .tables.source import option, quoted
 from .tables.table import abridged, find
@@ -112,9 +111,9 @@ class _Selection:
         if not self.absent and (count := int((self.kept & ends.moving & ~ends.never).sum())):
             wells = "parts" if ends.backward else "wells"
             words = (
-                f"{particles(count)}, still moving, may yet reach {target}; the run stopped first, "
-                f"so the {wells} lack their oldest water, and their ages and shares are too low; "
-                "track for longer to mend that"
+                f"{counted(count, 'particle')}, still moving, may yet reach {target}; the run "
+                f"stopped first, so the {wells} lack their oldest water, and their ages and shares "
+                "are too low; track for longer to mend that"
             )
             self.doubts.append(Doubt("unknown-destination", words, count))
         self.leave_out(ends.moving, f"still moving, bound for an unknown {receptor}")
@@ -197,8 +196,9 @@ def _choose(ends: Endpoints, request: Request, key: str | None) -> tuple[_Select
     for fate, reason in REASONS.items():
         chosen.leave_out(ends.fates == fate, reason)
     if count := int((chosen.kept & ends.never).sum()):
-        never = f"{particles(count)} will never arrive, being still under way at {NEVER:g}"
-        chosen.notes.append(never)
+        chosen.notes.append(
+            f"{counted(count, 'particle')} will never arrive, being still under way at {NEVER:g}"
+        )
     if request.zone is not None:
         chosen.choose("zone", request.zone, chosen.kept & ~ends.moving)
         chosen.drop_undecided("zone", f"zone {request.zone}")

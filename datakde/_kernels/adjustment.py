@@ -33,7 +33,7 @@ class Adjustment:
 
     def at(self, t: Array) -> Array:
         """The factors for observations at `t`."""
-        return np.asarray(np.interp(t, self.x, self.factor))
+        return np.interp(t, self.x, self.factor)
 
 
 def adjustment(nodes: Summary, h: Array, knots: int = KNOTS) -> Adjustment:

@@ -18,6 +18,7 @@ from .._curves.clusters import by_pieces
 from .._curves.curve import Curve, curve_to_bounds, graded_grid
 from .._curves.estimate import Estimate, Options
 from .gaussian import TOLERANCE, abramson, adaptation, adapted, relative_change
+from .._sample.censoring import from_each_on
 from .._sample.summary import IQR_PER_SPREAD, UNBOUNDED, Summary
 
 # %% auto #0
@@ -52,7 +53,7 @@ class Iterate:
 
     @cached_property
     def sf(self) -> Array:
-        return np.append(np.cumsum(self.mass[::-1])[::-1], 0)
+        return from_each_on(self.mass)
 
     def frame(self, center: str) -> tuple[float, float]:
         """The centre m and the width s."""
@@ -184,7 +185,7 @@ def last_sweep(last: Iterate, summary: Summary, options: Options) -> Curve:
 
     def log_coverage(t: Array, h: Array) -> Array:
         low, high = ((t - bound) / np.interp(t, coarse.x, h) for bound in summary.support)
-        return np.asarray(np.log(np.maximum(kernel.cdf(low) - kernel.cdf(high), 1e-12)))
+        return np.log(np.maximum(kernel.cdf(low) - kernel.cdf(high), 1e-12))
 
     h = last.h
     if summary.support != UNBOUNDED:

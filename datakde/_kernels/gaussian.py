@@ -97,13 +97,13 @@ def abramson(
     power, factor = (0.5, xi.at(nodes.x)) if isinstance(xi, Adjustment) else (xi, 1.0)
     h = h0 * np.exp(-power * (log_pilot - nodes.weight @ log_pilot))
     if power == 0:
-        return np.asarray(h)
+        return h
     distance = np.abs(nodes.x - nodes.median) + nodes.spread
     floor = nodes.resolution.at(nodes.x) / 2
     if bridge:
         floor = np.maximum(floor, np.minimum(1.5 * nodes.spacing(), distance))
     ceiling = np.maximum(h0, 3 * distance)
-    return np.asarray(np.maximum(factor * np.minimum(h, ceiling), floor))
+    return np.maximum(factor * np.minimum(h, ceiling), floor)
 
 
 def adapted(nodes: Summary, h0: float, h: Array | None, xi: Adaptation) -> Array:

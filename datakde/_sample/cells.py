@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._arrays import Array
 from .counts import TINY, Counts, cut_up, run_means
@@ -26,10 +27,8 @@ def halfway_edges(x: Array) -> tuple[Array, Array]:
     """The low and the high edge of the cell about each of two or more increasing values."""
     gaps = np.diff(x)
     if len(gaps) > 1:
-        none = np.zeros(NEARBY_GAPS)
-        padded = np.concatenate([none, gaps, none])
-        shifts = [shift for shift in range(2 * NEARBY_GAPS + 1) if shift != NEARBY_GAPS]
-        nearby = np.max([padded[shift : shift + len(gaps)] for shift in shifts], axis=0)
+        around = sliding_window_view(np.pad(gaps, NEARBY_GAPS), 2 * NEARBY_GAPS + 1)
+        nearby = np.delete(around, NEARBY_GAPS, axis=1).max(axis=1)
         gaps = np.minimum(gaps, WIDEST_GAP * nearby)
     low = x - np.append(gaps[0], gaps) / 2
     high = x + np.append(gaps, gaps[-1]) / 2

@@ -15,10 +15,10 @@ from .counts import Counts, merge
 # %% auto #0
 __all__ = ['HAZARD_WINDOW', 'HAZARD_WINDOW_POWER', 'HAZARD_POINTS', 'HAZARD_SEARCHES', 'HAZARD_TRIALS', 'LONGEST_WAIT',
            'LARGEST_XI', 'LARGEST_XI_TIMES_WAIT', 'START_MARGIN', 'START_REACH', 'STAND_IN_MODELS', 'MOST_STAND_INS',
-           'kaplan_meier', 'final_wait', 'completed']
+           'from_each_on', 'kaplan_meier', 'final_wait', 'completed']
 
 # %% ../../nbs/method/sample/18_censoring.ipynb #d6c7f07a
-def _from_each_on(weight: Array) -> Array:
+def from_each_on(weight: Array) -> Array:
     """The sum of `weight[i:]` for each i from 0 to `len(weight)`."""
     return np.append(np.cumsum(weight[::-1])[::-1], 0)
 
@@ -30,9 +30,9 @@ def kaplan_meier(arrived: Counts, censored: Counts) -> tuple[Counts, float]:
         weight, row_weight = arrived.weight / total, arrived.row_weight / total
         return replace(arrived, weight=weight, row_weight=row_weight), 0.0
 
-    yet_to_arrive = _from_each_on(arrived.weight)
+    yet_to_arrive = from_each_on(arrived.weight)
     next_stop = np.searchsorted(censored.x, arrived.x)
-    yet_to_stop = _from_each_on(censored.weight)[next_stop]
+    yet_to_stop = from_each_on(censored.weight)[next_stop]
     at_risk = yet_to_arrive[:-1] + yet_to_stop
     outlasting = yet_to_arrive[1:] + yet_to_stop
 
@@ -82,7 +82,7 @@ def final_wait(shares: Counts, left_over: float, start: float, last: float) -> t
 
     # The integral of k S h is a sum over points that are even in u.
     points = u_first * (1 - (np.arange(HAZARD_POINTS) + 0.5) / HAZARD_POINTS)
-    survival = left_over + _from_each_on(latest.weight)[np.searchsorted(u, points)]
+    survival = left_over + from_each_on(latest.weight)[np.searchsorted(u, points)]
     duration = np.exp(points) * (-u_first / HAZARD_POINTS)
     at_risk = (1 - points / u_first) * survival * duration  # k S dt
 

@@ -46,13 +46,9 @@ class Counts:
         if weights is not None:
             ones = np.ones(len(x))
             return cls(x, weights, weights, ones, ones).sorted()
-        x = np.sort(x)
-        differs = x[1:] != x[:-1]
-        is_edge = np.concatenate([[True], differs, [len(x) > 0]])
-        edges = np.flatnonzero(is_edge)
-        rows = np.diff(edges).astype(float)
-        ones = np.ones(len(rows))
-        return cls(x[edges[:-1]], rows, ones, rows, ones)
+        x, repeats = np.unique(x, return_counts=True)
+        rows, ones = repeats.astype(float), np.ones(len(x))
+        return cls(x, rows, ones, rows, ones)
 
     def __len__(self) -> int:
         return len(self.x)

@@ -43,4 +43,4 @@ def response_matrix(injection: Injection, times: Array, runs: Index, edges: Arra
     lines = np.append(slopes, 0), injection.values
     entered = scipy.interpolate.PPoly(lines, np.append(injection.times, np.inf)).antiderivative()
     sums = [np.bincount(runs, entered((times - edge).clip(injection.times[0]))) for edge in edges]
-    return np.asarray((-np.diff(sums, axis=0) / np.bincount(runs)).T)
+    return (-np.diff(sums, axis=0) / np.bincount(runs)).T

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Array, Index
+from .._sample.counts import run_means, run_starts
 
 # %% auto #0
 __all__ = ['SAME_TIME', 'Means', 'averaged']
@@ -36,10 +37,9 @@ def averaged(times: Array, values: Array, most: int) -> Means:
         first_of_its_time = np.searchsorted(run, run)
         stretch = np.minimum(np.floor(most * progress[first_of_its_time]), most - 1)
         run = np.unique(stretch, return_inverse=True)[1]
-    counts = np.bincount(run).astype(float)
-    starts = times[np.searchsorted(run, np.arange(len(counts)))]
-    mean_times = starts + np.bincount(run, times - starts[run]) / counts
-    return Means(mean_times, np.bincount(run, values) / counts, counts, run)
+    starts = run_starts(np.diff(run) > 0)
+    counts, times, values = run_means(starts, np.ones(len(run)), times, values)
+    return Means(times, values, counts, run)
 
 # %% ../../nbs/method/tracer/10_means.ipynb #3f67b498
 def _progress(times: Array, values: Array, most: int) -> Array:

@@ -39,7 +39,7 @@ def bend_matrix(u: Array, order: int) -> Array:
     for k in range(1, order + 1):
         span = u[k:] - u[:-k]
         matrix = k * np.diff(matrix, axis=0) / span[:, None]
-    return np.asarray(matrix * np.sqrt(span / order)[:, None])
+    return matrix * np.sqrt(span / order)[:, None]
 
 
 def penalty_matrix(bends: Array, roughness: Array, u: Array) -> tuple[Array, Array]:
@@ -114,7 +114,7 @@ def updated_noise(theta: Array, parts: Array, residuals: Array, left: Array) -> 
     shares = parts / variance
     seen = shares @ (residuals**2 / variance)
     expected = shares @ (left + CLEAN_FREEDOM / len(left))
-    return np.asarray(theta * np.clip(seen / expected, 1 / FASTEST_CHANGE, FASTEST_CHANGE))
+    return theta * np.clip(seen / expected, 1 / FASTEST_CHANGE, FASTEST_CHANGE)
 
 # %% ../../nbs/method/tracer/11_smoothing.ipynb #79253631
 NEIGHBOURHOOD = 1.5  # in degrees of freedom

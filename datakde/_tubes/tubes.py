@@ -66,7 +66,7 @@ class Tubes:
 
     def noise_at(self, t: Array) -> Array:
         """The relative variance of the weight of a particle that arrives near `t`."""
-        return np.asarray(np.interp(t, self.noise.x, self.noise.row_weight))
+        return np.interp(t, self.noise.x, self.noise.row_weight)
 
     def reweighted(self, size: float, rng: np.random.Generator) -> Tubes:
         """A replicate for the bootstrap, if the particles have this effective `size`."""

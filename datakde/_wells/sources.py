@@ -13,8 +13,8 @@ import numpy as np
 
 from .._arrays import Array, Index, Mask
 from .._density.law.convolution import Share
-from .._files.arrivals import Arrivals
-from .._files.simulators.endpoints import key_name, particles
+from .._files.arrivals import Arrivals, counted
+from .._files.simulators.endpoints import key_name
 from .._files.tables.source import option, quoted
 from .._files.tables.table import coded
 
@@ -45,8 +45,8 @@ class Mixture:
         if count := int(np.sum((codes < 0) & ~moving)):
             example = _keys_of(arrivals, order[np.argmax((codes < 0) & ~moving)])
             raise ValueError(
-                f"{quoted(source)} is missing for {particles(count)}, such as one with {example}; "
-                "give each a row in the joined table, and a value in that column"
+                f"{quoted(source)} is missing for {counted(count, 'particle')}, such as one with "
+                f"{example}; give each a row in the joined table, and a value in that column"
             )
         last_of_age = np.append(np.diff(arrivals.times[order]) > 0, True)
         return cls(sources, codes, weights[order] / weights.sum(), last_of_age)

@@ -12,7 +12,7 @@ from typing import Any
 
 import ipywidgets
 
-from .._files.read import Choices, choices
+from .._files.read import DIALECT_OPTIONS, Choices, choices
 from .._files.tables.source import open_bytes
 from .controls import NewSample, column, control, show, text_box, tick_box, uploaded
 from datakde._widgets.datasets import (
@@ -38,7 +38,6 @@ _MENUS = {  # the label, and what leaving it alone means
     "censored": ("Censored", "none"),
     "upper": ("Upper ends", "none"),
 }
-_DIALECT = ("delimiter", "decimal", "encoding", "sheet")
 # An option in a message, such as: decimal=',' (--decimal ',')
 _OPTION = re.compile(r"(?P<name>\w+)=(?P<value>'[^']*')? \(--[\w-]+(?: '[^']*')?\)")
 
@@ -48,7 +47,7 @@ class ReadingOptions:
         self.menus = {
             name: control(ipywidgets.Dropdown, label) for name, (label, _) in _MENUS.items()
         }
-        self.boxes = {name: text_box(name.title(), "automatic") for name in _DIALECT}
+        self.boxes = {name: text_box(name.title(), "automatic") for name in DIALECT_OPTIONS}
         self.omit = tick_box("Omit rows with a missing value")
         self.controls = [*self.menus.values(), *self.boxes.values(), self.omit]
         self.more = ipywidgets.Accordion([ipywidgets.HBox(self.controls[4:])])

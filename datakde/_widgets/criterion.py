@@ -57,7 +57,7 @@ class Family:
         """The density, from the cosine and sine transforms of `cf`."""
         log_x = np.log(np.maximum(np.abs(x), 1e-6))  # nearer 0, the transforms are noise
         even, odd = (np.interp(log_x, _LOG_T, part) for part in self._even_and_odd)
-        return np.asarray(np.maximum(even + np.sign(x) * odd, 0))
+        return np.maximum(even + np.sign(x) * odd, 0)
 
     def sample(self, n: int, seed: int) -> Floats:
         from scipy import stats  # slow to load

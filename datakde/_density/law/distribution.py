@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..._arrays import Array
 from ..._curves.curve import Curve
 from .pointwise import elementwise, generator, log_tail, quantile
+from ..._sample.censoring import from_each_on
 
 # %% auto #0
 __all__ = ['FittedLaw', 'HasLaw', 'pdf', 'logpdf', 'cdf', 'sf', 'logcdf', 'logsf', 'ppf', 'isf', 'rvs', 'support']
@@ -53,7 +54,7 @@ class FittedLaw:
         return self._with_steps(self.curve.cdf(t), below, t)
 
     def sf(self, t: Array) -> Array:
-        above = np.append(self.masses[::-1].cumsum()[::-1], 0)
+        above = from_each_on(self.masses)
         return self._with_steps(self.curve.sf(t), above, t)
 
     def ppf(self, q: Array) -> Array:

@@ -20,7 +20,6 @@ from . import doubts
 from datakde._density.measured.readings import (
     MOST_KEPT,
     Readings,
-    ages_seen,
     background_of,
     baseline,
     checked,
@@ -199,15 +198,14 @@ def _kept(
     else:
         fitted = np.exp(curve.logpdf(means.times))
     noise = np.sqrt(theta @ noise_parts(area * fitted, means.counts))
-    span = np.array(ages_seen(means.times, inlet))
-    return Readings(
+    readings = Readings(
         means.times,
         means.values / area,
         noise / area,
         count=len(times),
         area=area,
-        before=float(curve.cdf(span)[0]),
-        after=float(curve.sf(span)[1]),
         injection=inlet,
         fitted=fitted if inlet else None,
     )
+    span = np.array(readings.span)
+    return replace(readings, before=float(curve.cdf(span)[0]), after=float(curve.sf(span)[1]))

@@ -18,7 +18,7 @@ from ..._tracer.injection import BEGUN, Injection
 
 # %% auto #0
 __all__ = ['GAP_CODES', 'STEADY_CLIMB', 'LEAST_CLIMB', 'MOST_KEPT', 'ENDED', 'checked', 'baseline', 'background_of',
-           'injection_of', 'without_background', 'Readings', 'ages_seen']
+           'injection_of', 'without_background', 'Readings']
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #0afbcf2b
 GAP_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
@@ -120,8 +120,8 @@ class Readings:
     noise: Array  # the standard deviation of each height
     count: int  # of the readings before any were averaged
     area: float  # under the fitted curve of travel times, before it became a density
-    before: float  # the share of that area that lies before the `span`
-    after: float  # and after it
+    before: float = 0.0  # the share of that area that lies before the `span`
+    after: float = 0.0  # and after it
     background: float = 0.0
     injection: Injection | None = None  # None for a brief pulse
     fitted: Array | None = None  # the heights that the fit gives, if there is an injection
@@ -130,15 +130,12 @@ class Readings:
     @property
     def span(self) -> tuple[float, float]:
         """The least and the greatest travel time that the readings show."""
-        return ages_seen(self.times, self.injection)
+        first, last = self.times[[0, -1]]
+        if self.injection:
+            first, last = max(first - self.injection.times[-1], 0), last - self.injection.onset
+        return float(first), float(last)
 
     @property
     def stop(self) -> float | None:
         """The greatest of them, if the tail had not ended by then."""
         return self.span[1] if self.after > ENDED else None
-
-
-def ages_seen(times: Array, injection: Injection | None) -> tuple[float, float]:
-    if injection is None:
-        return float(times[0]), float(times[-1])
-    return float(max(times[0] - injection.times[-1], 0)), float(times[-1] - injection.onset)

@@ -48,7 +48,7 @@ def origins(flows: Flows, screens: Index) -> Index:
         walking = walking[cells[walking] != here]  # a boundary is a step to the cell itself
         if not walking.size:
             break
-    return np.asarray(cells)
+    return cells
 
 # %% ../../../nbs/internals/files/model/05_balance.ipynb #98ae1b3c
 LAND = Doubt(

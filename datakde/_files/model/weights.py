@@ -18,7 +18,7 @@ __all__ = ['ON_FACE', 'forward_weights', 'face_inflows', 'face_distances', 'pump
 def forward_weights(flows: Flows, start: Index) -> Array:
     """The flow of each particle, given the cells in which they were released."""
     cells = flows.first_wet[start]
-    return np.asarray(flows.inflow[cells] / np.bincount(cells)[cells])
+    return flows.inflow[cells] / np.bincount(cells)[cells]
 
 # %% ../../../nbs/internals/files/model/04_weights.ipynb #90803bc6
 def _same_well(flows: Flows, cell: int, other: int) -> bool:

@@ -19,7 +19,7 @@ from ..tables.source import normal_name
 from ..tables.table import Cells
 
 # %% auto #0
-__all__ = ['REASONS', 'NEVER', 'Fate', 'particles', 'to_fates', 'Endpoints', 'key_name', 'labelled', 'key_column']
+__all__ = ['REASONS', 'NEVER', 'PLACES', 'Fate', 'to_fates', 'Endpoints', 'key_name', 'packed', 'labelled', 'key_column']
 
 # %% ../../../nbs/internals/files/simulators/01_endpoints.ipynb #21e4fb94
 class Fate(IntEnum):
@@ -37,11 +37,6 @@ REASONS = {
     Fate.UNRELEASED: "never released",
     Fate.UNKNOWN: "of unknown status",
 }
-
-
-def particles(count: int) -> str:
-    """A number of particles, for a message."""
-    return "1 particle" if count == 1 else f"{count:,} particles"
 
 
 def to_fates(status: Array, *codes: Sequence[int]) -> Cells:
@@ -93,14 +88,20 @@ def key_name(name: object) -> str:
     return normal_name(str(name)).replace("_", "-").replace(" ", "-")
 
 
+PLACES = 1e6  # the most rows or columns of a grid
+
+
+def packed(indices: Sequence[Array]) -> Cells:
+    """One number for a key that is one number, or layer, row and column. It sorts as they do."""
+    return np.polyval(indices, PLACES)
+
+
 def labelled(ends: Endpoints, way: str, among: Mask) -> tuple[Index, list[Label]]:
     """For some particles, the place of each one's label among the labels, and those labels."""
     keys = [key[among] for key in ends.keys[way]]
     if way == "name":
         return labels_in(keys[0])
-    _, first, codes = np.unique(keys[0], return_index=True, return_inverse=True)
-    for key in keys[1:]:  # a complex number sorts as a pair
-        _, first, codes = np.unique(codes + 1j * key, return_index=True, return_inverse=True)
+    _, first, codes = np.unique(packed(keys), return_index=True, return_inverse=True)
     labels, *others = (to_labels([str(value) for value in key[first]]) for key in keys)
     if others:
         return codes, ["L{} R{} C{}".format(*cell) for cell in zip(labels, *others, strict=True)]

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..._arrays import Array, Index, Mask
 from ..._doubts import Doubt
-from ..arrivals import MISSING_VALUE, START
-from .endpoints import Endpoints, Fate, particles, to_fates
+from ..arrivals import MISSING_VALUE, START, counted
+from .endpoints import Endpoints, Fate, to_fates
 from ..tables.binary import array_table
 from ..tables.rows import Layout
 from ..tables.source import normal_name
@@ -83,7 +83,7 @@ def _mend_ends(fates: Cells, ended: Array, events: Events, last: Index) -> list[
         else:
             ended[unended] = stop
             until = f"when the run stopped, assumed to be at {stop:g}, the file's latest time"
-        words = f"{particles(unended.sum())} with no end: taken as still moving {until}"
+        words = f"{counted(unended.sum(), 'particle')} with no end: taken as still moving {until}"
         doubts.append(Doubt("no-end", words, int(unended.sum())))
 
     travelled = (fates == Fate.ARRIVED) & (ended > events["trelease"][last])
@@ -93,14 +93,14 @@ def _mend_ends(fates: Cells, ended: Array, events: Events, last: Index) -> list[
     if run_end < stop and 0 < stuck.sum() == np.sum(step_ends == run_end):
         fates[stuck] = Fate.STRANDED
         words = (
-            f"{particles(stuck.sum())} ended with the last time step, at {run_end:g}, while the "
-            "others were tracked on: taken as stranded, since PRT gives those that stay in dry "
-            "cells the status of an arrival; DRY_TRACKING_METHOD DROP would move them"
+            f"{counted(stuck.sum(), 'particle')} ended with the last time step, at {run_end:g}, "
+            "while the others were tracked on: taken as stranded, since PRT gives those that stay "
+            "in dry cells the status of an arrival; DRY_TRACKING_METHOD DROP would move them"
         )
         doubts.append(Doubt("stuck-in-dry-cells", words, int(stuck.sum())))
     at_stop = travelled & (ended == stop)
     ties = np.unique(ended[travelled & ~at_stop], return_counts=True)[1]
-    heap = f"{particles(at_stop.sum())} ended at the file's last time, {stop:g}:"
+    heap = f"{counted(at_stop.sum(), 'particle')} ended at the file's last time, {stop:g}:"
     if at_stop.any() and run_end == stop:
         fates[at_stop] = Fate.MOVING
         words = (
@@ -168,8 +168,8 @@ def read_prt(table: Table, request: Request) -> Endpoints:
             keys["start-cell"] = [starts]
         elif "start-cell" in request.keys:
             raise ValueError(
-                f"{table.name} does not record where {particles(unknown)} started; run again "
-                "with the option TRACK_RELEASE in the PRT model's output control"
+                f"{table.name} does not record where {counted(unknown, 'particle')} started; run "
+                "again with the option TRACK_RELEASE in the PRT model's output control"
             )
     if "name" in events and not is_missing(events["name"]).all():
         keys["name"] = [events["name"][last]]
