@@ -459,6 +459,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                           'datakde/_density/measured/readings.py'),
                                                     'datakde._density.measured.readings.baseline': ( 'internals/density/measured/readings.html#baseline',
                                                                                                      'datakde/_density/measured/readings.py'),
+                                                    'datakde._density.measured.readings.check_wet': ( 'internals/density/measured/readings.html#check_wet',
+                                                                                                      'datakde/_density/measured/readings.py'),
                                                     'datakde._density.measured.readings.checked': ( 'internals/density/measured/readings.html#checked',
                                                                                                     'datakde/_density/measured/readings.py'),
                                                     'datakde._density.measured.readings.injection_of': ( 'internals/density/measured/readings.html#injection_of',

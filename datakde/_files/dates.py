@@ -37,6 +37,7 @@ _CLOCK = re.compile(
     re.I,
 )
 _COMPACT = re.compile(r"((?:1[789]|2[01])\d\d)(0[1-9]|1[012])([0-3]\d)?(?:\.0)?")  # 19950701
+_PACKED = re.compile(r"(\d{8})[T _]?([01]\d|2[0-3])(\d\d)(\d\d)?(?:\.0)?")  # 199507012245
 _DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d{4}")  # where points are used, the day comes first
 _LIKE_A_DATE = re.compile(r"\d+([-/.]) ?\d+\1 ?\d+.*|\d{4}[-/]\d\d?|\d\d?[-/]\d{4}")
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*", re.I)
@@ -51,6 +52,8 @@ def looks_like_dates(cells: Sequence[str]) -> bool:
 
 def split_clock(cell: str) -> tuple[str, float, float]:
     """The text before any clock time, its seconds since midnight, and its zone's offset or NaN."""
+    if packed := _PACKED.fullmatch(cell):
+        cell = "{} {}:{}:{}".format(*packed.groups("00"))
     if not (clock := _CLOCK.search(cell)):
         return cell, 0, np.nan
     hours, minutes, seconds, half, universal, sign, zone_hours, zone_minutes = clock.groups("")

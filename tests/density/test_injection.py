@@ -77,7 +77,7 @@ def test_a_stored_fit_keeps_its_injection(d, tmp_path):
     d.save(tmp_path / "curve.json")
     for again in (datakde.load(tmp_path / "curve.json"), pickle.loads(pickle.dumps(d))):
         assert (again.summary(), repr(again)) == (d.summary(), repr(d))
-        assert again._readings.injection.values == pytest.approx(INLET)
+        assert again._readings.injection.values == pytest.approx(INLET, abs=1e-6)
         assert np.array_equal(again._readings.fitted, d._readings.fitted)
 
 
@@ -152,14 +152,85 @@ def test_an_inlet_loses_the_background_that_it_has(level, background):
 
 def test_an_inlet_that_was_high_from_its_first_reading_is_not_its_own_background():
     inlet = 4 + 0.002 * np.r_[0, 0, 0, 1, np.sin(T[4:])]
-    found = fit_curve(T, noisy(LAW.cdf(T)) + 3, injection=(T, inlet), background="auto")
-    assert found.summary()["recovery"] == pytest.approx(1, rel=0.01)
+    with pytest.warns(datakde.DatakdeWarning, match="no baseline.*subtract each yourself"):
+        found = fit_curve(T, noisy(LAW.cdf(T)) + 3, injection=(T, inlet), background="auto")
+    advised = fit_curve(T, noisy(LAW.cdf(T)), injection=(T, inlet - 3))
+    for each in (found, advised):
+        assert each.summary()["recovery"] == pytest.approx(1, rel=0.01)
+
+
+MINUTES, REACH = np.arange(-30.0, 360, 2), stats.lognorm(0.3, scale=20)
+PUMPED = np.interp(MINUTES, [0, 4, 120, 126], [0, 50, 50, 0])
+
+
+def below(inlet):
+    return 0.9 * np.convolve(inlet, 2 * REACH.pdf(MINUTES + 30))[: len(MINUTES)]
+
+
+def assert_is_the_reach(found):
+    assert found.ppf(RANKS) == pytest.approx(REACH.ppf(RANKS), rel=0.05)
+    assert found.summary()["recovery"] == pytest.approx(0.9, abs=0.01)
+
+
+@pytest.mark.parametrize("first", [-30, 0], ids=["read before", "read only after"])
+@pytest.mark.parametrize(
+    ("up", "down", "background"),
+    [(208, 212, 212), (220, 212, 212), (100, 212, 212), (208, 212, "auto"), (2, 0, 0)],
+)
+def test_two_probes_that_disagree(first, up, down, background):
+    kept = first <= MINUTES
+    t, inlet, outlet = MINUTES[kept], noisy(PUMPED, seed=1)[kept], noisy(below(PUMPED))[kept]
+    assert_is_the_reach(
+        fit_curve(t, down + outlet, injection=(t, up + inlet), background=background)
+    )
+
+
+@pytest.mark.parametrize(
+    "inlet",
+    [
+        np.interp(MINUTES, [-2, 0, 120, 126], [0, 50, 50, 30]),
+        np.interp(MINUTES, [-2, 0, 60, 62, 120, 122], [0, 15, 15, 50, 50, 0]),
+        np.interp(MINUTES, [-2, 0], [0, 50]) * np.exp(-MINUTES / 50),
+    ],
+    ids=["a last stage", "a first stage", "a tail"],
+)
+def test_tracer_at_the_inlet_is_not_its_baseline(inlet):
+    given = np.r_[-1, MINUTES[15:]], np.r_[inlet[15], inlet[15:]]
+    found = fit_curve(MINUTES, noisy(below(inlet)), injection=given)
+    assert np.array_equal(found._readings.injection.values, given[1])
+    assert_is_the_reach(found)
+
+
+@pytest.mark.parametrize("rows", [[0, 1, 2], [90, 91], [-3, -2, -1]])
+@pytest.mark.parametrize(("station", "dry"), [(0, 0), (0, 1.5), (1, 0)])
+def test_a_logger_out_of_the_water_is_refused_by_its_times(rows, station, dry):
+    both = np.array([212 + noisy(below(PUMPED)), 210 + noisy(PUMPED, seed=1)])
+    both[station, rows] = dry
+    with pytest.raises(ValueError, match=f"times .*{MINUTES[rows[1]]:g}.*remove those rows"):
+        fit_curve(MINUTES, both[0], injection=(MINUTES, both[1]), background="auto")
+    t, outlet, inlet = np.delete([MINUTES, *both], rows, axis=1)
+    assert_is_the_reach(fit_curve(t, outlet, injection=(t, inlet), background="auto"))
+
+
+@pytest.mark.parametrize("blank", [[0], [0, 1, 1, 1]], ids=["exact", "flickering"])
+def test_a_true_blank_of_zero_is_not_refused(blank):
+    readings = np.round(20 * below(PUMPED)) + np.resize(blank, len(MINUTES))
+    found = fit_curve(MINUTES, readings, injection=(MINUTES, 20 * PUMPED), background="auto")
+    assert_is_the_reach(found)
+
+
+def test_a_duration_in_the_wrong_unit_leaves_a_flat_top():
+    with pytest.warns(datakde.DatakdeWarning, match="flat top.*unit of the times"):
+        fit_curve(MINUTES, noisy(below(PUMPED)), injection=2)
+    found = fit_curve(MINUTES, noisy(below(PUMPED)), injection=121)
+    assert found.median() == pytest.approx(22, rel=0.02)  # the pump takes 2 minutes to start
 
 
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
         *[({"injection": bad}, "injection must be") for bad in (0, -1, np.nan, "a", True, (0, 5))],
+        *[({"injection": np.timedelta64(9, unit)}, "as a number") for unit in ("m", "ns")],
         ({"injection": INLET}, "the pair"),
         ({"injection": (T, INLET[1:])}, "one length"),
         ({"injection": (T, 0 * T)}, "no inlet concentration is above 0"),

@@ -38,11 +38,18 @@ SPELLINGS = {
         '"{t:%d-%b-%y %H:%M:%S}",1.5',
         '"{t:%b %d, %Y %I:%M:%S %p}",1.5',
         "{t:%Y%m%d %H:%M:%S},1.5",
+        "{t:%Y%m%d%H%M%S},1.5",
+        "{t:%Y%m%dT%H%M%S},1.5",
         "{t:%H:%M:%S},1.5",
+        "{t:%H:%M:%S} +02:00,1.5",
         "{t:%I:%M:%S %p},1.5",
     ],
     "Zeit;cond": ["{t:%d.%m.%Y %H:%M:%S},0;1,5"],
     "date,time,temp,cond": ["{t:%Y/%m/%d},{t:%H:%M:%S},12.{i},1.5"],
+    "day,time,cond": [
+        "{t:%Y-%m-%d} 00:00:00,{t:%H:%M:%S},1.5",
+        "{t:%m/%d/%Y} 12:00:00 AM,{t:%I:%M:%S %p},1.5",
+    ],
     "time,date,cond": ["{t:%I:%M:%S %p},{t:%d %b %Y},1.5"],
     "date time half cond": ["{t:%m/%d/%Y %I:%M:%S %p} 1.5"],
     'Plot Title: creek\n"#","Date Time, GMT-07:00","cond"': ["{i},{t:%m/%d/%y %I:%M:%S %p},1.5"],
@@ -87,6 +94,24 @@ def test_the_ways_to_give_the_start(start):
 def test_a_small_pm_may_stand_before_the_date():
     text = log("time,date,cond", "{t:%I:%M:%S %p},{t:%d %b %Y},1.5").lower()
     assert np.array_equal(read(text, start=START).whole.times, SECONDS)
+
+
+def test_packed_stamps_are_never_taken_for_numbers():
+    text = log("stamp,cond", "{t:%Y%m%d%H%M},1.5", seconds=SECONDS[::2])
+    assert np.array_equal(read(text, start=START).whole.times, SECONDS[::2])
+    with pytest.raises(ValueError, match="are dates or clock times.*such as '2020"):
+        read(text, start=202006012358)
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["date first", "time first"])
+def test_a_sheet_with_a_date_column_and_a_time_column(tmp_path, order):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active.append([*["date", "time"][::order], "cond"])
+    for moment in (START + timedelta(seconds=int(each)) for each in SECONDS):
+        book.active.append([*[moment.date(), moment.time()][::order], 1.5])
+    book.save(tmp_path / "log.xlsx")
+    reading = read_parts(tmp_path / "log.xlsx", None, concentration="cond", start=START)
+    assert np.array_equal(reading.whole.times, SECONDS) and not reading.doubts
 
 
 def test_zones_are_brought_to_one():

@@ -69,7 +69,8 @@ def flat_top(curve: Curve) -> Iterator[Doubt]:
     if any(time_above(high) > ratio * time_above(low) for high, low, ratio in BOXES):
         words = (
             "the curve has a flat top and steep sides, as after a long injection, whose length "
-            "would count as travel time; if so, give its duration or its readings as `injection`"
+            "would count as travel time; if so, give as `injection` its readings, or its whole "
+            "duration in the unit of the times"
         )
         yield Doubt("flat-top", words)
 

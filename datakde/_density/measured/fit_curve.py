@@ -22,6 +22,7 @@ from datakde._density.measured.readings import (
     Readings,
     background_of,
     baseline,
+    check_wet,
     checked,
     injection_of,
     without_background,
@@ -63,7 +64,8 @@ def fit_curve(
         is 0 before its first row, linear between rows, and stays at its last value.
     background
         The reading of water with no tracer, or "auto" to find it from the readings before the
-        tracer came. It is subtracted, also from a measured inlet that has it.
+        tracer came. It is subtracted. A measured inlet always loses its own baseline, from before
+        or after the tracer; if it shows none it loses this one, with a warning.
     support
         Bounds `(low, high)` on the travel times, as for `fit`. By default they start at 0,
         unless the pulse is brief and a time is negative.
@@ -116,12 +118,16 @@ def curve_and_doubts(
     recipe = Recipe(options=Options(smooth=smooth))
     times, values = checked(times, concentrations, "concentration")
     inlet, measured = injection_of(injection), np.iterable(injection)
+    if background:
+        check_wet(times, values)
     before = baseline(times, values)
     level = background_of(background, before)
     times, values = checked(times, values - level, "rise over background")
     peak = values.max()
+    found = list(doubts.background_left(times, values, before - level))
     if inlet and measured:
-        inlet = without_background(inlet, level, background == "auto", peak)
+        inlet, of_inlet = without_background(inlet, level, peak)
+        found += of_inlet
     bounds = _bounds(support, times, inlet)
 
     means = averaged(times, values / peak, MOST_MEANS)
@@ -131,13 +137,14 @@ def curve_and_doubts(
     curve = whole_curve(body, bounds)
 
     readings = _kept(times, values / peak, inlet, edges, curve, body.theta)
-    found = [*doubts.background_left(times, values, before - level), *doubts.guesses(readings)]
+    found += doubts.guesses(readings)
     if inlet:
         found += doubts.misfit(means.values, equations.fitted(body.at_ages))
         over_noise = readings.area * equations.matrix / body.noise[:, None]
         found += doubts.unresolved(curve, edges, over_noise)
     elif bounds[1] == np.inf:
         _check_falling(body)
+    if bounds[1] == np.inf and not measured and injection != np.inf:
         found += doubts.flat_top(curve)
 
     area = float(readings.area * peak)

@@ -14,11 +14,12 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import Array
 from ..law.pointwise import as_series
+from ..._doubts import Doubt
 from ..._tracer.injection import BEGUN, Injection
 
 # %% auto #0
-__all__ = ['GAP_CODES', 'STEADY_CLIMB', 'LEAST_CLIMB', 'MOST_KEPT', 'ENDED', 'checked', 'baseline', 'background_of',
-           'injection_of', 'without_background', 'Readings']
+__all__ = ['GAP_CODES', 'STEADY_CLIMB', 'LEAST_CLIMB', 'FEWEST_QUIET', 'WIDE', 'MOST_KEPT', 'ENDED', 'checked', 'baseline',
+           'background_of', 'check_wet', 'injection_of', 'without_background', 'Readings']
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #0afbcf2b
 GAP_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
@@ -47,10 +48,11 @@ LEAST_CLIMB = 0.01  # of the peak, since the injection
 
 def _climbing(times: Array, rise: Array) -> bool:
     """Whether early readings lie on the foot of the front."""
-    if len(times) < 2 or np.ptp(times) == 0 or np.ptp(rise) < LEAST_CLIMB / 100:
+    if len(set(times)) < 2 or np.ptp(rise) < LEAST_CLIMB / 100:
         return False
-    correlation = np.corrcoef((times - times[0]) / np.ptp(times), rise)[0, 1]
-    climb = np.ptp(rise) * times.mean() / np.ptp(times)
+    spans = times / np.ptp(times)
+    correlation = np.corrcoef(spans, rise)[0, 1]
+    climb = np.ptp(rise) * spans.mean()
     return bool(correlation > STEADY_CLIMB and climb > LEAST_CLIMB)
 
 
@@ -68,7 +70,7 @@ def background_of(background: float | str, before: Array) -> float:
     """The level to subtract, for the option `background` and the readings `before` the tracer."""
     if isinstance(background, Real) and np.isfinite(background):
         return float(background)
-    if not (isinstance(background, str) and background == "auto"):
+    if str(background) != "auto":
         raise ValueError(f"background must be a number or 'auto', not {background!r}")
     if not len(before):
         raise ValueError(
@@ -76,12 +78,30 @@ def background_of(background: float | str, before: Array) -> float:
         )
     return float(before.mean())
 
+# %% ../../../nbs/internals/density/measured/02_readings.ipynb #0324919a
+FEWEST_QUIET = 3  # readings, to show both a level and its noise
+WIDE = 10  # times the noise
+
+
+def check_wet(times: Array, values: Array) -> None:
+    """Refuse readings far below the background."""
+    wet = values > np.median(values) / 2
+    if wet.all() or len(before := baseline(times[wet], values[wet])) < FEWEST_QUIET:
+        return
+    noise = before.std() + np.diff(np.unique(values)).min()
+    if min(before.mean() - values[~wet].max(), np.ptp(values[wet])) > WIDE * noise:
+        raise ValueError(
+            f"the readings at the times {times[~wet]} are far below the background of "
+            f"{before.mean():.4g}; remove those rows, or subtract the background yourself"
+        )
+
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #227a5e09
 def injection_of(injection: Any) -> Injection | None:
     """What the option `injection` describes; None for a brief pulse."""
     if injection is None:
         return None
-    if isinstance(injection, Real) and not isinstance(injection, bool) and float(injection) > 0:
+    is_number = isinstance(injection, Real) and not isinstance(injection, bool | np.timedelta64)
+    if is_number and injection > 0:
         if injection == np.inf:
             return Injection(np.zeros(1), np.ones(1))
         return Injection(np.array([0, injection, injection], float), np.array([1.0, 1, 0]))
@@ -89,22 +109,35 @@ def injection_of(injection: Any) -> Injection | None:
     if is_pair and np.ndim(pair[0]):
         return Injection(*checked(pair[0], pair[1], "inlet concentration"))
     raise ValueError(
-        "injection must be None for a brief one, a duration above 0 in the unit of the times, inf "
-        f"for a step, or the pair (times, concentrations) at the inlet, not {injection!r:.60}"
+        "injection must be None for a brief one, a duration as a number above 0, inf for a step, "
+        f"or the pair (times, concentrations) at the inlet, not {injection!r:.60}"
     )
 
-
-def without_background(inlet: Injection, level: float, own: bool, peak: float) -> Injection:
-    """A measured inlet less the outlet's background `level`, or less its `own` if it shows one.
-
-    It does if it rises by half of the outlet's `peak`, as noise about a steady inlet does not.
-    """
-    before = baseline(inlet.times, inlet.values)
-    if own and len(before) and np.ptp(inlet.values) > peak / 2:
-        level = before.mean()
-    elif inlet.values.min() < level / 2:
-        level = 0
-    return Injection(*checked(inlet.times, inlet.values - level, "inlet's rise over background"))
+# %% ../../../nbs/internals/density/measured/02_readings.ipynb #3ce81fe3
+def without_background(
+    inlet: Injection, level: float, peak: float
+) -> tuple[Injection, list[Doubt]]:
+    """A measured inlet less its baseline. The outlet rises by `peak` over its own, `level`."""
+    times, values = inlet.times, inlet.values
+    if level:
+        check_wet(times, values)
+    rise, found = np.ptp(values), []
+    before, after = baseline(times, values), baseline(times[-1] - times[::-1], values[::-1])
+    for quiet, floor in (before, values.min()), (after, level):
+        if len(quiet) >= FEWEST_QUIET and rise > peak / 2 and quiet.mean() < floor + rise / 4:
+            if level or (values[0] and abs(quiet.mean()) > 2 * quiet.std()):
+                level = quiet.mean()
+            break
+    else:
+        if values.min() < level / 2:
+            level = 0
+        elif level > BEGUN * (values.max() - level):
+            words = (
+                "the inlet shows no baseline, so it loses the outlet's; if they differ, subtract "
+                "each yourself and leave out `background`"
+            )
+            found.append(Doubt("inlet-background", words))
+    return Injection(*checked(times, values - level, "inlet's rise over background")), found
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #81f75900
 MOST_KEPT = 5000  # more are averaged, so that a saved fit stays small

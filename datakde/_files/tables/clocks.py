@@ -28,12 +28,12 @@ def _letter(cells: Sequence[str]) -> str:
     """D for dates, C for clock times, B for both, H for the half of the day, and - for others."""
     if all(cell.upper() in ("AM", "PM") for cell in cells):
         return "H" if cells else "-"
-    dates = [split_clock(cell)[0] for cell in cells]
+    dates, seconds, _ = zip(*map(split_clock, cells), strict=True)
     if 2 * dates.count("") > len(dates):
         return "C"
     if not looks_like_dates(dates):
         return "-"
-    return "D" if dates == cells else "B"
+    return "B" if any(seconds) else "D"
 
 
 def stamps_in(table: Table) -> list[range]:
@@ -111,11 +111,14 @@ def _since_start(
     return times
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #48878be6
+_DATE_LAST = r"^(\d+:\S+(?: [AaPp][Mm])?) (?![-+]|GMT|UTC)(\S*\d.*)"
+_SPARE_MIDNIGHT = r"[ T](0?0:00[:.0]*|12:00[:0]* AM)(?= \d)"  # a date's, before the true time
+
+
 def _stamp_times(found: Columns, stamp: range, start: str | None, omit: bool) -> Array:
     """The seconds since `start` in each row; NaN for a missing stamp."""
     cells = [" ".join(row).strip() for row in zip(*map(found.texts, stamp), strict=True)]
-    if len(stamp) > 1 and not split_clock(found.texts(stamp[0])[0])[0]:  # the date may come last
-        cells = [re.sub(r"^(\S+(?: [AaPp][Mm])?) (\S*\d.*)", r"\2 \1", cell) for cell in cells]
+    cells = [re.sub(_SPARE_MIDNIGHT, "", re.sub(_DATE_LAST, r"\2 \1", cell)) for cell in cells]
     missing = np.array([not cell for cell in cells])
     allow_missing(found, missing, "the time", omit)
     cells = [cell or next(filter(None, cells)) for cell in cells]
