@@ -157,8 +157,8 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     add(
         "--by",
         metavar="PART",
-        help="fit each zone, group, start-cell or end-cell, or each label in a table's or a "
-        "joined COLUMN",
+        help="fit each well (with --model), zone, group, start-cell, end-cell or release-time, or "
+        "each label in a COLUMN",
     )
     add(
         "--join",

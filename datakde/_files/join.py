@@ -99,9 +99,9 @@ class Join:
     counts_in_all: Index | None = None  # the particles of each row, if there are several files
 
     @classmethod
-    def of(cls, key: str, source: Any, dialect: Dialect) -> Join:
+    def of(cls, key: str, source: Any, dialect: Dialect, name: str = "") -> Join:
         """Read a table, and check its keys."""
-        table = own_table(source, f"the table of {key}s", dialect, of_words=key == "group")
+        table = own_table(source, name or f"the table of {key}s", dialect, of_words=key == "group")
         if not any(table.names[1:]):
             raise ValueError(f"{table.name} has no header; name its columns in a first line")
         _check_first(table, key)
@@ -202,8 +202,8 @@ def water_left_out(lost: float) -> list[Doubt]:
     """A doubt if so large a share of the water has no particle to carry it."""
     words = (
         f"{lost:.0%} of the joined weight has no particle, or only stranded ones, so that water is "
-        "in no well's ages or forecast. Release particles wherever it enters; under a dry top "
-        f"layer that takes DRAPE in PRT, or drape=1 in MODPATH. {_DRAPED}"
+        "in no well's ages or forecast. Release particles in all its cells. In a forward run under "
+        f"a dry top layer that takes DRAPE in PRT, or drape=1 in MODPATH. {_DRAPED}"
     )
     return [Doubt("water-left-out", words, lost)] if lost > _NOTABLE_LOSS else []
 
@@ -308,6 +308,8 @@ def joined_columns(ends: Endpoints, joins: Sequence[Join]) -> dict[str, JoinedCo
     """The columns that these tables give to the particles, by name."""
     columns: dict[str, JoinedColumn] = {}
     owners = dict.fromkeys((*JOIN_KEYS, "zone", "release-time"), ends.file)
+    if "flow" in ends.keys:
+        owners["flow"] = option("model")
     for join in joins:
         rows = join.rows_of(ends)
         for position in join.positions:

@@ -30,7 +30,7 @@ from .tables.table import abridged, find
 from .tables.text import Request
 
 # %% auto #0
-__all__ = ['WAYS_TO_SPLIT', 'keys_for', 'select']
+__all__ = ['WAYS_TO_SPLIT', 'keys_for', 'select', 'choose']
 
 # %% ../../nbs/internals/files/08_selection.ipynb #43d3a28f
 WAYS_TO_SPLIT = ("zone", "group", "start-cell", "end-cell", "name", "release-time")
@@ -147,7 +147,7 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
     _check_request(ends, request, columns)
     way = None if request.by is None else key_name(request.by)
     by_column = None if way is None else _named(columns, way)
-    chosen, members = _choose(ends, request, by_column.join.key if by_column else way)
+    chosen, members = choose(ends, request, by_column.join.key if by_column else way)
     if by_column:
         chosen.choose_labelled(by_column)
     elif way == "name":
@@ -187,7 +187,7 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
     return replace(reading, parts=split(whole, codes[chosen.kept[members]], labels, others, lost))
 
 # %% ../../nbs/internals/files/08_selection.ipynb #b1b592f0
-def _choose(ends: Endpoints, request: Request, key: str | None) -> tuple[_Selection, Mask]:
+def choose(ends: Endpoints, request: Request, key: str | None) -> tuple[_Selection, Mask]:
     """Those to fit, and those that belong to a part even if they are left out of its fit."""
     chosen = _Selection(ends)
     if request.group is not None:

@@ -95,11 +95,12 @@ MOST_NOTES = 10
 
 def heading(fits: Fits) -> str:
     """How many parts there are, and of what."""
-    text = f"{len(fits.rows):,} by {fits.by}"
+    facts = [] if fits.by is None else [f"{len(fits.rows):,} by {fits.by}"]
     if with_tubes := sum("streamtubes" in row.summary for row in fits.rows.values()):
-        text += f", {with_tubes:,} with streamtubes"
-    unfitted = sum(not row.fitted for row in fits.rows.values())
-    return f"{text}, {unfitted:,} not fitted" if unfitted else text
+        facts.append(f"{with_tubes:,} with streamtubes")
+    if unfitted := sum(not row.fitted for row in fits.rows.values()):
+        facts.append(f"{unfitted:,} not fitted")
+    return ", ".join(facts)
 
 
 def first_notes(notes: list[str]) -> list[str]:
@@ -111,5 +112,4 @@ def first_notes(notes: list[str]) -> list[str]:
 
 def caption(fits: Fits) -> str:
     """The parts, what became of the particles, and what the reader assumed."""
-    parts = [] if fits.by is None else [heading(fits)]
-    return "; ".join([*parts, fits.intake.report(), *first_notes(fits.intake.notes)])
+    return "; ".join(filter(None, [heading(fits), fits.intake.report(), *first_notes(fits.intake.notes)]))

@@ -62,8 +62,8 @@ def assumptions(
         yield Doubt(
             "several-releases",
             "the particles were released at several times, and the forecast pools their ages, "
-            "which assumes steady flow; if not, give each release a group of its own, which in PRT "
-            f"is a release package, and fit them apart with {option('group')}",
+            f"which assumes steady flow; compare them with {option('by', 'release-time')}, or "
+            f"give each a group (in PRT, a release package) and fit it with {option('group')}",
         )
     if source is not None and intake.backward is not None:
         way, entry = ("backward", "end-cell") if intake.backward else ("forward", "start-cell")

@@ -228,8 +228,8 @@ class Aquifer:
                     yield layer, place, point, bottom + 1e-6
                     yield layer, place, point, top - 1e-6
 
-    def track(self, name, points, backward=False, **options):
-        """Run PRT, and give the path of its track file."""
+    def track(self, name, points, backward=False, more=(), **options):
+        """Run PRT, and give the path of its track file. `more` has the points of later groups."""
         mf6, folder = flopy.mf6, self.folder / name
         simulation = mf6.MFSimulation(sim_ws=folder, verbosity_level=0)
         periods = self.gwf.simulation.tdis.perioddata.array.tolist()
@@ -237,13 +237,15 @@ class Aquifer:
         prt = mf6.ModflowPrt(simulation, modelname="prt")
         self._grid(prt)
         mf6.ModflowPrtmip(prt, porosity=POROSITY)
-        rows = [
-            (n, self.cell(layer, place), point.real, point.imag, z)
-            for n, (layer, place, point, z) in enumerate(points)
-        ]
         defaults = {"perioddata": {0: ["first"]}, "extend_tracking": True}
         defaults |= {"coordinate_check_method": None, "exit_solve_tolerance": 1e-7}
-        mf6.ModflowPrtprp(prt, nreleasepts=len(rows), packagedata=rows, **defaults | options)
+        for number, group in enumerate([points, *more]):
+            rows = [
+                (n, self.cell(layer, place), point.real, point.imag, z)
+                for n, (layer, place, point, z) in enumerate(group)
+            ]
+            own = {"filename": f"{number}.prp", "nreleasepts": len(rows), "packagedata": rows}
+            mf6.ModflowPrtprp(prt, **own | defaults | options)
         mf6.ModflowPrtoc(prt, track_filerecord="run.trk", track_release=True, track_terminate=True)
         heads, budget = self.path / "gwf.hds", self.path / "gwf.cbc"
         if backward:

@@ -65,7 +65,7 @@ def test_the_particles_have_their_keys_and_the_joined_columns():
     arrivals = read(file(RUN), join={"start-cell": CELLS, "end-cell": WELLS})
     for each in (arrivals, pickle.loads(pickle.dumps(arrivals))):
         assert {name: column.tolist() for name, column in each.particles.items()} == {
-        **dict.fromkeys(["start-x", "start-y", "start-z"], [-0.5] * 4),
+            **dict.fromkeys(["start-x", "start-y", "start-z"], [-0.5] * 4),
             "particle": [1, 2, 4, 5],
             "group": ["LANDFILL", "LANDFILL", "OLD TANK", "OLD TANK"],
             "zone": [1] * 4,

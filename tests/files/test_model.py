@@ -204,6 +204,8 @@ def test_dry_cells_need_drape(tmp_path):
     assert "dry-cells" in doubts(aquifer, as_modpath(run, tmp_path / "run.mpend"))
     with pytest.raises(ValueError, match="DRAPE"):
         datakde.read(aquifer.track("none", aquifer.on_land(1)), model=aquifer.path)
+    half = aquifer.track("half", aquifer.on_land(where=aquifer.column > 5), drape=True)
+    assert "on all the land" in doubts(aquifer, half)["dry-cells"]
     assert_both_ways_agree(aquifer, drape=True)
     # A table of the top layer serves for the draped particles.
     join = {"start-cell": {"cell": np.arange(aquifer.size) + 1, "land_use": aquifer.land}}
@@ -240,6 +242,97 @@ def test_a_well_that_takes_nearly_all_lets_particles_pass_too(tmp_path):
     assert not doubts(aquifer, aquifer.track("stop", aquifer.on_land(), stop_at_weak_sink=True))
 
 
+@pytest.mark.parametrize("multi_aquifer", [False, True])
+def test_particles_that_pass_some_cells_of_a_well(tmp_path, multi_aquifer):
+    wells = {"Deep": (range(6), 7, 9, 400.0)}
+    aquifer = Aquifer(tmp_path, wells=wells, multi_aquifer=multi_aquifer)
+    run = aquifer.track("pass", aquifer.on_land())
+    parts, found = doubted(datakde.read_by, run, "well", model=aquifer.path)
+    assert water(parts) == pytest.approx({"Deep": 400}, rel=0.05)
+    assert list(found) == ["weak-sinks"] and "none to some of its cells" in found["weak-sinks"]
+    stopped = aquifer.track("stop", aquifer.on_land(), stop_at_weak_sink=True)
+    backward = aquifer.track("back", aquifer.on_faces(), backward=True)
+    right = [datakde.read_by(each, "well", model=aquifer.path) for each in (stopped, backward)]
+    late, there, back = (
+        np.average(each["Deep"].times, weights=each["Deep"].weights) for each in (parts, *right)
+    )
+    assert there == pytest.approx(back, rel=0.05) and late > 1.2 * back
+
+
+def balance(aquifer, run, **options):
+    """The table of the wells, and the codes of the doubts about its balance."""
+    wells, found = doubted(datakde.fit_by, run, "well", model=aquifer.path, **options)
+    return wells.table(), [code for code, words in found.items() if " pumps " in words]
+
+
+def test_the_flow_is_that_of_the_group_that_is_kept(plain, run):
+    west, east = (plain.on_land(where=side) for side in (plain.column < 5, plain.column >= 5))
+    table, codes = balance(plain, plain.track("halves", west, more=[east]), group=2)
+    assert codes == ["particles-left-out"]
+    whole = datakde.read_by(run, "well", model=plain.path).values()
+    in_east = [w.weights[plain.column[w.particles["start-cell"] - 1] >= 5].sum() for w in whole]
+    assert table["flow"] == pytest.approx(in_east)
+    assert table["share"] == pytest.approx(np.divide(in_east, [w.released for w in whole]))
+
+
+def test_groups_that_repeat_the_cells_each_stand_for_all_the_water(plain, run):
+    twice = plain.track("twice", plain.on_land(1), more=[plain.on_land()])
+    (table, codes), (alone, _) = balance(plain, twice, group=2), balance(plain, run)
+    assert not codes
+    for column in "flow", "share", "q50":
+        assert table[column] == pytest.approx(alone[column])
+    with pytest.raises(ValueError, match="no particle in group 3"):
+        balance(plain, twice, group=3)
+
+
+def test_a_backward_well_with_no_particle_kept_has_no_flow(plain):
+    mill, orchard = ([p for p in plain.on_faces(3) if p[0] == layer] for layer in (2, 4))
+    run = plain.track("apart", mill, backward=True, more=[orchard])
+    table, codes = balance(plain, run, group=2)
+    assert not codes and table["flow"] == pytest.approx([0, 200])
+
+
+def test_the_flow_is_that_of_the_zone_that_is_kept(plain, tmp_path):
+    run = as_modpath(plain.track("zoned", plain.on_faces(), True), tmp_path / "run.mpend", True)
+    lines = run.read_text().splitlines()
+    lines[6::2] = [line.removesuffix("1 0") + "2 0" for line in lines[6::2]]
+    run.write_text("\n".join(lines) + "\n")
+    (first, codes), (second, _) = (balance(plain, run, zone=zone) for zone in (1, 2))
+    assert codes == ["particles-left-out"]
+    assert np.add(first["flow"], second["flow"]) == pytest.approx([150, 200])
+
+
+@pytest.mark.parametrize("name", ["flow", "Well", "boundary"])
+def test_a_joined_column_may_not_hide_one_of_the_models(plain, run, name):
+    join = {"start-cell": {"cell": [1], name: [1]}}
+    with pytest.raises(ValueError, match=rf"'{name}'.* from model= \(--model\); rename it"):
+        datakde.read(run, model=plain.path, join=join, weights="flow")
+
+
+def test_a_land_use_at_the_wrong_end_names_the_right_one(plain):
+    run = plain.track("wrong", plain.on_faces(3), backward=True)
+    join = {"start-cell": {"cell": np.arange(plain.size) + 1, "land_use": plain.land}}
+    wells = datakde.fit_by(run, "well", model=plain.path, join=join, divide=YEAR)
+    with pytest.raises(ValueError, match="end-cell in a backward"):
+        wells.forecast(2020, HISTORY, source="land_use")
+
+
+def test_one_part_tells_of_its_streamtubes(plain, run):
+    assert "with streamtubes" in repr(doubted(datakde.fit_by, run, None, model=plain.path)[0])
+
+
+@pytest.mark.parametrize("face", [0, -1])
+def test_a_losing_river_needs_a_face_too(tmp_path, face):
+    aquifer = Aquifer(tmp_path)
+    aquifer.gwf.npf.k33 = 5.0
+    beds = [((0, row, 11), 34.0, 300.0, 29.0, face) for row in range(aquifer.row.max() + 1)]
+    flopy.mf6.ModflowGwfriv(aquifer.gwf, auxiliary=["iflowface"], stress_period_data=beds)
+    solve(aquifer.gwf.simulation)
+    found = doubts(aquifer, aquifer.track("back", aquifer.on_faces(), backward=True))
+    assert list(found) == ([] if face else ["no-entry"])
+    assert all("losing rivers" in words for words in found.values())
+
+
 def test_recharge_that_is_not_on_the_top_face(tmp_path):
     aquifer = Aquifer(tmp_path, top_face=False)
     assert "IFLOWFACE" in doubts(aquifer, aquifer.track("run", aquifer.on_land()))["no-top-face"]
@@ -252,7 +345,7 @@ def test_a_river_that_feeds_the_wells(tmp_path):
     aquifer = Aquifer(tmp_path, river=True)
     run = aquifer.track("land", aquifer.on_land(3, where=aquifer.column != 6))
     assert list(found := doubts(aquifer, run)) == ["boundary-without-particles"]
-    assert "river (RIV)" in found["boundary-without-particles"]
+    assert "river or other boundary (RIV)" in found["boundary-without-particles"]
 
     # With particles on the river the water is all there, but it carries no farm's nitrate.
     join = {"start-cell": aquifer.land_uses}

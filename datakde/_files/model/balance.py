@@ -38,7 +38,8 @@ def origins(flows: Flows, screens: Index) -> Index:
     grid, rng = flows.grid, np.random.default_rng(0)
     totals = np.append(0, flows.entering)
     np.cumsum(totals, out=totals)
-    cells = rng.choice(screens, WALKS, p=flows.pumping[screens] / flows.pumping[screens].sum())
+    rates = flows.pumping[screens]
+    cells: Index = rng.choice(screens, WALKS, p=rates / rates.sum())
     walking = np.arange(WALKS)
     for _ in range(MOST_CELLS):
         here = cells[walking]
@@ -57,8 +58,8 @@ LAND = Doubt(
 )
 DRY = Doubt(
     "dry-cells",
-    "particles were lost in dry cells; release them on the water table, with DRAPE in PRT or "
-    "drape=1 in MODPATH, and in a Newton model let them DROP",
+    "some of its water falls through dry cells, and no particle sets out below them; release them "
+    "on all the land, with DRAPE in PRT or drape=1 in MODPATH, and in a Newton model let them DROP",
 )
 WEAK = Doubt(
     "weak-sinks",
@@ -77,24 +78,23 @@ def _unsampled(kind: str, under_dry: bool) -> Doubt:
     """Why no particle set out from a cell with this kind of boundary."""
     if kind == RECHARGE:
         return DRY if under_dry else LAND
-    source = "a river" if kind in ("RIV", "SFR") else "a boundary"
     return Doubt(
         "boundary-without-particles",
-        f"{source} ({kind}) feeds it, through cells with no particles; release particles there "
-        "too, or track backward",
+        f"a river or other boundary ({kind}) feeds it, through cells with no particles; release "
+        "some there too, or track backward",
     )
 
 
 def forward_causes(
-    flows: Flows, screens: Index, lack: float, sampled: Index, lost: bool
+    flows: Flows, screens: Index, lack: float, sampled: Index
 ) -> list[Doubt]:
     """Why the well in these cells has a `lack`, as a share of its water.
 
-    Particles set out from the cells `sampled`, and `lost` says whether some did not.
+    Particles set out from the cells `sampled`.
     """
     cells = origins(flows, screens)
     cells = cells[~np.isin(cells, sampled)]
-    under_dry = lost & (cells >= flows.grid.stacks)  # the recharge fell through the top layer
+    under_dry = cells >= flows.grid.stacks  # the recharge fell through the top layer
     causes = Counter(map(_unsampled, flows.boundaries(cells), under_dry))
     notable = [cause for cause, count in causes.most_common() if count > NOTABLE * WALKS]
     is_weak = any(pumped_share(flows, cell) < 0.9999 for cell in screens)  # any leak will do
@@ -120,6 +120,7 @@ def astray(flows: Flows, end: Index, weights: Array) -> Iterator[Doubt]:
         yield Doubt(
             "no-entry",
             "the particles trace the wells' water to cells where less than that enters, so their "
-            "ages are wrong; see that the flow was reversed, that no zone stops them, and that "
-            "recharge is assigned to the top face; if it falls through dry cells, track forward",
+            "ages are wrong; give recharge, losing rivers and injection wells an IFLOWFACE (IFACE "
+            "in MODPATH), and see that the flow was reversed and no zone stops them; under dry "
+            "cells, track forward",
         )

@@ -13,20 +13,20 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._doubts import Doubt
-from ..join import Join, read_joins
+from ..join import Join
 from ..kinds import Dialect
 from .balance import FACES, NOTABLE, WEAK, allowance, astray, forward_causes
 from .flows import RECHARGE, Flows
 from .folder import Folder
 from .weights import backward_weights, forward_weights
 from ..parts import Reading
-from ..selection import select
-from ..simulators.endpoints import REASONS, Endpoints, Fate, key_name
+from ..selection import choose, select
+from ..simulators.endpoints import Endpoints, Fate, key_name
 from ..tables.source import option, quoted
 from ..tables.text import Request
 
 # %% auto #0
-__all__ = ['OFF_TOP', 'SUNKEN', 'INSIDE', 'UNSTEADY', 'MODEL_KEYS', 'NEAR_TOP', 'select_in_model']
+__all__ = ['OFF_TOP', 'SUNKEN', 'INSIDE', 'LEFT_OUT', 'UNSTEADY', 'MODEL_KEYS', 'NEAR_TOP', 'select_in_model']
 
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #94295c39
 OFF_TOP = Doubt(
@@ -44,6 +44,11 @@ INSIDE = Doubt(
     "inside-cell",
     "particles start inside a well's cell, so they get equal shares of its water, which is right "
     "only if they fill it evenly; release them on its faces",
+)
+LEFT_OUT = Doubt(
+    "particles-left-out",
+    "others were left out, so the ages are of only part of its water; for all, give no "
+    "group or zone, and see that none is stranded",
 )
 UNSTEADY = Doubt(
     "unsteady-flow",
@@ -69,14 +74,13 @@ class _Run:
         self.start, self.end = cells = np.array([start, end], dtype=np.intp) - 1
         self.xy = x + 1j * y
         self.arrived = ((ends.fates == Fate.ARRIVED) & ~ends.never)[released]
-        unlisted = ends.left_out.get(REASONS[Fate.UNRELEASED], 0)  # MODPATH gives those no row
-        self.some_lost = self.arrived.sum() < len(released) + unlisted
 
         try:
             self.flows = Flows(Folder(model), ends.released.min(initial=np.inf))
         except ImportError:
-            advice = 'run pip install ".[modflow]" in the checkout'
-            raise ValueError(f"a flow model needs flopy: {advice}") from None
+            raise ValueError(
+                'a flow model needs flopy: run pip install ".[modflow]" in the checkout'
+            ) from None
         except ValueError:
             raise
         except Exception as error:  # flopy has errors of many kinds
@@ -89,58 +93,65 @@ class _Run:
                 f"{ends.file} has cells that this model lacks; give as {option('model')} the "
                 "flow model in which the particles were tracked"
             )
-        self.backward = ends.backward
-        if ends.backward is None:
-            self.backward = bool(np.count_nonzero(self.flows.pumping[self.start]) > len(start) / 2)
+        at_wells = np.count_nonzero(self.flows.pumping[self.start]) > len(start) / 2
+        self.backward = bool(at_wells) if ends.backward is None else ends.backward
 
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #8213ac7e
 NEAR_TOP = 0.1  # of the water's depth in a cell
 
 
-def _weights(run: _Run) -> tuple[Array, list[Doubt]]:
-    """The flow of each particle, and a doubt if they do not start where that water is."""
-    flows = run.flows
+def _weights(run: _Run, among: Any) -> tuple[Array, list[Doubt]]:
+    """The flow of each of these particles, and a doubt if they do not start where that water is."""
+    flows, start, z = run.flows, run.start[among], run.z[among]
     if run.backward:
-        weights, inside = backward_weights(flows, run.start, run.xy, run.z)
+        weights, inside = backward_weights(flows, start, run.xy[among], z)
         return weights, [INSIDE] if inside else []
-    weights, cells = forward_weights(flows, run.start), flows.first_wet[run.start]
+    weights, cells = forward_weights(flows, start), flows.first_wet[start]
     top, bottom = flows.water_top[cells], flows.grid.bottom[cells]
-    sunken = (top - run.z > NEAR_TOP * (top - bottom)) & (flows.boundaries(cells) == RECHARGE)
+    sunken = (top - z > NEAR_TOP * (top - bottom)) & (flows.boundaries(cells) == RECHARGE)
     sunken &= cells + flows.grid.stacks < flows.grid.size  # in the lowest layer, depth is no matter
     return weights, [SUNKEN] if weights[sunken].sum() > weights.sum() / 2 else []
 
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #1efcac21
-def _balance(run: _Run, weights: Array, wells: dict[int, str]) -> tuple[Any, list[Doubt]]:
-    """The flow and the pumping of the wells in these cells, by name, and the causes of any gap."""
+def _balance(run: _Run, weights: Array, kept: Array, wells: dict[int, str]) -> Any:
+    """The flow and the pumping of the wells in these cells, by name, and the causes of any gap.
+
+    `weights` are those of the whole run, and `kept` those of the fit, with 0 for the others.
+    """
     flows, screens = run.flows, np.array(list(wells))
     names, of_screen = np.unique(list(wells.values()), return_inverse=True)
-    pumped: Any = np.bincount(of_screen, flows.pumping[screens])
     cells = run.start if run.backward else np.where(run.arrived, run.end, flows.grid.size)
-    brought, squares = (
-        np.bincount(of_screen, np.bincount(cells, values, flows.grid.size)[screens])
-        for values in (weights, weights**2)
+    sums = [np.bincount(cells, each, flows.grid.size)[screens] for each in (weights, kept, kept**2)]
+    pumping = flows.pumping[screens]
+    pumped: Any
+    in_all, brought, squares, pumped, passed = (
+        np.bincount(of_screen, each) for each in (*sums, pumping, np.where(sums[0], 0, pumping))
     )
     balance = dict(zip(names.tolist(), np.transpose([brought, pumped]).tolist(), strict=True))
     # One typical particle is added to each well's own, for a well that has none.
     typical = np.average(weights, weights=weights)
-    weight = 0 if run.backward else (squares + typical**2) / (brought + typical)
-    gaps = np.abs(brought - pumped) / allowance(pumped, weight)
+    allowed = allowance(pumped, 0 if run.backward else (squares + typical**2) / (brought + typical))
+    gaps = np.maximum(abs(brought - pumped), passed) / allowed
+    gaps[(brought == 0) & (in_all > 0)] = 0
     worst, count = np.argmax(gaps), np.sum(gaps > 1)
     if not count:
         return balance, []
 
-    if run.backward:
+    lack = pumped[worst] - brought[worst]
+    if in_all[worst] - brought[worst] > NOTABLE * pumped[worst]:
+        causes = [LEFT_OUT]
+    elif run.backward:
         causes = [FACES]
-    elif brought[worst] > pumped[worst]:
+    elif lack <= allowed[worst]:
         causes = [WEAK]
     else:
         sampled = flows.first_wet[run.start[flows.first_wet[run.end] == run.end]]
-        lack = 1 - brought[worst] / pumped[worst]
-        causes = forward_causes(flows, screens[of_screen == worst], lack, sampled, run.some_lost)
+        causes = forward_causes(flows, screens[of_screen == worst], lack / pumped[worst], sampled)
     others = f", the worst of {count:,}," if count > 1 else ""
+    missed = ", and none to some of its cells" if passed[worst] and brought[worst] else ""
     facts = (
         f"well {quoted(str(names[worst]))}{others} pumps {pumped[worst]:.4g}, but its particles "
-        f"bring {brought[worst]:.4g}: "
+        f"bring {brought[worst]:.4g}{missed}: "
     )
     return balance, [replace(cause, words=facts + cause.words) for cause in causes]
 
@@ -150,13 +161,21 @@ def select_in_model(
 ) -> Reading:
     """What `select` gives, with the wells, weights and doubts of the option `model`."""
     run = _Run(ends, model)
-    flows, (weights, doubts) = run.flows, _weights(run)
+    flows, (weights, doubts) = run.flows, _weights(run, ...)
     if not weights.any():
         raise ValueError(
             f"no particle of {ends.file} stands for any water; release them where water enters "
             "the model, with DRAPE if its top is dry, or track backward from just inside the "
             "faces of the cells of wells that pump"
         )
+    flow = np.zeros(len(ends.fates))
+    flow[run.released] = weights
+    if request.group is not None:
+        group = choose(ends, replace(request, zone=None), None)[1]
+        flow[group], doubts = _weights(run, group[run.released])
+        others = run.released & ~group
+        flow[others] = (weights.sum() - flow[group].sum()) / max(others.sum(), 1)
+    kept = choose(ends, request, None)[0].kept
     if ends.backward is None and flows.off_top > NOTABLE:  # only PRT does not give its direction
         doubts.append(OFF_TOP)
     wells, entry, at_well, at_entry = flows.wells, run.start, "end-cell", "start-cell"
@@ -165,20 +184,19 @@ def select_in_model(
         wells = {cell: name for cell, name in wells.items() if name in tracked}
         entry, at_well, at_entry = run.end, at_entry, at_well
         doubts += astray(flows, entry[run.arrived], weights[run.arrived])
-    balance, causes = _balance(run, weights, wells)
+    balance, causes = _balance(run, weights, np.where(kept, flow, 0)[run.released], wells)
     doubts += [UNSTEADY] if flows.change > NOTABLE else causes
-    by_well = key_name(request.by) == "well"
-    if by_well and not any(brought for brought, _ in balance.values()):
+    if key_name(request.by) != "well":
+        balance = {}
+    elif kept.any() and not any(brought for brought, _ in balance.values()):
         reasons = "".join(f"; {doubt.words}" for doubt in doubts)
-        raise ValueError(f"no particle of {ends.file} reaches a well of this model{reasons}")
+        raise ValueError(f"no particle kept from {ends.file} reaches a well of this model{reasons}")
 
     entry = np.unique(entry)
     tables = {
         at_well: {"cell": np.add(list(wells), 1), "well": list(wells.values())},
         at_entry: {"cell": entry + 1, "boundary": flows.boundaries(entry)},
     }
-    flow = np.zeros(len(ends.fates))
-    flow[run.released] = weights
     ends = replace(
         ends,
         keys={**ends.keys, "flow": [flow]},
@@ -187,7 +205,7 @@ def select_in_model(
         doubts=(*ends.doubts, *doubts),
         top_cells={at_entry: (ends.keys[at_entry][0] - 1) % flows.grid.stacks + 1},
     )
-    if request.weights == "flow":
+    if key_name(request.weights) == "flow":
         request = replace(request, weights=None)
-    reading = select(ends, request, [*read_joins(tables, Dialect()), *joins])
-    return replace(reading, balance=balance if by_well else {})
+    own = [Join.of(key, table, Dialect(), option("model")) for key, table in tables.items()]
+    return replace(select(ends, request, [*own, *joins]), balance=balance)
