@@ -46,7 +46,8 @@ class Mixture:
             example = _keys_of(arrivals, order[np.argmax((codes < 0) & ~moving)])
             raise ValueError(
                 f"{quoted(source)} is missing for {counted(count, 'particle')}, such as one with "
-                f"{example}; give each a row in the joined table, and a value in that column"
+                f"{example}; join by start-cell in a forward run or end-cell in a backward one, "
+                "with a value for each cell"
             )
         last_of_age = np.append(np.diff(arrivals.times[order]) > 0, True)
         return cls(sources, codes, weights[order] / weights.sum(), last_of_age)

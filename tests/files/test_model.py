@@ -325,12 +325,15 @@ def test_one_part_tells_of_its_streamtubes(plain, run):
 def test_a_losing_river_needs_a_face_too(tmp_path, face):
     aquifer = Aquifer(tmp_path)
     aquifer.gwf.npf.k33 = 5.0
-    beds = [((0, row, 11), 34.0, 300.0, 29.0, face) for row in range(aquifer.row.max() + 1)]
+    beds = [((0, row, 11), 36.0, 10.0, 29.0, face) for row in range(aquifer.row.max() + 1)]
     flopy.mf6.ModflowGwfriv(aquifer.gwf, auxiliary=["iflowface"], stress_period_data=beds)
     solve(aquifer.gwf.simulation)
-    found = doubts(aquifer, aquifer.track("back", aquifer.on_faces(), backward=True))
-    assert list(found) == ([] if face else ["no-entry"])
-    assert all("losing rivers" in words for words in found.values())
+    run = aquifer.track("back", aquifer.on_faces(), backward=True)
+    parts, found = doubted(datakde.read_by, run, "well", model=aquifer.path)
+    assert list(found) == ([] if face else ["no-top-face"])
+    well = parts["Old Orchard"]
+    from_river = np.average(well.particles["boundary"] == "RIV", weights=well.weights)
+    assert from_river == pytest.approx(0.48 if face else 0.25, abs=0.03)
 
 
 def test_recharge_that_is_not_on_the_top_face(tmp_path):
@@ -377,7 +380,9 @@ def test_particles_that_do_not_start_where_the_water_enters(plain):
         (k, place, plain.outline(place).mean(), 27.5 - 5 * k) for _, k, place, _ in plain.screens()
     ]
     assert list(doubts(plain, plain.track("inside", inside, backward=True))) == ["inside-cell"]
-    assert "no-entry" in doubts(plain, plain.track("unreversed", plain.on_faces(2)))
+    assert (
+        "losing rivers" in doubts(plain, plain.track("unreversed", plain.on_faces(2)))["no-entry"]
+    )
 
 
 def test_a_run_that_stopped_early(plain):

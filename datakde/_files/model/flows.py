@@ -31,7 +31,7 @@ class _Step:
         self.inflows = {RECHARGE: np.zeros(size)}
         self.net, self.stored, self.pumping = np.zeros((3, size))
         self.across = 0  # the number of the record with the flows between cells, which is large
-        self.recharge = self.off_top = 0.0  # in all, and what is not assigned to the top face
+        self.recharge = self.off_top = 0.0  # with losing rivers; what is not on the top face
         self.screens: list[Any] = []  # each well package's header, and the rows that take water
         for index in np.flatnonzero(budget.recordarray["totim"] == time):
             header = budget.recordarray[index]
@@ -47,10 +47,11 @@ class _Step:
     def _add_list(self, term: str, header: Any, rows: Any) -> None:
         flows = np.bincount(rows["node"] - 1, rows["q"], len(self.net))
         self.net += flows
-        if "RCH" in term:
+        if "RCH" in term or term == "RIV":
             faces = rows["IFLOWFACE"] if "IFLOWFACE" in rows.dtype.names else 0
-            self.recharge += flows.sum()
-            self.off_top += np.sum(rows["q"], where=faces != _TOP_FACE)
+            inflow = rows["q"].clip(min=0)
+            self.recharge += inflow.sum()
+            self.off_top += inflow.sum(where=faces != _TOP_FACE)
         if "RCH" in term or term in ("EVT", "EVTA", "UZF-GWET"):
             self.inflows[RECHARGE] += flows
         elif (flows > 0).any():

@@ -31,9 +31,9 @@ __all__ = ['OFF_TOP', 'SUNKEN', 'INSIDE', 'LEFT_OUT', 'UNSTEADY', 'MODEL_KEYS', 
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #94295c39
 OFF_TOP = Doubt(
     "no-top-face",
-    "the model's recharge is not assigned to the top face, so the ages can be several times too "
-    "old; give each recharge package the auxiliary variable IFLOWFACE, with the value -1, and "
-    "run the flow model and PRT again",
+    "the model's recharge, or the water of a losing river, is not assigned to the top face, so the "
+    "ages can be several times too old; give each recharge and RIV package the auxiliary variable "
+    "IFLOWFACE, with the value -1, and run the flow model and PRT again",
 )
 SUNKEN = Doubt(
     "below-water-table",
