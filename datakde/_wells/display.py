@@ -112,4 +112,5 @@ def first_notes(notes: list[str]) -> list[str]:
 
 def caption(fits: Fits) -> str:
     """The parts, what became of the particles, and what the reader assumed."""
-    return "; ".join(filter(None, [heading(fits), fits.intake.report(), *first_notes(fits.intake.notes)]))
+    facts = heading(fits), fits.intake.report(), *first_notes(fits.intake.notes)
+    return "; ".join(filter(None, facts))

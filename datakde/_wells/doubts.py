@@ -51,12 +51,12 @@ def assumptions(
             "divide=365.25 (--divide 365.25)",
         )
     if not intake.weighted and not intake.of_curves:
-        noun, way_out = "row", f"name a column of flows with {option('weights')}"
-        if intake.release_times:
-            noun = "particle"
-            way_out = f"add a table with {option('join')}, and {way_out}"
-        words = f"each {noun} is taken for the same flow of water; if it is not, {way_out}"
-        yield Doubt("equal-flows", words)
+        yield Doubt(
+            "equal-flows",
+            "each row or each particle is taken for the same flow of water; if it is not, name a "
+            f"column of flows with {option('weights')}; a tracker's particles get one from "
+            f"{option('model')} or {option('join')}",
+        )
     yield from water_left_out(intake.lost)
     if len(intake.release_times) > 1:
         yield Doubt(

@@ -137,21 +137,21 @@ def _balance(run: _Run, weights: Array, kept: Array, wells: dict[int, str]) -> A
     if not count:
         return balance, []
 
-    lack = pumped[worst] - brought[worst]
-    if in_all[worst] - brought[worst] > NOTABLE * pumped[worst]:
+    rate, flow = pumped[worst], brought[worst]
+    if in_all[worst] - flow > NOTABLE * rate:
         causes = [LEFT_OUT]
     elif run.backward:
         causes = [FACES]
-    elif lack <= allowed[worst]:
+    elif rate - flow <= allowed[worst]:
         causes = [WEAK]
     else:
         sampled = flows.first_wet[run.start[flows.first_wet[run.end] == run.end]]
-        causes = forward_causes(flows, screens[of_screen == worst], lack / pumped[worst], sampled)
+        causes = forward_causes(flows, screens[of_screen == worst], 1 - flow / rate, sampled)
     others = f", the worst of {count:,}," if count > 1 else ""
-    missed = ", and none to some of its cells" if passed[worst] and brought[worst] else ""
+    missed = ", and none to some of its cells" if passed[worst] and flow else ""
     facts = (
-        f"well {quoted(str(names[worst]))}{others} pumps {pumped[worst]:.4g}, but its particles "
-        f"bring {brought[worst]:.4g}{missed}: "
+        f"well {quoted(str(names[worst]))}{others} pumps {rate:.4g}, but its particles "
+        f"bring {flow:.4g}{missed}: "
     )
     return balance, [replace(cause, words=facts + cause.words) for cause in causes]
 
@@ -161,7 +161,8 @@ def select_in_model(
 ) -> Reading:
     """What `select` gives, with the wells, weights and doubts of the option `model`."""
     run = _Run(ends, model)
-    flows, (weights, doubts) = run.flows, _weights(run, ...)
+    flows = run.flows
+    weights, doubts = _weights(run, ...)
     if not weights.any():
         raise ValueError(
             f"no particle of {ends.file} stands for any water; release them where water enters "
