@@ -94,7 +94,8 @@ def tubes_of(sample: Sample) -> Tubes | None:
     if not len(x):
         return Tubes(unmoved, 1.0, NO_COUNTS)
 
-    y, order = np.log(x) if is_time else x, x.argsort()
+    shift = in_sink.mean() * np.median(x)
+    y, order = np.log(x + shift) if is_time else x, x.argsort()
     rows = find_rows(positions)
     ends = row_ends(rows)
     slopes = with_guesses(slopes_of(y, rows, ends), y, rows, ends)
@@ -102,7 +103,8 @@ def tubes_of(sample: Sample) -> Tubes | None:
     def points(start: int) -> Counts:
         block = order[start : start + BLOCK]
         across = offsets(slopes[:, block], start + np.arange(len(block)))
-        t = x[block, None] * np.exp(across) if is_time else x[block, None] + across
+        own = x[block, None]
+        t = (own + shift) * np.exp(across) - shift if is_time else own + across
         return Counts.of(t.ravel(), weights[block].repeat(2 * PAIRS))
 
     shares = weights / weights.sum()

@@ -252,3 +252,10 @@ def test_any_lattice_gives_a_law_that_follows_its_particles(
     below = (times <= arrived[:, None]) @ weights / weights.sum()
     distance, bare_distance = (np.abs(each.cdf(arrived) - below).max() for each in (d, bare))
     assert distance < bare_distance + bare.summary()["effective_size"] ** -0.5 / 2
+
+
+def test_times_that_fall_to_a_sink_get_no_false_peak():
+    places = square(20)
+    times = np.maximum(places[:, 0] - 0.05, 0)  # the first row starts in the sink
+    d = datakde.fit(times, positions=places, support=(0, None), atoms=[0])
+    assert np.allclose(d.pdf(np.linspace(0.005, 0.2, 100)), 1, atol=0.15)
