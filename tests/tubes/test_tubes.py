@@ -254,8 +254,9 @@ def test_any_lattice_gives_a_law_that_follows_its_particles(
     assert distance < bare_distance + bare.summary()["effective_size"] ** -0.5 / 2
 
 
-def test_times_that_fall_to_a_sink_get_no_false_peak():
+def test_the_first_tubes_reach_toward_a_sink():
     places = square(20)
-    times = np.maximum(places[:, 0] - 0.05, 0)  # the first row starts in the sink
-    d = datakde.fit(times, positions=places, support=(0, None), atoms=[0])
-    assert np.allclose(d.pdf(np.linspace(0.005, 0.2, 100)), 1, atol=0.15)
+    times = np.maximum(places[:, 0] - 0.1, 0)  # two rows start in the sink
+    points = tubes_of(Sample.of(times, positions=places)).points.x
+    first = times[times > 0].min()  # its tube truly holds the times from 0 to twice this
+    assert points[points > 0].min() < 0.45 * first
