@@ -164,6 +164,31 @@ def test_what_may_be_misread_draws_a_warning(text, start, code):
     assert codes(text, start=start) == [code]
 
 
+@pytest.mark.parametrize("step", [10, 60, 900])
+@pytest.mark.parametrize("spelling", ["%H%M", "%H.%M", "%H%M%S", "%j%H%M", "%y%m%d%H%M%S"])
+def test_a_clock_with_no_colons_draws_a_warning(spelling, step):
+    start, seconds = datetime(2026, 6, 1, 9, 30), np.arange(0, 9000, step)
+    packed = log("time,cond", "{t:" + spelling + "},1.5", start, seconds)
+    assert codes(packed, start=float(start.strftime(spelling))) == ["packed-clock"]
+
+    advised = read(log("time,cond", "{t:%H:%M:%S},1.5", start, seconds), start="09:30")
+    assert advised.whole.times.tolist() == seconds.tolist() and not advised.doubts
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        [0, 5, 10, 20, 30, 50, 100, 150, 200, 250, 300, 400, 500, 1000],
+        [0.1, 0.25, 0.5, 1, 1.25, 1.5, 2, 2.5, 3, 4, 6],
+        np.arange(0, 3000, 10),
+        np.arange(0, 3000, 50),
+        np.arange(55),
+    ],
+)
+def test_plain_numbers_are_not_taken_for_such_a_clock(times):
+    assert not codes("time,cond\n" + "".join(f"{t},1.5\n" for t in times))
+
+
 @pytest.mark.parametrize(
     ("text", "start", "cause"),
     [

@@ -21,7 +21,7 @@ from .table import Columns, Kinds, Table, coded, find, listing
 from .text import Request
 
 # %% auto #0
-__all__ = ['DAY', 'FAR', 'LATE', 'stamps_in', 'on_the_clock']
+__all__ = ['DAY', 'FAR', 'SKIPPED', 'FEWEST_STEPS', 'LATE', 'stamps_in', 'on_the_clock']
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #67eb19a3
 def _letter(cells: Sequence[str]) -> str:
@@ -142,11 +142,31 @@ def _stamp_times(found: Columns, stamp: range, start: str | None, omit: bool) ->
     )
     return times
 
+# %% ../../../nbs/internals/files/tables/11_clocks.ipynb #9c303eaa
+SKIPPED = 40  # the values from 60 to 99
+FEWEST_STEPS = 5  # short ones after a jump; round times such as 1, 1.25, 1.5 and 2 give fewer
+
+
+def _counts_to_sixty(times: Array) -> bool:
+    """Whether the times look like those of a clock with no colons."""
+    for scale in (100, 1, 0.01):  # brings the minutes of 9.30, 930 or 93000 to the last two digits
+        digits = np.unique(np.floor(scale * times[np.isfinite(times)] + 1e-6))
+        later = digits[digits // 100 > digits[:1] // 100]
+        if np.all(digits % 100 < 60) and np.sum(np.diff(later) < SKIPPED) >= FEWEST_STEPS:
+            return True
+    return False
+
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #ce414444
 LATE = 20  # times their span: readings that begin so late may not count from the injection
 
 
 def _counted_from(found: Columns, start: float | None, has_inlet: bool) -> Array:
+    if _counts_to_sixty(found.of("number")):
+        words = (
+            "the times skip from 59 to 100, as on a clock with no colons, but are read as plain "
+            "numbers; if 930 or 9.30 means 09:30, write it so, or give the time since the injection"
+        )
+        found.doubts.append(Doubt("packed-clock", words))
     times = found.of("number") - (start or 0)
     first, last = np.fmin.reduce(times, initial=np.inf), np.fmax.reduce(times, initial=-np.inf)
     if not has_inlet and first > LATE * (last - first) > 0:
