@@ -253,6 +253,18 @@ def test_the_foot_of_the_front_is_not_taken_for_a_background():
         fit_curve(t, LAW.pdf(t), background="auto")
 
 
+@pytest.mark.parametrize("count", [20, 60, 300])
+@pytest.mark.parametrize("first", [45, 55, 70])
+def test_a_step_first_read_on_its_front_shows_no_background(first, count):
+    law, t = stats.lognorm(0.4, scale=60), np.linspace(first, 250, count)
+    readings = 10 + 5 * law.cdf(t) + np.random.default_rng(0).normal(0, 0.03, count)
+    with pytest.raises(ValueError, match="give it as a number"):
+        fit_curve(t, readings, injection=np.inf, background="auto")
+    with pytest.warns(datakde.DatakdeWarning, match="there at the first reading"):
+        advised = fit_curve(t, readings, injection=np.inf, background=10)
+    assert advised.cdf(t[1]) == pytest.approx(law.cdf(t[1]), abs=0.02)
+
+
 @settings(max_examples=6)
 @given(seed=st.integers(0, 10**6), n=st.integers(5, 20), length=st.sampled_from([0.01, 3, np.inf]))
 def test_any_readings_give_a_density(seed, n, length):

@@ -27,7 +27,7 @@ def guesses(readings: Readings) -> Iterator[Doubt]:
     if readings.before > NOTABLE:
         words = (
             f"the tracer was there at the first reading: {readings.before:.1%} of the curve, "
-            f"before {first:g}, is a guess"
+            f"before {first:g}, is a guess; if that reading is a background, give `background`"
         )
         yield Doubt("front-guessed", words, readings.before)
     if readings.after > NOTABLE:

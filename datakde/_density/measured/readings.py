@@ -18,8 +18,8 @@ from ..._doubts import Doubt
 from ..._tracer.injection import BEGUN, Injection
 
 # %% auto #0
-__all__ = ['GAP_CODES', 'STEADY_CLIMB', 'LEAST_CLIMB', 'FEWEST_QUIET', 'WIDE', 'MOST_KEPT', 'ENDED', 'checked', 'baseline',
-           'background_of', 'check_wet', 'injection_of', 'without_background', 'Readings']
+__all__ = ['GAP_CODES', 'STEADY_CLIMB', 'LEAST_CLIMB', 'LEAST_WAIT', 'FEWEST_QUIET', 'WIDE', 'MOST_KEPT', 'ENDED', 'checked',
+           'baseline', 'background_of', 'check_wet', 'injection_of', 'without_background', 'Readings']
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #0afbcf2b
 GAP_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
@@ -44,6 +44,7 @@ def checked(times: ArrayLike, concentrations: ArrayLike, noun: str) -> tuple[Arr
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #a9e6e4d6
 STEADY_CLIMB = 0.8  # a correlation with time, which noise seldom reaches
 LEAST_CLIMB = 0.01  # of the peak, since the injection
+LEAST_WAIT = 0.4  # of the climb from a tenth to a half; a straight front gives a quarter
 
 
 def _climbing(times: Array, rise: Array) -> bool:
@@ -60,8 +61,12 @@ def baseline(times: Array, values: Array) -> Array:
     """The readings before the tracer came, if there are any."""
     rise = (values - values[0]) / (np.ptp(values) or 1)
     # Look back from half of the peak, since noise alone may pass a tenth of it.
-    (low,) = np.nonzero(rise[: np.argmax(rise > 1 / 2)] < BEGUN)
+    half = np.argmax(rise > 1 / 2)
+    (low,) = np.nonzero(rise[:half] < BEGUN)
     quiet = low.max(initial=-1) + 1
+    wait, climb = times[quiet - 1] - times[0], times[half] - times[quiet]
+    if times[0] > 0 and wait < LEAST_WAIT * climb:
+        return values[:0]
     count = max(quiet // 2, min(np.searchsorted(times, 0), quiet))
     return values[:0] if _climbing(times[:count], rise[:count]) else values[:count]
 
