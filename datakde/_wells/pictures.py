@@ -211,7 +211,9 @@ def _draw_forecast(ax: Axes, forecast: Forecast, colors: Mapping[str, Any]) -> N
         ax.set_ylim(min(outputs.min(), 0), 1.5 * outputs.max())
         highest = np.argmax([history.values.max() for history in histories]) if named else 0
         labels[highest] += f", off the scale at up to {highest_input:.4g}"
-    for text in ax.legend(entering[: len(labels)], labels, loc="upper left").get_texts():
+    handles = entering[: len(labels)]
+    legend = ax.legend(handles, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    for text in legend.get_texts():
         text.set_parse_math(False)
     quantity = "concentration" if by_source else histories[0].name
     ax.set_ylabel(plain(quantity, 40), parse_math=False)
