@@ -6,14 +6,13 @@
 from __future__ import annotations
 
 import os
-import re
 from functools import lru_cache
 from typing import Any
 
 import ipywidgets
 
 from .._files.read import DIALECT_OPTIONS, Choices, choices
-from .._files.tables.source import open_bytes
+from .._files.tables.source import SPELLING, as_argument, open_bytes
 from .controls import NewSample, column, control, show, text_box, tick_box, uploaded
 from datakde._widgets.datasets import (
     Dataset,
@@ -38,8 +37,6 @@ _MENUS = {  # the label, and what leaving it alone means
     "censored": ("Censored", "none"),
     "upper": ("Upper ends", "none"),
 }
-# An option in a message, such as: decimal=',' (--decimal ',')
-_OPTION = re.compile(r"(?P<name>\w+)=(?P<value>'[^']*')? \(--[\w-]+(?: '[^']*')?\)")
 
 
 class ReadingOptions:
@@ -80,19 +77,15 @@ class ReadingOptions:
         chosen = {name: menu.value for name, menu in self.menus.items() if menu.index}
         return chosen | self.dialect() | ({"nan_policy": "omit"} if self.omit.value else {})
 
-    def reworded(self, text: str) -> str:
-        """The text, with each option of `read` replaced by the label of its control."""
+    def spelling(self, name: str, value: str | None) -> str:
+        """An option of `read` by the label of its control, if it has one."""
         controls = self.menus | self.boxes
-
-        def control_for(option: re.Match[str]) -> str:
-            if option["name"] == "nan_policy":
-                return f"the checkbox “{self.omit.description}”"
-            if option["name"] not in controls:
-                return option[0]
-            label = f"“{controls[option['name']].description}”"
-            return f"{option['value']} under {label}" if option["value"] else label
-
-        return _OPTION.sub(control_for, text)
+        if name == "nan_policy":
+            return f"the checkbox “{self.omit.description}”"
+        if name not in controls:
+            return as_argument(name, value)
+        label = f"“{controls[name].description}”"
+        return label if value is None else f"{value!r} under {label}"
 
 # %% ../../nbs/internals/widgets/05_chooser.ipynb #52034883
 SIZES = [step * 10**power for power in range(1, 6) for step in (1, 2, 5)] + [10**6]
@@ -154,11 +147,9 @@ class DataPanel(Panel):
     def start_on(self, dataset: Dataset) -> None:
         """Set the other controls to suit a new source."""
 
-    def reworded(self, text: str) -> str:
-        return self.reading.reworded(text)
-
     def _read_file(self) -> None:
         reading, undecided = self.reading, False
+        before = SPELLING.set(reading.spelling)
         try:
             found = choices(file_source(*self._file), **reading.dialect())
             reading.offer(found)
@@ -172,6 +163,8 @@ class DataPanel(Panel):
                 raise NeedsChoice(request) from None
             reading.more.selected_index = 0
             raise
+        finally:
+            SPELLING.reset(before)
 
     def _list_sources(self) -> None:
         """Fill the menu, and choose its first source."""

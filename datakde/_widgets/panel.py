@@ -68,10 +68,6 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
     def move(self) -> None:
         """Bring up to date whatever follows the main slider, besides the lines."""
 
-    def reworded(self, text: str) -> str:
-        """A message of the library, as a user of the controls should read it."""
-        return text
-
     def watch(self, *controls: Any) -> None:
         for each in controls:
             is_slider = hasattr(each, "orientation")
@@ -126,7 +122,7 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
             self._tell("status", words, drawn=True)
 
     def _tell(self, role: str, texts: list[str], drawn: bool = False) -> None:
-        lines = "".join(f"<p>{escape(self.reworded(text))}</p>" for text in dict.fromkeys(texts))
+        lines = "".join(f"<p>{escape(text)}</p>" for text in dict.fromkeys(texts))
         self.message.value = lines and f'<div role="{role}">{lines}</div>'
         self.drawn = drawn
         show(self.picture, drawn)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import html
+import io
 from unittest.mock import patch
 
 import numpy as np
@@ -46,6 +47,14 @@ def test_advice_names_a_control_and_no_argument(content, advice):
     explorer = widgets.explore(X)
     upload(explorer, "a.csv", content)
     assert advice in explorer.message.value and "--" not in explorer.message.value
+    with pytest.raises(ValueError, match="--"):  # outside the widget, the argument is named
+        datakde.read(io.StringIO(content))
+
+
+def test_a_cell_that_reads_like_an_option_is_quoted_as_it_is():
+    explorer = widgets.explore(X)
+    upload(explorer, "a.csv", "days\n1\n2\n3\nzone= (--zone)\n")
+    assert "zone= (--zone)" in explorer.message.value
 
 
 def test_the_menus_follow_the_file():

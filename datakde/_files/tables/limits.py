@@ -16,7 +16,7 @@ from ..._doubts import Doubt
 from .numerals import to_number
 from .remarks import names_detection, side_of
 from .source import option, quoted
-from .table import OMIT, Cells, Columns, coded
+from .table import Cells, Columns, coded, way_to_omit
 
 # %% auto #0
 __all__ = ['MOSTLY', 'FAR_BELOW', 'allow_missing', 'signed_ends', 'paired_ends', 'limit_in', 'laboratory_ends', 'mostly_above']
@@ -25,7 +25,7 @@ __all__ = ['MOSTLY', 'FAR_BELOW', 'allow_missing', 'signed_ends', 'paired_ends',
 def allow_missing(found: Columns, missing: Mask, what: str, omit: bool) -> None:
     """Raise at a missing value, unless such rows are to be left out."""
     if not omit:
-        found.refuse(missing, f"{what} is missing; {OMIT}")
+        found.refuse(missing, f"{what} is missing; {way_to_omit()}")
 
 # %% ../../../nbs/internals/files/tables/09_limits.ipynb #ea43e503
 def signed_ends(values: Array, sides: Cells) -> tuple[Array, Array]:

@@ -16,12 +16,14 @@ import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import IO, Any, TypeAlias, cast
 
 # %% auto #0
-__all__ = ['LONGEST_LINE', 'FREE_UNPACKING', 'LARGEST_EXPANSION', 'Source', 'check_unpacked_size', 'option', 'quoted',
-           'normal_name', 'name_of', 'open_bytes', 'peek', 'detect_encoding', 'Block', 'Text', 'open_text']
+__all__ = ['LONGEST_LINE', 'FREE_UNPACKING', 'LARGEST_EXPANSION', 'SPELLING', 'Source', 'check_unpacked_size', 'as_argument',
+           'option', 'quoted', 'normal_name', 'name_of', 'open_bytes', 'peek', 'detect_encoding', 'Block', 'Text',
+           'open_text']
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #92b4f90b
 LONGEST_LINE = 1_000_000  # characters
@@ -39,10 +41,18 @@ def check_unpacked_size(name: str, packed: int, unpacked: int) -> None:
         )
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #e706516a
-def option(name: str, value: str | None = None) -> str:
+def as_argument(name: str, value: str | None) -> str:
     """An option as Python and the command line spell it."""
     flag = "--" + name.replace("_", "-")
     return f"{name}= ({flag})" if value is None else f"{name}={value!r} ({flag} {value!r})"
+
+
+SPELLING = ContextVar("spelling", default=as_argument)
+
+
+def option(name: str, value: str | None = None) -> str:
+    """An option, and perhaps a value for it, as the reader of a message would give them."""
+    return SPELLING.get()(name, value)
 
 
 def quoted(text: str) -> str:

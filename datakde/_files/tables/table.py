@@ -29,8 +29,9 @@ from .remarks import FLAGS, way_to_keep
 from .source import normal_name, option, quoted
 
 # %% auto #0
-__all__ = ['Kind', 'Kinds', 'Cells', 'AS_WRITTEN', 'MAY_BE_EMPTY', 'MAY_BE_RANGE', 'OPEN_ENDS', 'OMIT', 'Reader', 'is_missing',
-           'acceptable', 'Columns', 'validated', 'complete', 'coded', 'Table', 'abridged', 'listing', 'find']
+__all__ = ['Kind', 'Kinds', 'Cells', 'AS_WRITTEN', 'MAY_BE_EMPTY', 'MAY_BE_RANGE', 'OPEN_ENDS', 'Reader', 'is_missing',
+           'acceptable', 'way_to_omit', 'Columns', 'validated', 'complete', 'coded', 'Table', 'abridged', 'listing',
+           'find']
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #9002140b
 Kind = Literal[
@@ -84,7 +85,8 @@ def _read_cell(cell: str, kind: Kind, decimal: str) -> tuple[float | None, int]:
     return cell_value(number, decimal), side
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #ff5b9d7f
-OMIT = f"{option('nan_policy', 'omit')} leaves such rows out"
+def way_to_omit() -> str:
+    return f"{option('nan_policy', 'omit')} leaves such rows out"
 
 
 def _why_missing(cell: str, kind: Kind, way_out: str | None) -> str:
@@ -94,7 +96,7 @@ def _why_missing(cell: str, kind: Kind, way_out: str | None) -> str:
         return f"{what}; write -inf or inf for an open end, and an exact value in both columns"
     if way_out and kind == "time":
         return f"{what}, and seems to be a non-detect; {way_out}"
-    return f"{what}; {OMIT}"
+    return f"{what}; {way_to_omit()}"
 
 
 def _why_wrong(value: float, kind: Kind) -> str:
