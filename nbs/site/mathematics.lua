@@ -8,9 +8,9 @@ end
 -- name such as "log".
 local function respelled(tex)
   tex = tex:gsub("'+", function(primes) return "\\text{" .. ("′"):rep(#primes) .. "}" end)
-  tex = tex:gsub("\\big([()%[%]])", "%1")
-  tex = tex:gsub("\\[bB]igg?([(%[])", "\\left%1")
-  tex = tex:gsub("\\[bB]igg?([)%]])", "\\right%1")
+  tex = tex:gsub("\\big[lr]?([()%[%]])", "%1")
+  tex = tex:gsub("\\[bB]igg?l?([(%[])", "\\left%1")
+  tex = tex:gsub("\\[bB]igg?r?([)%]])", "\\right%1")
   for _, name in ipairs({ "\\log", "\\ln", "\\exp", "\\tan", "\\cos", "\\operatorname%b{}" }) do
     tex = tex:gsub("(" .. name .. ")([ \\])", "%1\\,%2")
     tex = tex:gsub("(%w) ?(" .. name .. ")", "%1\\,%2")
