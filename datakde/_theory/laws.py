@@ -48,7 +48,8 @@ class Law:
         return np.asarray(self.frozen.ppf(q))
 
     @cached_property
-    def _points(self) -> tuple[Floats, Floats, Floats, Floats]:
+    def known_at(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """A grid and the density there, and then the same for some points in the tail."""
         low, median, high = self.ppf([0.25, 0.5, 0.75])
         scale = (high - low) / 4
         wide = median + scale * np.sinh(np.linspace(-12, 12, 2400))
@@ -59,13 +60,8 @@ class Law:
         tail = self.ppf(1 - np.geomspace(1e-1, 1e-3, 40))
         return grid, self.pdf(grid), tail, self.pdf(tail)
 
-    @property
-    def points(self) -> Floats:
-        """Every point at which `errors` asks for an estimate, in order."""
-        return np.union1d(self._points[0], self._points[2])
-
     def errors(self, pdf: Callable[[Floats], Floats]) -> Errors:
-        grid, truth, tail, tail_truth = self._points
+        grid, truth, tail, tail_truth = self.known_at
         miss = pdf(grid) - truth
         decades = np.abs(np.log10(np.maximum(pdf(tail) / tail_truth, 1e-3)))
         ise, l1 = np.trapezoid(miss**2, grid), np.trapezoid(np.abs(miss), grid)
