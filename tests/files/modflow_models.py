@@ -39,6 +39,7 @@ class Aquifer:
     top_face: bool = True
     split_recharge: bool = False  # into an array and two lists
     river: bool = False  # that loses water, up the gradient of the wells
+    inflow_face: int = None  # the IFLOWFACE of a GHB along the western edge, if there is one
     pumping: tuple = (1.0,)  # the factor on the wells' rates in each stress period
     storage: bool = False
     multi_aquifer: bool = False
@@ -148,6 +149,10 @@ class Aquifer:
             reach = np.flatnonzero(self.column == 6)
             beds = [(self.cell(0, p), self.top + 6, 5.0, self.top - 1, -1) for p in reach]
             mf6.ModflowGwfriv(gwf, auxiliary=["iflowface"], stress_period_data=beds)
+        if self.inflow_face is not None:
+            edge = np.flatnonzero(self.column == 0)
+            rows = [(self.cell(0, p), self.top + 9, 10.0, self.inflow_face) for p in edge]
+            mf6.ModflowGwfghb(gwf, auxiliary=["iflowface"], stress_period_data=rows)
         self._recharge(gwf)
         self._wells(gwf)
         saved = [("head", "all"), ("budget", "all")]
@@ -212,7 +217,7 @@ class Aquifer:
                     point = (1 - u) * (a + v * (b - a)) + u * (d + v * (c - d))
                 yield 0, place, point, self.top - depth
 
-    def on_faces(self, side=6, flat=True):
+    def on_faces(self, side=6, flat=True, heights=None):
         """Release points just inside each face of the wells' cells, whatever flows through it."""
         steps = (np.arange(side) + 0.5) / side
         for _, layer, place, _ in self.screens():
@@ -221,7 +226,7 @@ class Aquifer:
             corners = self.outline(place)
             corners += 1e-6 * (corners.mean() - corners)
             for a, b in zip(corners, np.roll(corners, -1), strict=True):
-                for u, v in np.broadcast(steps[:, None], steps):
+                for u, v in np.broadcast(steps[:, None], heights or steps):
                     yield layer, place, a + u * (b - a), bottom + v * (top - bottom)
             if flat:
                 for _, _, point, _ in self.on_land(side, np.arange(self.size) == place):

@@ -138,6 +138,14 @@ def test_evapotranspiration_is_taken_off_the_recharge(tmp_path):
     assert water(parts) == pytest.approx(PUMPING, rel=0.05)
 
 
+def test_evapotranspiration_needs_the_top_face_too(tmp_path):
+    aquifer = Aquifer(tmp_path)
+    flopy.mf6.ModflowGwfevta(aquifer.gwf, surface=0.0, rate=2e-4, depth=1.0)
+    solve(aquifer.gwf.simulation)
+    run = aquifer.track("run", aquifer.on_faces(), backward=True)
+    assert "EVT" in doubts(aquifer, run)["no-top-face"]
+
+
 def test_a_backward_run_has_only_the_wells_that_it_starts_from(plain):
     mill = [point for point in plain.on_faces(3) if point[0] == 2]
     run = plain.track("mill", mill, backward=True)
@@ -336,6 +344,34 @@ def test_a_losing_river_needs_a_face_too(tmp_path, face):
     assert from_river == pytest.approx(0.48 if face else 0.25, abs=0.03)
 
 
+SHALLOW = {name: ([0], *well[1:]) for name, well in WELLS.items()}
+
+
+def test_an_inflow_at_the_edge_needs_a_face_too(tmp_path):
+    faulty, advised = (
+        Aquifer(tmp_path / str(face), layers=1, wells=SHALLOW, inflow_face=face) for face in (0, 1)
+    )
+    runs = [each.track("run", each.on_faces(), backward=True) for each in (faulty, advised)]
+    too_old, said = doubted(datakde.read, runs[0], model=faulty.path)
+    assert "(GHB)" in said["no-face"]
+    right = datakde.read(runs[1], model=advised.path)
+    assert typical_ages({"": too_old})[""] > 1.1 * typical_ages({"": right})[""]
+
+
+@pytest.mark.parametrize("heights", [[0.5], [0.25, 0.75], [0.001, 0.25, 0.5, 0.75, 0.999]])
+def test_backward_particles_at_too_few_heights(tmp_path, heights):
+    aquifer = Aquifer(tmp_path, layers=1, wells=SHALLOW)
+    coarse = aquifer.track("coarse", aquifer.on_faces(heights=heights), backward=True)
+    assert "few-heights" in doubts(aquifer, coarse)
+    assert not doubts(aquifer, aquifer.track("advised", aquifer.on_faces(5), backward=True))
+
+
+def test_one_ring_in_each_layer_of_a_long_screen_is_enough(tmp_path):
+    aquifer = Aquifer(tmp_path, wells={"Mill": (range(6), 4, 9, 150.0)})
+    rings = aquifer.track("rings", aquifer.on_faces(heights=[0.5]), backward=True)
+    assert "few-heights" not in doubts(aquifer, rings)
+
+
 def test_recharge_that_is_not_on_the_top_face(tmp_path):
     aquifer = Aquifer(tmp_path, top_face=False)
     assert "IFLOWFACE" in doubts(aquifer, aquifer.track("run", aquifer.on_land()))["no-top-face"]
@@ -380,9 +416,8 @@ def test_particles_that_do_not_start_where_the_water_enters(plain):
         (k, place, plain.outline(place).mean(), 27.5 - 5 * k) for _, k, place, _ in plain.screens()
     ]
     assert list(doubts(plain, plain.track("inside", inside, backward=True))) == ["inside-cell"]
-    assert (
-        "losing rivers" in doubts(plain, plain.track("unreversed", plain.on_faces(2)))["no-entry"]
-    )
+    unreversed = plain.track("unreversed", plain.on_faces(2))
+    assert "the flow was reversed" in doubts(plain, unreversed)["no-entry"]
 
 
 def test_a_run_that_stopped_early(plain):

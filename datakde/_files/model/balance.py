@@ -17,7 +17,7 @@ from .weights import pumped_share
 
 # %% auto #0
 __all__ = ['NOTABLE', 'BLUR', 'WALKS', 'MOST_CELLS', 'LAND', 'DRY', 'WEAK', 'UNKNOWN', 'FACES', 'allowance', 'origins',
-           'forward_causes', 'astray']
+           'forward_causes', 'astray', 'trapped']
 
 # %% ../../../nbs/internals/files/model/05_balance.ipynb #fd00985f
 NOTABLE = 0.05  # of a well's water; less than this changes no forecast that matters
@@ -120,7 +120,23 @@ def astray(flows: Flows, end: Index, weights: Array) -> Iterator[Doubt]:
         yield Doubt(
             "no-entry",
             "the particles trace the wells' water to cells where less than that enters, so their "
-            "ages are wrong; give recharge, losing rivers and injection wells an IFLOWFACE (IFACE "
+            "ages are wrong; give each boundary that brings water an IFLOWFACE (IFACE "
             "in MODPATH), and see that the flow was reversed and no zone stops them; under dry "
             "cells, track forward",
+        )
+
+# %% ../../../nbs/internals/files/model/05_balance.ipynb #c700afc5
+def trapped(flows: Flows, start: Index, end: Index, weights: Array) -> Iterator[Doubt]:
+    """A doubt if backward particles ended under recharge, where a boundary with no face enters."""
+    is_mixed = (flows.inflows[RECHARGE][end] > 0) & (flows.faceless[end] > 0)
+    start, end = start[is_mixed], end[is_mixed]
+    water = weights[is_mixed] * flows.faceless[end] / flows.inflow[end]
+    if np.any(np.bincount(start, water, flows.grid.size) > NOTABLE * flows.pumping):
+        others = sorted(flows.inflows.keys() - {RECHARGE})
+        kinds = ", ".join(kind for kind in others if flows.inflows[kind][end].any())
+        yield Doubt(
+            "no-face",
+            f"a well draws water from a boundary ({kinds}) that is assigned to no face, in cells "
+            "that get recharge too, so its ages are too old; give that package the auxiliary "
+            "variable IFLOWFACE, with the face by which its water enters, and run it all again",
         )

@@ -30,8 +30,9 @@ class _Step:
     def __init__(self, budget: Any, time: float, size: int) -> None:
         self.inflows = {RECHARGE: np.zeros(size)}
         self.net, self.stored, self.pumping = np.zeros((3, size))
+        self.faceless = np.zeros(size)  # what other boundaries bring through no face
         self.across = 0  # the number of the record with the flows between cells, which is large
-        self.recharge = self.off_top = 0.0  # with losing rivers; what is not on the top face
+        self.recharge = self.off_top = 0.0  # all that should cross the top face; what does not
         self.screens: list[Any] = []  # each well package's header, and the rows that take water
         for index in np.flatnonzero(budget.recordarray["totim"] == time):
             header = budget.recordarray[index]
@@ -47,12 +48,14 @@ class _Step:
     def _add_list(self, term: str, header: Any, rows: Any) -> None:
         flows = np.bincount(rows["node"] - 1, rows["q"], len(self.net))
         self.net += flows
-        if "RCH" in term or term == "RIV":
-            faces = rows["IFLOWFACE"] if "IFLOWFACE" in rows.dtype.names else 0
-            inflow = rows["q"].clip(min=0)
-            self.recharge += inflow.sum()
-            self.off_top += inflow.sum(where=faces != _TOP_FACE)
-        if "RCH" in term or term in ("EVT", "EVTA", "UZF-GWET"):
+        faces = rows["IFLOWFACE"] if "IFLOWFACE" in rows.dtype.names else 0
+        water = np.abs(rows["q"]) if "EVT" in term else rows["q"].clip(min=0)
+        if "RCH" in term or "EVT" in term or term == "RIV":
+            self.recharge += water.sum()
+            self.off_top += water.sum(where=faces != _TOP_FACE)
+        else:
+            np.add.at(self.faceless, rows["node"] - 1, np.where(faces == 0, water, 0))
+        if "RCH" in term or "EVT" in term or term == "UZF-GWET":
             self.inflows[RECHARGE] += flows
         elif (flows > 0).any():
             self.inflows[term] = self.inflows.get(term, 0) + flows.clip(min=0)
@@ -140,6 +143,7 @@ class Flows:
             for kind, flows in step.inflows.items()
         }
         self.inflow: Array = reduce(np.add, self.inflows.values())
+        self.faceless = step.faceless
         # What enters through each connection. A dry cell only passes on its recharge.
         self.entering = np.maximum(across, 0, out=across)
         self.entering[dry[grid.neighbours]] = 0

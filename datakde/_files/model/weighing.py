@@ -15,10 +15,18 @@ from ..._arrays import Array
 from ..._doubts import Doubt
 from ..join import Join
 from ..kinds import Dialect
-from .balance import FACES, NOTABLE, WEAK, allowance, astray, forward_causes
+from datakde._files.model.balance import (
+    FACES,
+    NOTABLE,
+    WEAK,
+    allowance,
+    astray,
+    forward_causes,
+    trapped,
+)
 from .flows import RECHARGE, Flows
 from .folder import Folder
-from .weights import backward_weights, forward_weights
+from .weights import backward_weights, forward_weights, has_few_heights
 from ..parts import Reading
 from ..selection import choose, select
 from ..simulators.endpoints import Endpoints, Fate, key_name
@@ -26,14 +34,14 @@ from ..tables.source import option, quoted
 from ..tables.text import Request
 
 # %% auto #0
-__all__ = ['OFF_TOP', 'SUNKEN', 'INSIDE', 'LEFT_OUT', 'UNSTEADY', 'MODEL_KEYS', 'NEAR_TOP', 'select_in_model']
+__all__ = ['OFF_TOP', 'SUNKEN', 'INSIDE', 'FEW_HEIGHTS', 'LEFT_OUT', 'UNSTEADY', 'MODEL_KEYS', 'NEAR_TOP', 'select_in_model']
 
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #94295c39
 OFF_TOP = Doubt(
     "no-top-face",
-    "the model's recharge, or the water of a losing river, is not assigned to the top face, so the "
-    "ages can be several times too old; give each recharge and RIV package the auxiliary variable "
-    "IFLOWFACE, with the value -1, and run the flow model and PRT again",
+    "the model's recharge, its evapotranspiration or the water of a losing river is not assigned "
+    "to the top face, so the ages can be several times too old; give each RCH, EVT and RIV package "
+    "the auxiliary variable IFLOWFACE, with the value -1, and run the flow model and PRT again",
 )
 SUNKEN = Doubt(
     "below-water-table",
@@ -44,6 +52,12 @@ INSIDE = Doubt(
     "inside-cell",
     "particles start inside a well's cell, so they get equal shares of its water, which is right "
     "only if they fill it evenly; release them on its faces",
+)
+FEW_HEIGHTS = Doubt(
+    "few-heights",
+    "the particles start at too few heights on the sides of a well's cell, or on their very edges, "
+    "so they miss the spread of its ages; cut each side into five rows or more, and start in the "
+    "middle of each row",
 )
 LEFT_OUT = Doubt(
     "particles-left-out",
@@ -105,7 +119,10 @@ def _weights(run: _Run, among: Any) -> tuple[Array, list[Doubt]]:
     flows, start, z = run.flows, run.start[among], run.z[among]
     if run.backward:
         weights, inside = backward_weights(flows, start, run.xy[among], z)
-        return weights, [INSIDE] if inside else []
+        if inside:
+            return weights, [INSIDE]
+        is_coarse = has_few_heights(flows, start, run.xy[among], z, weights)
+        return weights, [FEW_HEIGHTS] if is_coarse else []
     weights, cells = forward_weights(flows, start), flows.first_wet[start]
     top, bottom = flows.water_top[cells], flows.grid.bottom[cells]
     sunken = (top - z > NEAR_TOP * (top - bottom)) & (flows.boundaries(cells) == RECHARGE)
@@ -177,7 +194,8 @@ def select_in_model(
         others = run.released & ~group
         flow[others] = (weights.sum() - flow[group].sum()) / max(others.sum(), 1)
     kept = choose(ends, request, None)[0].kept
-    if ends.backward is None and flows.off_top > NOTABLE:  # only PRT does not give its direction
+    is_prt = ends.backward is None  # only PRT does not give its direction
+    if is_prt and flows.off_top > NOTABLE:
         doubts.append(OFF_TOP)
     wells, entry, at_well, at_entry = flows.wells, run.start, "end-cell", "start-cell"
     if run.backward:
@@ -185,6 +203,8 @@ def select_in_model(
         wells = {cell: name for cell, name in wells.items() if name in tracked}
         entry, at_well, at_entry = run.end, at_entry, at_well
         doubts += astray(flows, entry[run.arrived], weights[run.arrived])
+        if is_prt:
+            doubts += trapped(flows, run.start, run.end, weights * run.arrived)
     balance, causes = _balance(run, weights, np.where(kept, flow, 0)[run.released], wells)
     doubts += [UNSTEADY] if flows.change > NOTABLE else causes
     if key_name(request.by) != "well":

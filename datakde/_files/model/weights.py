@@ -5,6 +5,8 @@
 # %% ../../../nbs/internals/files/model/04_weights.ipynb #e311c603
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
 
 from ..._arrays import Array, Index
@@ -12,7 +14,8 @@ from .flows import Flows
 from .grid import Points
 
 # %% auto #0
-__all__ = ['ON_FACE', 'forward_weights', 'face_inflows', 'face_distances', 'pumped_share', 'backward_weights']
+__all__ = ['ON_FACE', 'AT_AN_EDGE', 'WIDEST_GAP', 'forward_weights', 'face_inflows', 'face_distances', 'pumped_share',
+           'backward_weights', 'has_few_heights']
 
 # %% ../../../nbs/internals/files/model/04_weights.ipynb #257d5a39
 def forward_weights(flows: Flows, start: Index) -> Array:
@@ -85,3 +88,31 @@ def backward_weights(flows: Flows, start: Index, xy: Points, z: Array) -> tuple[
             pumped = face_inflows(flows, cell) * pumped_share(flows, cell)
             weights[own] = pumped[faces] / np.bincount(faces)[faces]
     return weights, inside
+
+# %% ../../../nbs/internals/files/model/04_weights.ipynb #da38f37b
+AT_AN_EDGE = 0.004  # of the height; a hundred even rows keep further from it
+WIDEST_GAP = 0.2  # of a well's water: three rows pass, and two do not
+
+
+def _height_gap(flows: Flows, cell: int, xy: Points, z: Array, weights: Array) -> float:
+    """The water by which the particles on a cell's sides miss an even spread over its height."""
+    *sides, height, depth = face_distances(flows, cell, xy, z)
+    to_edge = np.minimum(height, depth)
+    weights = np.where(np.min(sides, axis=0) <= to_edge, weights, 0)
+    order = height.argsort()
+    gaps = weights[order].cumsum() - weights.sum() * height[order]
+    widest = np.abs([gaps, gaps - weights[order]]).max()
+    return float(widest + weights[to_edge < AT_AN_EDGE].sum())
+
+
+def has_few_heights(flows: Flows, start: Index, xy: Points, z: Array, weights: Array) -> bool:
+    """Whether the backward particles of some well start at too few heights to show its ages."""
+    pumped: dict[str, float] = defaultdict(float)
+    for cell, name in flows.wells.items():
+        pumped[name] += flows.pumping[cell]
+    for cell in np.intersect1d(start, list(flows.wells)):
+        own = start == cell
+        gap = _height_gap(flows, cell, xy[own], z[own], weights[own])
+        if gap > WIDEST_GAP * pumped[flows.wells[cell]]:
+            return True
+    return False
