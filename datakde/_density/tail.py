@@ -157,7 +157,7 @@ def doubt(tail: Tail, law: PowerLaw) -> str | None:
         first = max(int(np.searchsorted(-later, -share * later[0])), 1)
         weight, seen = tail.weight[first:], later[first]
         if seen > 0:
-            expected = weight @ (hazard[first:] - hazard[first - 1])
+            expected = max(weight @ (hazard[first:] - hazard[first - 1]), 1e-100)  # 0 among ties
             unit = weight @ tail.row_weight[first:] / weight.sum()
             deviance = 2 * (xlogy(seen, seen / expected) - seen + expected) / unit
             if deviance > MISFIT_SCORE**2 and abs(np.log(seen / expected)) > np.log(MISFIT_RATIO):

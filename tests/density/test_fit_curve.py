@@ -162,7 +162,8 @@ def test_a_support_bounds_the_curve():
     t = np.linspace(1, 2, 11)
     rising = fit_curve(t, t, support=(1, 2))
     assert rising.pdf([0.9, 1.5, 2.1]) == pytest.approx([0, 1, 0], abs=1e-3)
-    assert fit_curve(T - 5, stats.norm.pdf(T - 5)).support() == (-np.inf, np.inf)
+    with pytest.warns(UserWarning, match="before the time 0"):
+        assert fit_curve(T - 5, stats.norm.pdf(T - 5)).support() == (-np.inf, np.inf)
 
 
 def test_order_and_units_do_not_matter_and_replicates_are_averaged():

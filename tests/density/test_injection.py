@@ -265,6 +265,47 @@ def test_a_step_first_read_on_its_front_shows_no_background(first, count):
     assert advised.cdf(t[1]) == pytest.approx(law.cdf(t[1]), abs=0.02)
 
 
+def codes_of(*arguments, **options):
+    return [doubt.code for doubt in curve_and_doubts(*arguments, **options)[1]]
+
+
+@pytest.mark.parametrize(("row", "error"), [(0, -0.4), (150, 2.3)])
+def test_one_wild_reading_does_not_move_the_background(row, error):
+    readings = 200 + noisy(REACH.pdf(MINUTES))
+    readings[row] += error * REACH.pdf(MINUTES).max()
+    found, doubts = curve_and_doubts(MINUTES, readings, background="auto")
+    assert found.summary()["background"] == pytest.approx(200, abs=5e-4)
+    assert f"at {MINUTES[row]:g}," in {each.code: each.words for each in doubts}["wild-reading"]
+    assert_is_the_reach_alone(*np.delete([MINUTES, readings], row, axis=1), background="auto")
+
+
+def assert_is_the_reach_alone(times, readings, **options):
+    found = fit_curve(times, readings, **options)
+    assert found.ppf(RANKS) == pytest.approx(REACH.ppf(RANKS), rel=0.03)
+
+
+def test_a_flush_is_not_taken_for_a_pulse_in_silence():
+    t = MINUTES[MINUTES >= 0]
+    readings = noisy(100 * REACH.sf(t))
+    assert "flush" in codes_of(t, readings)
+    assert_is_the_reach_alone(t, 100 - readings, injection=np.inf)
+    assert not codes_of(T, noisy(np.exp(-T / 5)))  # a stirred tank starts at its peak too
+
+
+@pytest.mark.parametrize("background", ["auto", 400])
+def test_a_tracer_that_lowers_the_readings(background):
+    readings = 400 - noisy(2000 * REACH.pdf(MINUTES))
+    with pytest.raises(ValueError, match="fit their first level minus the readings"):
+        fit_curve(MINUTES, readings, background=background)
+    assert_is_the_reach_alone(MINUTES, 400 - readings)
+
+
+def test_a_curve_that_arrives_before_its_injection():
+    readings = noisy(REACH.pdf(MINUTES))
+    assert codes_of(MINUTES - 60, readings) == ["before-injection"]
+    assert not codes_of(MINUTES - 60, readings, support=(None, None))
+
+
 @settings(max_examples=6)
 @given(seed=st.integers(0, 10**6), n=st.integers(5, 20), length=st.sampled_from([0.01, 3, np.inf]))
 def test_any_readings_give_a_density(seed, n, length):

@@ -11,12 +11,12 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._curves.curve import Curve
-from .readings import Readings
+from .readings import Readings, without_spikes
 from ..._doubts import Doubt
 
 # %% auto #0
-__all__ = ['NOTABLE', 'CLEAR', 'BOXES', 'MOST_MISFIT', 'PERSISTENT', 'TOLD_APART', 'guesses', 'background_left', 'flat_top',
-           'misfit', 'unresolved']
+__all__ = ['NOTABLE', 'CLEAR', 'BOXES', 'PLATEAU', 'MOST_MISFIT', 'PERSISTENT', 'TOLD_APART', 'guesses', 'background_left',
+           'wild_reading', 'flat_top', 'flush', 'before_injection', 'misfit', 'unresolved']
 
 # %% ../../../nbs/internals/density/measured/03_doubts.ipynb #90aa1d99
 NOTABLE = 0.02  # of the area; a smaller share is reported, but raises no warning
@@ -43,7 +43,7 @@ CLEAR = 4.0  # standard errors
 
 def background_left(times: Array, values: Array, before: Array) -> Iterator[Doubt]:
     """`before` are those of the `values` that were read before the tracer came."""
-    if len(before) < 2:
+    if len(before) < 2 or not np.ptp(times):
         return
     level = before.mean()
     clear = abs(level) > CLEAR * before.std() / np.sqrt(len(before) - 1)
@@ -54,6 +54,17 @@ def background_left(times: Array, values: Array, before: Array) -> Iterator[Doub
             "give `background` as a number, or as 'auto', to subtract it"
         )
         yield Doubt("background-left", words, share)
+
+# %% ../../../nbs/internals/density/measured/03_doubts.ipynb #2ebb1c08
+def wild_reading(times: Array, values: Array) -> Iterator[Doubt]:
+    excess = np.abs(values - without_spikes(values))
+    wild, whole = (float(np.trapezoid(each, times)) for each in (excess, np.abs(values)))
+    if wild > NOTABLE * whole:
+        words = (
+            f"lone wild readings, such as the one at {times[excess.argmax()]:g}, hold "
+            f"{wild / whole:.0%} of the area; if they are faults, remove their rows"
+        )
+        yield Doubt("wild-reading", words, wild / whole)
 
 # %% ../../../nbs/internals/density/measured/03_doubts.ipynb #bbe96175
 BOXES = [(0.9, 0.5, 0.6), (0.5, 0.1, 0.75)]  # two heights, and the ratio from which it is a box
@@ -73,6 +84,29 @@ def flat_top(curve: Curve) -> Iterator[Doubt]:
             "duration in the unit of the times"
         )
         yield Doubt("flat-top", words)
+
+# %% ../../../nbs/internals/density/measured/03_doubts.ipynb #e133e291
+PLATEAU = 0.3  # twice the stirred tank's ratio
+
+
+def flush(times: Array, values: Array) -> Iterator[Doubt]:
+    heights = values / values.max()
+    high, half = (times[heights > level].max() - times[0] for level in (0.9, 0.5))
+    if heights[0] > 0.9 and heights[-1] < 0.5 and high > PLATEAU * half:
+        words = (
+            "the readings start on a plateau and then fall, as in a flush; if so, fit their first "
+            "level minus the readings, with `injection` as inf"
+        )
+        yield Doubt("flush", words)
+
+# %% ../../../nbs/internals/density/measured/03_doubts.ipynb #59b43632
+def before_injection(curve: Curve) -> Iterator[Doubt]:
+    if (early := float(curve.cdf(np.zeros(1))[0])) > NOTABLE:
+        words = (
+            f"{early:.0%} of the curve lies before the time 0, which is that of the injection; "
+            "check `start` and the logger's clock, or give a `support` if such times are meant"
+        )
+        yield Doubt("before-injection", words, early)
 
 # %% ../../../nbs/internals/density/measured/03_doubts.ipynb #ddf6fe21
 MOST_MISFIT = 0.04  # of the peak, as a root mean square; real tests reach half of it

@@ -26,6 +26,7 @@ from datakde._density.measured.readings import (
     checked,
     injection_of,
     without_background,
+    without_spikes,
 )
 from ..methods import Recipe
 from ..._doubts import Doubt, warn
@@ -120,11 +121,12 @@ def curve_and_doubts(
     inlet, measured = injection_of(injection), np.iterable(injection)
     if background:
         check_wet(times, values)
-    before = baseline(times, values)
+    before = baseline(times, without_spikes(values))
     level = background_of(background, before)
     times, values = checked(times, values - level, "rise over background")
     peak = values.max()
     found = list(doubts.background_left(times, values, before - level))
+    found += doubts.wild_reading(times, values)
     if inlet and measured:
         inlet, of_inlet = without_background(inlet, level, peak)
         found += of_inlet
@@ -138,6 +140,9 @@ def curve_and_doubts(
 
     readings = _kept(times, values / peak, inlet, edges, curve, body.theta)
     found += doubts.guesses(readings)
+    if support is None:
+        found += doubts.before_injection(curve)
+        found += doubts.flush(means.times, means.values)
     if inlet:
         found += doubts.misfit(means.values, equations.fitted(body.at_ages))
         over_noise = readings.area * equations.matrix / body.noise[:, None]

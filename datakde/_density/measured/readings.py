@@ -10,6 +10,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ..._arrays import Array
@@ -18,11 +19,13 @@ from ..._doubts import Doubt
 from ..._tracer.injection import BEGUN, Injection
 
 # %% auto #0
-__all__ = ['GAP_CODES', 'STEADY_CLIMB', 'LEAST_CLIMB', 'LEAST_WAIT', 'FEWEST_QUIET', 'WIDE', 'MOST_KEPT', 'ENDED', 'checked',
-           'baseline', 'background_of', 'check_wet', 'injection_of', 'without_background', 'Readings']
+__all__ = ['GAP_CODES', 'IF_LOWERED', 'STEADY_CLIMB', 'LEAST_CLIMB', 'LEAST_WAIT', 'WILD', 'FEWEST_QUIET', 'WIDE', 'MOST_KEPT',
+           'ENDED', 'checked', 'baseline', 'background_of', 'without_spikes', 'check_wet', 'injection_of',
+           'without_background', 'Readings']
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #0afbcf2b
 GAP_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
+IF_LOWERED = "If the tracer lowers the readings, fit their first level minus the readings"
 
 
 def checked(times: ArrayLike, concentrations: ArrayLike, noun: str) -> tuple[Array, Array]:
@@ -36,7 +39,7 @@ def checked(times: ArrayLike, concentrations: ArrayLike, noun: str) -> tuple[Arr
     if faulty.any():
         raise ValueError(
             f"the {noun} {values[faulty][0]:g}, at time {times[faulty][0]:g}, is too far "
-            "below 0 to be noise; if it marks a missing reading, remove that row"
+            f"below 0 to be noise; if it marks a missing reading, remove that row. {IF_LOWERED}"
         )
     order = np.argsort(times, kind="stable")
     return times[order], values[order]
@@ -79,9 +82,22 @@ def background_of(background: float | str, before: Array) -> float:
         raise ValueError(f"background must be a number or 'auto', not {background!r}")
     if not len(before):
         raise ValueError(
-            "too few readings come before the tracer to find the background; give it as a number"
+            "too few readings come before the tracer to find the background; give it as a number. "
+            + IF_LOWERED
         )
     return float(before.mean())
+
+# %% ../../../nbs/internals/density/measured/02_readings.ipynb #1e28a0f9
+WILD = 6  # times the scatter; noise and the top of a peak stay well under it
+
+
+def without_spikes(values: Array) -> Array:
+    """The readings, with each lone wild one replaced by the median around it."""
+    around = sliding_window_view(np.pad(values, 2, "reflect"), 5)
+    usual = np.median(around, axis=1)
+    nearby = np.median(np.abs(around - usual[:, None]), axis=1)
+    typical = np.abs(np.diff(values)).sum() / len(values)
+    return np.where(np.abs(values - usual) > WILD * (nearby + typical), usual, values)
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #0324919a
 FEWEST_QUIET = 3  # readings, to show both a level and its noise
