@@ -188,6 +188,7 @@ website:
               - internals/files/tables/09_limits.ipynb
               - internals/files/tables/10_suspicions.ipynb
               - internals/files/tables/11_clocks.ipynb
+              - internals/files/tables/12_wrong_clocks.ipynb
               - internals/files/simulators/01_endpoints.ipynb
               - internals/files/simulators/02_modpath.ipynb
               - internals/files/simulators/03_prt.ipynb

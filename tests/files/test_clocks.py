@@ -145,7 +145,8 @@ def test_two_stations_need_no_start_and_may_each_have_gaps():
 
 def test_a_column_of_numbers_keeps_its_unit():
     text = log("stamp,minutes,cond", "{t},{i},1.5")
-    assert read(text, start=2).whole.times[:3].tolist() == [-2, -1, 0] and not codes(text)
+    assert read(text, start=2).whole.times[:3].tolist() == [-2, -1, 0]
+    assert not codes(text, start=2) and not codes(text, column="minutes")
 
 
 @pytest.mark.parametrize(
@@ -156,8 +157,14 @@ def test_a_column_of_numbers_keeps_its_unit():
         (log("stamp,cond", "{t:%Y%m%d %H:%M},1.5", seconds=range(99)), START, "uneven-clock"),
         (log("stamp,cond", "{t},1.5", seconds=[0, 1800, 3599, 10, 1810]), START, "uneven-clock"),
         (log("stamp,cond", "{t},1.5", seconds=range(0, 200_000, 9000)), "23:58", "clock-assumed"),
-        (log("clock,cond", "{t:%H:%M},1.5", seconds=[30_000, 40_000]), "23:58", "clock-assumed"),
+        (log("clock,cond", "{t:%H:%M},1.5", seconds=[30_000, 60_000]), "23:58", "clock-assumed"),
         (log("clock,cond", "0:{i:02},1.5"), "0:00", "clock-assumed"),
+        ("clock,cond\n1:00,1\n1:30,2\n3:00,1\n", "0:00", "clock-assumed"),
+        (log("stamp,cond", "{t},1.5", seconds=[0, 40_000, 80_000]), "2020-06-01", "clock-assumed"),
+        (log("stamp,seconds,cond", "{t},{i},1.5"), None, "clock-unused"),
+        (log("stamp,Time (Fract. Sec),cond", "{t},{i},1.5"), 1, "clock-unused"),
+        (log("hour,cond", "9.{i:02},1.5"), None, "late-clock"),
+        (log("stamp,cond", "{t},1.5"), "2020-06-01 11:58", "late-clock"),
     ],
 )
 def test_what_may_be_misread_draws_a_warning(text, start, code):
@@ -207,3 +214,24 @@ def test_plain_numbers_are_not_taken_for_such_a_clock(times):
 def test_a_clock_that_cannot_be_read_is_refused(text, start, cause):
     with pytest.raises(ValueError, match=cause):
         read(text, start=start)
+
+
+@pytest.mark.parametrize("clock", ["{t}", "{i}"])
+def test_two_loggers_side_by_side_have_two_clocks(clock):
+    pasted = log("t_up,up,t_down,cond", f"{clock},1,{clock},2")
+    assert codes(pasted, inlet="up", column="t_up") == ["two-clocks"]
+
+    advised = "time,up,cond\n9:00:00,1,\n9:00:20,3,\n9:00:05,,2\n9:00:25,,4\n"
+    whole = read(advised.replace("9:", "2020-06-01 9:"), inlet="up", nan_policy="omit").whole
+    assert whole.times[~np.isnan(whole.particles["concentration"])].tolist() == [5, 25]
+
+
+def test_a_workbooks_elapsed_times_run_past_a_day():
+    workbook, file = pytest.importorskip("openpyxl").Workbook(), io.BytesIO()
+    workbook.active.append(["elapsed", "cond"])
+    for hours in range(0, 60, 5):
+        workbook.active.append([timedelta(hours=hours, seconds=30), 1.5])
+    workbook.save(file)
+    file.seek(0)
+    times = read_parts(file, None, concentration="cond", start="0:00").whole.times
+    assert times.tolist() == [3600 * hours + 30 for hours in range(0, 60, 5)]

@@ -11,6 +11,7 @@ import os
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from datetime import timedelta
 from typing import IO, Any
 
 import numpy as np
@@ -212,6 +213,9 @@ def _cell_text(value: object, decimal: str) -> str:
         # With an exponent, 1.234 cannot be taken for thousands.
         text = repr(value).replace(".", decimal)
         return text + "e0" if text[-4:-3] == decimal and text[-3:].isdigit() else text
+    if isinstance(value, timedelta):  # which Python would write with its days apart
+        hours, rest = divmod(value, timedelta(hours=1))
+        return str(hours) + str(rest).removeprefix("0")
     return "" if value is None else " ".join(str(value).split())
 
 

@@ -19,9 +19,10 @@ from .limits import allow_missing
 from .source import option, quoted
 from .table import Columns, Kinds, Table, coded, find, listing
 from .text import Request
+from .wrong_clocks import LIKE_TIME, late_clock, packed_clock, second_clock
 
 # %% auto #0
-__all__ = ['DAY', 'FAR', 'SKIPPED', 'FEWEST_STEPS', 'LATE', 'stamps_in', 'on_the_clock']
+__all__ = ['HOUR', 'DAY', 'FAR', 'stamps_in', 'on_the_clock']
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #67eb19a3
 def _letter(cells: Sequence[str]) -> str:
@@ -44,7 +45,7 @@ def stamps_in(table: Table) -> list[range]:
     return [range(*found.span()) for found in re.finditer("BH?|DCH?|CH?D?|D", "".join(letters))]
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #e98bc7e5
-DAY = 86_400
+HOUR, DAY = 3600, 86_400
 
 
 def _seconds(found: Columns, cells: Sequence[str], start: str) -> tuple[Array, float, bool]:
@@ -124,8 +125,11 @@ def _stamp_times(found: Columns, stamp: range, start: str | None, omit: bool) ->
     cells = [cell or next(filter(None, cells)) for cell in cells]
     seconds, zero, dated = _seconds(found, cells, start or "0:00")
     no_dates = not split_clock(cells[0])[0]
-    if re.fullmatch(r"0?0:\d\d", cells[0]):
+    if re.fullmatch(r"\d+:\d\d", cells[0]) and (seconds[0] < HOUR or (start and not zero)):
         words = f"{cells[0]} is read as hours and minutes; if it is not, write 0:{cells[0]}"
+        found.doubts.append(Doubt("clock-assumed", words))
+    if start and split_clock(start)[0] == start and np.any(seconds % DAY):
+        words = f"{option('start')} has no time of day, so the injection is taken at midnight"
         found.doubts.append(Doubt("clock-assumed", words))
 
     times = np.full(len(cells), np.nan)
@@ -142,58 +146,23 @@ def _stamp_times(found: Columns, stamp: range, start: str | None, omit: bool) ->
     )
     return times
 
-# %% ../../../nbs/internals/files/tables/11_clocks.ipynb #9c303eaa
-SKIPPED = 40  # the values from 60 to 99
-FEWEST_STEPS = 5  # short ones after a jump; round times such as 1, 1.25, 1.5 and 2 give fewer
-
-
-def _counts_to_sixty(times: Array) -> bool:
-    """Whether the times look like those of a clock with no colons."""
-    for scale in (100, 1, 0.01):  # brings the minutes of 9.30, 930 or 93000 to the last two digits
-        digits = np.unique(np.floor(scale * times[np.isfinite(times)] + 1e-6))
-        later = digits[digits // 100 > digits[:1] // 100]
-        if np.all(digits % 100 < 60) and np.sum(np.diff(later) < SKIPPED) >= FEWEST_STEPS:
-            return True
-    return False
-
-# %% ../../../nbs/internals/files/tables/11_clocks.ipynb #ce414444
-LATE = 20  # times their span: readings that begin so late may not count from the injection
-
-
-def _counted_from(found: Columns, start: float | None, has_inlet: bool) -> Array:
-    if _counts_to_sixty(found.of("number")):
-        words = (
-            "the times skip from 59 to 100, as on a clock with no colons, but are read as plain "
-            "numbers; if 930 or 9.30 means 09:30, write it so, or give the time since the injection"
-        )
-        found.doubts.append(Doubt("packed-clock", words))
-    times = found.of("number") - (start or 0)
-    first, last = np.fmin.reduce(times, initial=np.inf), np.fmax.reduce(times, initial=-np.inf)
-    if not has_inlet and first > LATE * (last - first) > 0:
-        words = (
-            f"the first reading is at {first:.12g}, and travel times count from 0; if the "
-            f"injection was later, give its time as {option('start')}"
-        )
-        found.doubts.append(Doubt("late-clock", words))
-    return times
-
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #e266c2e5
-_LIKE_TIME = re.compile(r"time|elapsed|(?<![a-z])(sec|min|hour|day|[tshd](?![a-z]))", re.I)
-
-
 def on_the_clock(table: Table, request: Request) -> tuple[Table, Request]:
     """The table and the request, changed so that the times are numbers since the injection."""
     start, stamps = request.start, stamps_in(table)
     is_stamp = start is not None and not isinstance(start, Real)
+    table = replace(table, doubts=(*table.doubts, *second_clock(table, request, stamps)))
     taken = {find(key, table.names, table.name) for key in request.roles().values()}
     numbers = [i for i in table.candidates if not any(i in each for each in [taken, *stamps])]
     if request.column is not None:
         stamps = [each for each in stamps if find(request.column, table.names, table.name) in each]
     elif stamps and len(numbers) == 1 and not is_stamp:
-        if not _LIKE_TIME.search(table.names[numbers[0]]):
+        lacks_zero = start is None and request.inlet is None
+        if lacks_zero or not LIKE_TIME.match(table.names[numbers[0]]):
             words = (
-                f"the times are taken from the column {listing(table.names, numbers)}; to use the "
-                f"dates or clock times, give {option('start')} or {option('column')}"
+                "the times since the injection are taken from the column "
+                f"{listing(table.names, numbers)}; to use the dates or clock times, give "
+                f"{option('start')}, and to keep that column, name it with {option('column')}"
             )
             table = replace(table, doubts=(*table.doubts, Doubt("clock-unused", words)))
         stamps, table = [], replace(table, candidates=numbers)
@@ -217,7 +186,10 @@ def on_the_clock(table: Table, request: Request) -> tuple[Table, Request]:
         if stamps:
             times = _stamp_times(found, stamps[0], start and str(start), omit)
         else:
-            times = _counted_from(found, start, request.inlet is not None)
+            found.doubts.extend(packed_clock(found.of("number")))
+            times = found.of("number") - (start or 0)
+        if request.inlet is None:
+            found.doubts.extend(late_clock(times))
         if start and not np.any(times > 0):
             raise ValueError(f"{option('start')} is at or after the last reading in {table.name}")
         return replace(found, kinds=kinds, values=found.values | {next(iter(kinds)): times})
