@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,8 @@ def _index_is_a_column(frame: Any) -> bool:
 
 def named_columns(table: Any) -> list[tuple[str, Any]]:
     """The name and the contents of each column in memory; none if this is no table."""
+    if getattr(getattr(table, "schema", None), "pandas_metadata", None) and find_spec("pandas"):
+        table = table.to_pandas()  # pyarrow puts an index last, or keeps it only as a note
     if isinstance(table, np.ndarray) and table.ndim == 2:
         return [("", column) for column in table.T]
     names: Any = getattr(getattr(table, "dtype", None), "names", None)
@@ -88,6 +91,8 @@ def named_columns(table: Any) -> list[tuple[str, Any]]:
         if not isinstance(table, Mapping):
             table = table.to_dataset(name=table.name or "value")
         names = [*(name for name in table.coords if table[name].ndim), *table]
+        if names[0] == "index" and len(names) > 2 and table["index"].values[0] == 0:
+            names = names[1:]  # the row numbers of a DataFrame
     elif hasattr(table, "reset_index") and _index_is_a_column(table):
         table = table.reset_index()
     elif isinstance(table, Mapping):

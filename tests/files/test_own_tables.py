@@ -2,6 +2,7 @@
 
 import gzip
 import io
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -66,6 +67,27 @@ def history_of(table):
 def test_any_table_of_columns(make):
     assert [part.share for part in wells_of(cells=make(CELLS)).values()] == [0.2, 0.2, 0]
     assert history_of(make(NITRATE)) == ([1960, 1970], [2, 4])
+
+
+def like_pyarrow(frame):
+    """As in pyarrow, the index comes last."""
+    table = Arrow({**frame.to_dict("list"), frame.index.name: list(frame.index)})
+    table.schema, table.to_pandas = SimpleNamespace(pandas_metadata={"columns": []}), frame.copy
+    return table
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        like_pyarrow,
+        lambda frame: pytest.importorskip("pyarrow").Table.from_pandas(frame),
+        lambda frame: frame.reset_index().to_xarray(),
+    ],
+    ids=["like pyarrow", "pyarrow", "xarray"],
+)
+def test_a_table_that_came_from_pandas_keeps_its_times(convert):
+    frame = pytest.importorskip("pandas").DataFrame({"hours": [5, 9], "dye": [2.0, 4.0]})
+    assert history_of(convert(frame.set_index("hours"))) == ([5, 9], [2, 4])
 
 
 @pytest.mark.parametrize(
