@@ -288,8 +288,16 @@ def test_a_flush_is_not_taken_for_a_pulse_in_silence():
     t = MINUTES[MINUTES >= 0]
     readings = noisy(100 * REACH.sf(t))
     assert "flush" in codes_of(t, readings)
+    assert "flush" in codes_of(t, readings, support=(0, None))
     assert_is_the_reach_alone(t, 100 - readings, injection=np.inf)
     assert not codes_of(T, noisy(np.exp(-T / 5)))  # a stirred tank starts at its peak too
+    late = T[T > 20]
+    assert "flush" not in codes_of(late, LAW.cdf(late) - LAW.cdf(late - 30), injection=30)
+
+
+def test_the_foot_of_a_steep_front_is_no_wild_reading():
+    t = np.arange(0, 300, 5.0)
+    assert "wild-reading" not in codes_of(t, stats.lognorm(1, scale=20).pdf(t))
 
 
 @pytest.mark.parametrize("background", ["auto", 400])

@@ -226,6 +226,10 @@ def test_two_loggers_side_by_side_have_two_clocks(clock):
     assert whole.times[~np.isnan(whole.particles["concentration"])].tolist() == [5, 25]
 
 
+def test_a_flow_between_two_stations_is_no_second_clock():
+    assert not codes(log("minutes,up,Q (L/s),cond", "{i},1,3.5,2"), inlet="up", column="minutes")
+
+
 def test_a_workbooks_elapsed_times_run_past_a_day():
     workbook, file = pytest.importorskip("openpyxl").Workbook(), io.BytesIO()
     workbook.active.append(["elapsed", "cond"])

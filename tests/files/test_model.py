@@ -366,6 +366,13 @@ def test_backward_particles_at_too_few_heights(tmp_path, heights):
     assert not doubts(aquifer, aquifer.track("advised", aquifer.on_faces(5), backward=True))
 
 
+def test_one_ring_is_enough_where_no_water_moves_up_or_down(tmp_path, monkeypatch):
+    monkeypatch.setattr("modflow_models.RATES", {"farm": 0.0, "forest": 0.0})
+    aquifer = Aquifer(tmp_path, layers=1, wells=SHALLOW, inflow_face=1)
+    ring = aquifer.track("ring", aquifer.on_faces(heights=[0.5]), backward=True)
+    assert "few-heights" not in doubts(aquifer, ring)
+
+
 def test_one_ring_in_each_layer_of_a_long_screen_is_enough(tmp_path):
     aquifer = Aquifer(tmp_path, wells={"Mill": (range(6), 4, 9, 150.0)})
     rings = aquifer.track("rings", aquifer.on_faces(heights=[0.5]), backward=True)

@@ -57,12 +57,16 @@ def background_left(times: Array, values: Array, before: Array) -> Iterator[Doub
 
 # %% ../../../nbs/internals/density/measured/03_doubts.ipynb #2ebb1c08
 def wild_reading(times: Array, values: Array) -> Iterator[Doubt]:
-    excess = np.abs(values - without_spikes(values))
+    usual = without_spikes(values)
+    excess = np.abs(values - usual)
+    if abs(values[0]) < usual[0]:  # the foot of a steep front
+        excess[0] = 0
     wild, whole = (float(np.trapezoid(each, times)) for each in (excess, np.abs(values)))
     if wild > NOTABLE * whole:
         words = (
             f"lone wild readings, such as the one at {times[excess.argmax()]:g}, hold "
-            f"{wild / whole:.0%} of the area; if they are faults, remove their rows"
+            f"{wild / whole:.0%} of the area; if they are faults, remove their rows, and if they "
+            "are the peak itself, its width is a guess"
         )
         yield Doubt("wild-reading", words, wild / whole)
 
@@ -104,7 +108,8 @@ def before_injection(curve: Curve) -> Iterator[Doubt]:
     if (early := float(curve.cdf(np.zeros(1))[0])) > NOTABLE:
         words = (
             f"{early:.0%} of the curve lies before the time 0, which is that of the injection; "
-            "check `start` and the logger's clock, or give a `support` if such times are meant"
+            "check `start` and the logger's clock. If they are right, remove the readings before "
+            "0, or give a `support` if such times are meant"
         )
         yield Doubt("before-injection", words, early)
 

@@ -142,6 +142,7 @@ def curve_and_doubts(
     found += doubts.guesses(readings)
     if support is None:
         found += doubts.before_injection(curve)
+    if bounds[1] == np.inf and not measured and injection in (None, np.inf):
         found += doubts.flush(means.times, means.values)
     if inlet:
         found += doubts.misfit(means.values, equations.fitted(body.at_ages))

@@ -133,6 +133,7 @@ class Flows:
             )
         self.pumping, self.wells = step.pumping, _wells(folder, step)
         self.off_top = _share(step.off_top, step.recharge)
+        self.is_level = grid.size == grid.stacks and not step.recharge  # no water moves up or down
 
         self.water_top = _water_top(folder)
         dry = self.water_top <= grid.bottom

@@ -121,7 +121,7 @@ def _weights(run: _Run, among: Any) -> tuple[Array, list[Doubt]]:
         weights, inside = backward_weights(flows, start, run.xy[among], z)
         if inside:
             return weights, [INSIDE]
-        is_coarse = has_few_heights(flows, start, run.xy[among], z, weights)
+        is_coarse = not flows.is_level and has_few_heights(flows, start, run.xy[among], z, weights)
         return weights, [FEW_HEIGHTS] if is_coarse else []
     weights, cells = forward_weights(flows, start), flows.first_wet[start]
     top, bottom = flows.water_top[cells], flows.grid.bottom[cells]

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._doubts import Doubt
+from .numerals import to_number
 from .source import option
 from .table import Table, find, listing
 from .text import Request
@@ -51,8 +52,8 @@ def late_clock(times: Array) -> Iterator[Doubt]:
     first, last = np.fmin.reduce(times, initial=np.inf), np.fmax.reduce(times, initial=-np.inf)
     if first > LATE * (last - first) > 0:
         words = (
-            f"the first reading is at {first:.12g}, and travel times count from 0; if the "
-            f"injection was later, give its time as {option('start')}"
+            f"the readings begin {first / (last - first):,.1f} times their own span after the time "
+            f"0; unless that is the moment of injection, give the right one as {option('start')}"
         )
         yield Doubt("late-clock", words)
 
@@ -62,12 +63,20 @@ LIKE_TIME = re.compile(  # but not the fraction of a second, which some loggers 
 )
 
 
+def _counts_time(table: Table, place: int) -> bool:
+    """Whether a column is named like a time and rises, as a temperature or a flow seldom does."""
+    cells = [row[place] for row in table.sample if any(row[place : place + 1])]
+    values = np.array([to_number(cell.replace(",", ".")) for cell in cells], float)
+    rises = len(values) > 1 and np.all(np.diff(values) > 0)
+    return bool(rises and LIKE_TIME.match(table.names[place]))
+
+
 def second_clock(table: Table, request: Request, stamps: list[range]) -> Iterator[Doubt]:
     """A doubt if times stand between the stations. `stamps` are those of dates and clocks."""
     stations = [key for key in (request.inlet, request.concentration) if key is not None]
     places = [find(key, table.names, table.name) for key in stations]
     for place in range(min(places) + 1, max(places)):
-        if any(place in each for each in stamps) or LIKE_TIME.match(table.names[place]):
+        if any(place in each for each in stamps) or _counts_time(table, place):
             words = (
                 f"the column {listing(table.names, [place])} seems to be a second clock, but one "
                 "column of times serves both stations; if the clocks differ, put the second "
