@@ -239,7 +239,9 @@ website:
               - internals/cli/02_commands.ipynb
               - internals/cli/03_summary.ipynb
               - internals/cli/04_paths.ipynb
+              - internals/cli/05_options.ipynb
               - internals/cli/06_serve.ipynb
+              - internals/cli/07_values.ipynb
           - section: Experiments
             contents:
               - experiments/10_running.ipynb

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import datakde
-from datakde._cli.cli import make_parser
+from datakde._cli.options import make_parser
 from datakde._curves.estimate import Options
 from datakde._kernels.gaussian import adaptation
 from datakde._sample.summary import Summary

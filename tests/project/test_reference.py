@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import datakde
-from datakde._cli.cli import make_parser
+from datakde._cli.options import make_parser
 from datakde._density.methods import METHODS
 
 NBS = Path(__file__).parents[2] / "nbs"
