@@ -10,7 +10,7 @@ from importlib.metadata import version
 from typing import Any
 
 from .commands import run_demo, run_explore, run_fit, run_simulate
-from .values import Atoms, JoinTables, Parser, bound, number_or_rule, positive
+from .values import Atoms, JoinTables, Parser, bound, number_or_rule, positive_number
 from .._density.methods import METHODS
 from .._files.curves import SPACINGS, Grid
 from .._files.join import JOIN_KEYS
@@ -93,7 +93,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     )
     add(
         "--divide",
-        type=positive,
+        type=positive_number,
         default=1.0,
         metavar="NUMBER",
         help="divide the times by this; 365.25 turns days into years",
@@ -111,7 +111,7 @@ def _add_fitting_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("fitting").add_argument
     add("--method", help=f"{', '.join(METHODS)} (default: {METHODS[0]})")
     add("--bandwidth", type=number_or_rule, help=f"a number, auto (default), {', '.join(RULES)}")
-    add("--smooth", type=positive, metavar="FACTOR", help="widens all smoothing (default: 1)")
+    add("--smooth", type=positive_number, metavar="FACTOR", help="widens all smoothing (default: 1)")
     add(
         "--atoms",
         nargs="+",
@@ -162,7 +162,7 @@ def _add_forecast_options(command: argparse.ArgumentParser) -> None:
     add("--input-column", metavar="COLUMN", help="the one of its columns to use")
     add("--source", metavar="COLUMN", help="a joined column whose values name its columns")
     add("--hold", action="store_true", help="keep each value until the next time, as for means")
-    add("--half-life", type=positive, metavar="TIME", help="of first-order decay on the way")
+    add("--half-life", type=positive_number, metavar="TIME", help="of first-order decay on the way")
 
 # %% ../../nbs/internals/cli/05_options.ipynb #d56b71a9
 def _add_output_options(command: argparse.ArgumentParser) -> None:

@@ -16,7 +16,7 @@ from .._files.join import JOIN_KEYS
 from .._files.simulators.endpoints import key_name
 
 # %% auto #0
-__all__ = ['Parser', 'JoinTables', 'number_or_rule', 'bound', 'positive', 'Atoms']
+__all__ = ['Parser', 'JoinTables', 'number_or_rule', 'bound', 'positive_number', 'Atoms']
 
 # %% ../../nbs/internals/cli/07_values.ipynb #be089388
 class Parser(argparse.ArgumentParser):
@@ -77,7 +77,7 @@ def bound(text: str) -> float | None:
     return None if text.lower() == "none" else float(text)
 
 
-def positive(text: str) -> float:
+def positive_number(text: str) -> float:
     number = number_or_rule(text)
     if isinstance(number, str) or not 0 < number < math.inf:
         raise argparse.ArgumentTypeError(f"must be a positive number, not {text!r}")
