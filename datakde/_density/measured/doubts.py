@@ -11,12 +11,12 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._curves.curve import Curve
-from .readings import Readings, without_spikes
+from .readings import Readings
 from ..._doubts import Doubt
 
 # %% auto #0
-__all__ = ['NOTABLE', 'CLEAR', 'BOXES', 'PLATEAU', 'MOST_MISFIT', 'PERSISTENT', 'TOLD_APART', 'guesses', 'background_left',
-           'wild_reading', 'flat_top', 'flush', 'before_injection', 'misfit', 'unresolved']
+__all__ = ['NOTABLE', 'CLEAR', 'BOXES', 'NEAR_PEAK', 'PLATEAU', 'MOST_MISFIT', 'PERSISTENT', 'TOLD_APART', 'guesses',
+           'background_left', 'wild_reading', 'flat_top', 'flush', 'before_injection', 'misfit', 'unresolved']
 
 # %% ../../../nbs/internals/density/measured/03_doubts.ipynb #90aa1d99
 NOTABLE = 0.02  # of the area; a smaller share is reported, but raises no warning
@@ -56,10 +56,10 @@ def background_left(times: Array, values: Array, before: Array) -> Iterator[Doub
         yield Doubt("background-left", words, share)
 
 # %% ../../../nbs/internals/density/measured/03_doubts.ipynb #2ebb1c08
-def wild_reading(times: Array, values: Array) -> Iterator[Doubt]:
-    usual = without_spikes(values)
-    excess = np.abs(values - usual)
-    if abs(values[0]) < usual[0]:  # the foot of a steep front
+def wild_reading(times: Array, values: Array, calm: Array) -> Iterator[Doubt]:
+    """A doubt if spikes hold much of the area. `calm` are the `values` without them."""
+    excess = np.abs(values - calm)
+    if abs(values[0]) < calm[0]:  # the foot of a steep front
         excess[0] = 0
     wild, whole = (float(np.trapezoid(each, times)) for each in (excess, np.abs(values)))
     if wild > NOTABLE * whole:
@@ -90,13 +90,16 @@ def flat_top(curve: Curve) -> Iterator[Doubt]:
         yield Doubt("flat-top", words)
 
 # %% ../../../nbs/internals/density/measured/03_doubts.ipynb #e133e291
+NEAR_PEAK = 0.9  # of the highest reading
 PLATEAU = 0.3  # twice the stirred tank's ratio
 
 
 def flush(times: Array, values: Array) -> Iterator[Doubt]:
-    heights = values / values.max()
-    high, half = (times[heights > level].max() - times[0] for level in (0.9, 0.5))
-    if heights[0] > 0.9 and heights[-1] < 0.5 and high > PLATEAU * half:
+    """A doubt if the readings start on a plateau, and end below half of it."""
+    is_high, is_over_half = values > NEAR_PEAK * values.max(), values > values.max() / 2
+    high_for = times[is_high].max() - times[0]
+    over_half_for = times[is_over_half].max() - times[0]
+    if is_high[0] and not is_over_half[-1] and high_for > PLATEAU * over_half_for:
         words = (
             "the readings start on a plateau and then fall, as in a flush; if so, fit their first "
             "level minus the readings, with `injection` as inf"
@@ -105,6 +108,7 @@ def flush(times: Array, values: Array) -> Iterator[Doubt]:
 
 # %% ../../../nbs/internals/density/measured/03_doubts.ipynb #59b43632
 def before_injection(curve: Curve) -> Iterator[Doubt]:
+    """A doubt if a notable share of the travel times is negative."""
     if (early := float(curve.cdf(np.zeros(1))[0])) > NOTABLE:
         words = (
             f"{early:.0%} of the curve lies before the time 0, which is that of the injection; "

@@ -121,12 +121,13 @@ def curve_and_doubts(
     inlet, measured = injection_of(injection), np.iterable(injection)
     if background:
         check_wet(times, values)
-    before = baseline(times, without_spikes(values))
+    calm = without_spikes(values)
+    before = baseline(times, calm)
     level = background_of(background, before)
     times, values = checked(times, values - level, "rise over background")
     peak = values.max()
     found = list(doubts.background_left(times, values, before - level))
-    found += doubts.wild_reading(times, values)
+    found += doubts.wild_reading(times, values, calm - level)
     if inlet and measured:
         inlet, of_inlet = without_background(inlet, level, peak)
         found += of_inlet
@@ -142,7 +143,8 @@ def curve_and_doubts(
     found += doubts.guesses(readings)
     if support is None:
         found += doubts.before_injection(curve)
-    if bounds[1] == np.inf and not measured and injection in (None, np.inf):
+    is_brief_or_step = not measured and injection in (None, np.inf)
+    if bounds[1] == np.inf and is_brief_or_step:
         found += doubts.flush(means.times, means.values)
     if inlet:
         found += doubts.misfit(means.values, equations.fitted(body.at_ages))

@@ -66,7 +66,9 @@ def baseline(times: Array, values: Array) -> Array:
     # Look back from half of the peak, since noise alone may pass a tenth of it.
     half = np.argmax(rise > 1 / 2)
     (low,) = np.nonzero(rise[:half] < BEGUN)
-    quiet = low.max(initial=-1) + 1
+    if not len(low):
+        return values[:0]
+    quiet = low.max() + 1
     wait, climb = times[quiet - 1] - times[0], times[half] - times[quiet]
     if times[0] > 0 and wait < LEAST_WAIT * climb:
         return values[:0]

@@ -21,7 +21,7 @@ __all__ = ['RECHARGE', 'MOST_STEPS', 'UNEXPLAINED', 'Flows']
 # %% ../../../nbs/internals/files/model/03_flows.ipynb #a4f159cd
 RECHARGE = "recharge"
 _LIST = 6  # the form of a record
-_TOP_FACE = -1  # as PRT's IFLOWFACE
+_TOP_FACE, _NO_FACE = -1, 0  # as PRT's IFLOWFACE
 
 
 class _Step:
@@ -32,7 +32,8 @@ class _Step:
         self.net, self.stored, self.pumping = np.zeros((3, size))
         self.faceless = np.zeros(size)  # what other boundaries bring through no face
         self.across = 0  # the number of the record with the flows between cells, which is large
-        self.recharge = self.off_top = 0.0  # all that should cross the top face; what does not
+        self.for_top = 0.0  # the water that should cross the top face
+        self.off_top = 0.0  # the part of it that is not assigned there
         self.screens: list[Any] = []  # each well package's header, and the rows that take water
         for index in np.flatnonzero(budget.recordarray["totim"] == time):
             header = budget.recordarray[index]
@@ -48,17 +49,20 @@ class _Step:
     def _add_list(self, term: str, header: Any, rows: Any) -> None:
         flows = np.bincount(rows["node"] - 1, rows["q"], len(self.net))
         self.net += flows
-        faces = rows["IFLOWFACE"] if "IFLOWFACE" in rows.dtype.names else 0
-        water = np.abs(rows["q"]) if "EVT" in term else rows["q"].clip(min=0)
-        if "RCH" in term or "EVT" in term or term == "RIV":
-            self.recharge += water.sum()
-            self.off_top += water.sum(where=faces != _TOP_FACE)
-        else:
-            np.add.at(self.faceless, rows["node"] - 1, np.where(faces == 0, water, 0))
-        if "RCH" in term or "EVT" in term or term == "UZF-GWET":
+        is_weather = "RCH" in term or "EVT" in term
+        if is_weather or term == "UZF-GWET":
             self.inflows[RECHARGE] += flows
         elif (flows > 0).any():
             self.inflows[term] = self.inflows.get(term, 0) + flows.clip(min=0)
+
+        faces = rows["IFLOWFACE"] if "IFLOWFACE" in rows.dtype.names else _NO_FACE
+        water = np.abs(rows["q"]) if "EVT" in term else rows["q"].clip(min=0)
+        if is_weather or term == "RIV":
+            self.for_top += water.sum()
+            self.off_top += water.sum(where=faces != _TOP_FACE)
+        else:
+            np.add.at(self.faceless, rows["node"] - 1, np.where(faces == _NO_FACE, water, 0))
+
         if term in ("WEL", "WEL-TO-MVR", "MAW") and (rows := rows[rows["q"] < 0]).size:
             np.subtract.at(self.pumping, rows["node"] - 1, rows["q"])
             self.screens.append((header, rows))
@@ -132,8 +136,8 @@ class Flows:
                 "and MAW packages, and need SAVE_FLOWS"
             )
         self.pumping, self.wells = step.pumping, _wells(folder, step)
-        self.off_top = _share(step.off_top, step.recharge)
-        self.is_level = grid.size == grid.stacks and not step.recharge  # no water moves up or down
+        self.off_top = _share(step.off_top, step.for_top)
+        self.is_level = grid.size == grid.stacks and not step.for_top  # no water moves up or down
 
         self.water_top = _water_top(folder)
         dry = self.water_top <= grid.bottom

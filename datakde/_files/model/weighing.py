@@ -26,7 +26,7 @@ from datakde._files.model.balance import (
 )
 from .flows import RECHARGE, Flows
 from .folder import Folder
-from .weights import backward_weights, forward_weights, has_few_heights
+from .weights import backward_weights, forward_weights
 from ..parts import Reading
 from ..selection import choose, select
 from ..simulators.endpoints import Endpoints, Fate, key_name
@@ -34,7 +34,7 @@ from ..tables.source import option, quoted
 from ..tables.text import Request
 
 # %% auto #0
-__all__ = ['OFF_TOP', 'SUNKEN', 'INSIDE', 'FEW_HEIGHTS', 'LEFT_OUT', 'UNSTEADY', 'MODEL_KEYS', 'NEAR_TOP', 'select_in_model']
+__all__ = ['OFF_TOP', 'SUNKEN', 'LEFT_OUT', 'UNSTEADY', 'MODEL_KEYS', 'NEAR_TOP', 'select_in_model']
 
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #94295c39
 OFF_TOP = Doubt(
@@ -47,17 +47,6 @@ SUNKEN = Doubt(
     "below-water-table",
     "most particles start below the top of the water, where the recharge enters, so their ages "
     "are too young; release them on the top face",
-)
-INSIDE = Doubt(
-    "inside-cell",
-    "particles start inside a well's cell, so they get equal shares of its water, which is right "
-    "only if they fill it evenly; release them on its faces",
-)
-FEW_HEIGHTS = Doubt(
-    "few-heights",
-    "the particles start at too few heights on the sides of a well's cell, or on their very edges, "
-    "so they miss the spread of its ages; cut each side into five rows or more, and start in the "
-    "middle of each row",
 )
 LEFT_OUT = Doubt(
     "particles-left-out",
@@ -118,11 +107,7 @@ def _weights(run: _Run, among: Any) -> tuple[Array, list[Doubt]]:
     """The flow of each of these particles, and a doubt if they do not start where that water is."""
     flows, start, z = run.flows, run.start[among], run.z[among]
     if run.backward:
-        weights, inside = backward_weights(flows, start, run.xy[among], z)
-        if inside:
-            return weights, [INSIDE]
-        is_coarse = not flows.is_level and has_few_heights(flows, start, run.xy[among], z, weights)
-        return weights, [FEW_HEIGHTS] if is_coarse else []
+        return backward_weights(flows, start, run.xy[among], z)
     weights, cells = forward_weights(flows, start), flows.first_wet[start]
     top, bottom = flows.water_top[cells], flows.grid.bottom[cells]
     sunken = (top - z > NEAR_TOP * (top - bottom)) & (flows.boundaries(cells) == RECHARGE)

@@ -10,12 +10,13 @@ from collections import defaultdict
 import numpy as np
 
 from ..._arrays import Array, Index
+from ..._doubts import Doubt
 from .flows import Flows
 from .grid import Points
 
 # %% auto #0
-__all__ = ['ON_FACE', 'AT_AN_EDGE', 'WIDEST_GAP', 'forward_weights', 'face_inflows', 'face_distances', 'pumped_share',
-           'backward_weights', 'has_few_heights']
+__all__ = ['AT_AN_EDGE', 'WIDEST_GAP', 'ON_FACE', 'INSIDE', 'FEW_HEIGHTS', 'forward_weights', 'face_inflows', 'face_distances',
+           'pumped_share', 'backward_weights']
 
 # %% ../../../nbs/internals/files/model/04_weights.ipynb #257d5a39
 def forward_weights(flows: Flows, start: Index) -> Array:
@@ -70,13 +71,46 @@ def pumped_share(flows: Flows, cell: int) -> float:
                 pumped += passed * pumped_share(flows, other)
     return float(pumped / flows.entering[grid.connections(cell)].sum())
 
+# %% ../../../nbs/internals/files/model/04_weights.ipynb #e8b7e391
+AT_AN_EDGE = 0.004  # of the height; a hundred even rows keep further from it
+WIDEST_GAP = 0.2  # of a well's water: three rows pass, and two do not
+
+
+def _height_gap(distances: Array, weights: Array) -> float:
+    """The water by which the particles on a cell's sides miss an even spread over its height."""
+    *sides, height, depth = distances
+    to_edge = np.minimum(height, depth)
+    on_sides = np.where(np.min(sides, axis=0) <= to_edge, weights, 0)
+    order = height.argsort()
+    just_above = on_sides[order].cumsum() - on_sides.sum() * height[order]
+    just_below = just_above - on_sides[order]
+    widest = np.abs([just_above, just_below]).max()
+    return float(widest + on_sides[to_edge < AT_AN_EDGE].sum())
+
 # %% ../../../nbs/internals/files/model/04_weights.ipynb #e59f50dd
 ON_FACE = 0.06  # of the cell: modellers set particles up to a twentieth inside it
 
 
-def backward_weights(flows: Flows, start: Index, xy: Points, z: Array) -> tuple[Array, bool]:
-    """The flow of each particle, and whether some are in the body of a well's cell."""
-    weights, inside = np.zeros(len(start)), False
+INSIDE = Doubt(
+    "inside-cell",
+    "particles start inside a well's cell, so they get equal shares of its water, which is right "
+    "only if they fill it evenly; release them on its faces",
+)
+FEW_HEIGHTS = Doubt(
+    "few-heights",
+    "the particles start at too few heights on the sides of a well's cell, or on their very edges, "
+    "so they miss the spread of its ages; cut each side into five rows or more, and start in the "
+    "middle of each row",
+)
+
+
+def backward_weights(flows: Flows, start: Index, xy: Points, z: Array) -> tuple[Array, list[Doubt]]:
+    """The flow of each particle, and a doubt if they do not cover the faces of the wells' cells."""
+    rates: dict[str, float] = defaultdict(float)
+    for cell, name in flows.wells.items():
+        rates[name] += flows.pumping[cell]
+
+    weights, inside, coarse = np.zeros(len(start)), False, False
     for cell in np.intersect1d(start, list(flows.wells)):
         own = np.flatnonzero(start == cell)
         distances = face_distances(flows, cell, xy[own], z[own])
@@ -87,32 +121,7 @@ def backward_weights(flows: Flows, start: Index, xy: Points, z: Array) -> tuple[
             faces = distances.argmin(axis=0)
             pumped = face_inflows(flows, cell) * pumped_share(flows, cell)
             weights[own] = pumped[faces] / np.bincount(faces)[faces]
-    return weights, inside
-
-# %% ../../../nbs/internals/files/model/04_weights.ipynb #da38f37b
-AT_AN_EDGE = 0.004  # of the height; a hundred even rows keep further from it
-WIDEST_GAP = 0.2  # of a well's water: three rows pass, and two do not
-
-
-def _height_gap(flows: Flows, cell: int, xy: Points, z: Array, weights: Array) -> float:
-    """The water by which the particles on a cell's sides miss an even spread over its height."""
-    *sides, height, depth = face_distances(flows, cell, xy, z)
-    to_edge = np.minimum(height, depth)
-    weights = np.where(np.min(sides, axis=0) <= to_edge, weights, 0)
-    order = height.argsort()
-    gaps = weights[order].cumsum() - weights.sum() * height[order]
-    widest = np.abs([gaps, gaps - weights[order]]).max()
-    return float(widest + weights[to_edge < AT_AN_EDGE].sum())
-
-
-def has_few_heights(flows: Flows, start: Index, xy: Points, z: Array, weights: Array) -> bool:
-    """Whether the backward particles of some well start at too few heights to show its ages."""
-    pumped: dict[str, float] = defaultdict(float)
-    for cell, name in flows.wells.items():
-        pumped[name] += flows.pumping[cell]
-    for cell in np.intersect1d(start, list(flows.wells)):
-        own = start == cell
-        gap = _height_gap(flows, cell, xy[own], z[own], weights[own])
-        if gap > WIDEST_GAP * pumped[flows.wells[cell]]:
-            return True
-    return False
+            coarse |= _height_gap(distances, weights[own]) > WIDEST_GAP * rates[flows.wells[cell]]
+    if inside:
+        return weights, [INSIDE]
+    return weights, [FEW_HEIGHTS] if coarse and not flows.is_level else []

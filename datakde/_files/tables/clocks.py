@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from numbers import Real
 
@@ -116,6 +116,19 @@ _DATE_LAST = r"^(\d+:\S+(?: [AaPp][Mm])?) (?![-+]|GMT|UTC)(\S*\d.*)"
 _SPARE_MIDNIGHT = r"[ T](0?0:00[:.0]*|12:00[:0]* AM)(?= \d)"  # a date's, before the true time
 
 
+def _assumed(first: str, seconds: Array, start: str | None) -> Iterator[Doubt]:
+    """What was assumed in reading the `first` stamp and the `start`."""
+    start_date, start_clock, _ = split_clock(start or "")
+    counts_from_0 = start and start_clock == 0
+    may_be_stopwatch = counts_from_0 or seconds[0] < HOUR
+    if may_be_stopwatch and re.fullmatch(r"\d+:\d\d", first):
+        words = f"{first} is read as hours and minutes; if it is not, write 0:{first}"
+        yield Doubt("clock-assumed", words)
+    if start == start_date and np.any(seconds % DAY):
+        words = f"{option('start')} has no time of day, so the injection is taken at midnight"
+        yield Doubt("clock-assumed", words)
+
+
 def _stamp_times(found: Columns, stamp: range, start: str | None, omit: bool) -> Array:
     """The seconds since `start` in each row; NaN for a missing stamp."""
     cells = [" ".join(row).strip() for row in zip(*map(found.texts, stamp), strict=True)]
@@ -125,12 +138,7 @@ def _stamp_times(found: Columns, stamp: range, start: str | None, omit: bool) ->
     cells = [cell or next(filter(None, cells)) for cell in cells]
     seconds, zero, dated = _seconds(found, cells, start or "0:00")
     no_dates = not split_clock(cells[0])[0]
-    if re.fullmatch(r"\d+:\d\d", cells[0]) and (seconds[0] < HOUR or (start and not zero)):
-        words = f"{cells[0]} is read as hours and minutes; if it is not, write 0:{cells[0]}"
-        found.doubts.append(Doubt("clock-assumed", words))
-    if start and split_clock(start)[0] == start and np.any(seconds % DAY):
-        words = f"{option('start')} has no time of day, so the injection is taken at midnight"
-        found.doubts.append(Doubt("clock-assumed", words))
+    found.doubts.extend(_assumed(cells[0], seconds, start))
 
     times = np.full(len(cells), np.nan)
     parts = coded(found.of("label"))[0] if "label" in found else np.zeros(len(cells))

@@ -86,6 +86,7 @@ def _read_cell(cell: str, kind: Kind, decimal: str) -> tuple[float | None, int]:
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #ff5b9d7f
 def way_to_omit() -> str:
+    """The advice for a missing value. It is no constant, since a widget spells it otherwise."""
     return f"{option('nan_policy', 'omit')} leaves such rows out"
 
 

@@ -28,14 +28,16 @@ FEWEST_STEPS = 5  # short ones after a jump; round times such as 1, 1.25, 1.5 an
 def _counts_to_sixty(times: Array) -> bool:
     """Whether the times look like those of a clock with no colons."""
     for scale in (100, 1, 0.01):  # brings the minutes of 9.30, 930 or 93000 to the last two digits
-        digits = np.unique(np.floor(scale * times[np.isfinite(times)] + 1e-6))
-        later = digits[digits // 100 > digits[:1] // 100]
+        scaled = np.round(scale * times[np.isfinite(times)], 6)  # or 9.29 would give 928.99...
+        digits = np.unique(np.floor(scaled))
+        later = digits[digits // 100 > digits[:1] // 100]  # than the first hour
         if np.all(digits % 100 < 60) and np.sum(np.diff(later) < SKIPPED) >= FEWEST_STEPS:
             return True
     return False
 
 
 def packed_clock(times: Array) -> Iterator[Doubt]:
+    """A doubt if these numbers seem to be times of day."""
     if _counts_to_sixty(times):
         words = (
             "the times skip from 59 to 100, as on a clock with no colons, but are read as plain "
