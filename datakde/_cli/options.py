@@ -111,7 +111,9 @@ def _add_fitting_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("fitting").add_argument
     add("--method", help=f"{', '.join(METHODS)} (default: {METHODS[0]})")
     add("--bandwidth", type=number_or_rule, help=f"a number, auto (default), {', '.join(RULES)}")
-    add("--smooth", type=positive_number, metavar="FACTOR", help="widens all smoothing (default: 1)")
+    add(
+        "--smooth", type=positive_number, metavar="FACTOR", help="widens all smoothing (default: 1)"
+    )
     add(
         "--atoms",
         nargs="+",
