@@ -73,12 +73,13 @@ website:
           - section: Theory
             contents:
               - theory/10_overlap.ipynb
-              - theory/11_laws.ipynb
+              - theory/11_distributions.ipynb
+              - theory/12_benchmark_sets.ipynb
               - theory/13_rank_grid.ipynb
           - section: The sample
             contents:
               - internals/arrays.ipynb
-              - internals/doubts.ipynb
+              - internals/diagnostics.ipynb
               - method/sample/10_checks.ipynb
               - method/sample/11_counts.ipynb
               - method/sample/12_scan.ipynb
@@ -135,6 +136,8 @@ website:
           - section: The Density
             contents:
               - internals/density/01_fit.ipynb
+              - internals/methods.ipynb
+              - internals/options.ipynb
               - internals/density/02_methods.ipynb
               - internals/density/03_density.ipynb
               - internals/density/04_bands.ipynb
@@ -153,16 +156,16 @@ website:
               - method/tracer/13_ends.ipynb
               - internals/density/measured/01_fit_curve.ipynb
               - internals/density/measured/02_readings.ipynb
-              - internals/density/measured/03_doubts.ipynb
+              - internals/density/measured/03_diagnostics.ipynb
               - internals/density/measured/04_ends.ipynb
           - section: The fitted law
             contents:
-              - internals/density/law/01_distribution.ipynb
-              - internals/density/law/02_pointwise.ipynb
-              - internals/density/law/03_quadrature.ipynb
-              - internals/density/law/04_statistics.ipynb
-              - internals/density/law/05_regions.ipynb
-              - internals/density/law/06_convolution.ipynb
+              - internals/density/distribution/01_probabilities.ipynb
+              - internals/density/distribution/02_pointwise.ipynb
+              - internals/density/distribution/03_quadrature.ipynb
+              - internals/density/distribution/04_statistics.ipynb
+              - internals/density/distribution/05_regions.ipynb
+              - internals/density/distribution/06_convolution.ipynb
           - section: Files
             contents:
               - internals/files/01_read.ipynb
@@ -208,7 +211,7 @@ website:
               - internals/wells/04_stored.ipynb
               - internals/wells/06_sources.ipynb
               - internals/wells/07_forecast.ipynb
-              - internals/wells/08_doubts.ipynb
+              - internals/wells/08_diagnostics.ipynb
               - internals/wells/09_display.ipynb
               - internals/wells/10_pictures.ipynb
               - internals/wells/11_stages.ipynb

@@ -8,7 +8,7 @@ from typing import Any
 from datakde._density.density import Density, load
 from datakde._density.fit import fit, select_bandwidth
 from datakde._density.measured.fit_curve import fit_curve
-from datakde._doubts import DatakdeWarning
+from datakde._diagnostics import DatakdeWarning
 from datakde._theory.closed_forms import mise, optimal_bandwidth
 from datakde._theory.fourier import fourier_mise
 from datakde._theory.unbiased import epsilon_n

@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 from ._aquifer.flow import Aquifer
-from ._aquifer.run import STOP_TIME, simulate_and_doubts
+from ._aquifer.run import STOP_TIME, simulate_and_diagnostics
 from ._aquifer.tracking import DEFAULT_STEP, Dispersion
-from ._doubts import warn
+from ._diagnostics import warn
 from ._files.arrivals import Arrivals
 
 # %% auto #0
@@ -89,6 +89,6 @@ def simulate(
     >>> result.times.shape, int(result.censored.sum())
     ((200,), 0)
     """
-    arrivals, doubts = simulate_and_doubts(**locals())  # each setting by its name
-    warn(doubts)
+    arrivals, diagnostics = simulate_and_diagnostics(**locals())  # each setting by its name
+    warn(diagnostics)
     return arrivals

@@ -14,7 +14,7 @@ from scipy.sparse.linalg import spsolve
 from .._arrays import Array
 
 # %% auto #0
-__all__ = ['Aquifer', 'random_conductivity', 'Flow', 'steady_flow', 'inlet_positions']
+__all__ = ['Aquifer', 'random_conductivity', 'Flow', 'steady_flow', 'cell_speeds', 'turnover_time', 'inlet_positions']
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #e0748673
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +101,16 @@ def steady_flow(aquifer: Aquifer, conductivity: Array) -> Flow:
             "double precision: lower log_k_variance."
         )
     return flow
+
+# %% ../../nbs/experiments/aquifer/11_flow.ipynb #a66a85c8
+def cell_speeds(flow: Flow) -> Array:
+    """The speed at the centre of each cell."""
+    return np.hypot(flow.vx[1:] + flow.vx[:-1], flow.vy[:, 1:] + flow.vy[:, :-1]) / 2
+
+
+def turnover_time(flow: Flow) -> float:
+    """The pore volume over the flow through it."""
+    return float(flow.shape[0] * flow.cell_size / flow.vx[0].mean())
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #52d1920a
 def inlet_positions(flow: Flow, particles: int, rng: np.random.Generator) -> Array:

@@ -14,11 +14,11 @@ import numpy as np
 
 from .flow import Aquifer, inlet_positions, random_conductivity, steady_flow
 from .tracking import DEFAULT_STEP, Dispersion, Walk
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .._files.arrivals import AFTER_RELEASE, Arrivals
 
 # %% auto #0
-__all__ = ['STOP_TIME', 'check_settings', 'simulate_and_doubts']
+__all__ = ['STOP_TIME', 'check_settings', 'simulate_and_diagnostics']
 
 # %% ../../nbs/experiments/aquifer/13_run.ipynb #33c6f275
 _WHOLE = {"particles": (1, 1_000_000), "seed": (0, math.inf), "cells": (2, 512)}
@@ -73,7 +73,7 @@ class _Progress:
 STOP_TIME = 1e7  # days
 
 
-def simulate_and_doubts(
+def simulate_and_diagnostics(
     particles: int = 5000,
     *,
     seed: int = 0,
@@ -84,7 +84,7 @@ def simulate_and_doubts(
     transverse_dispersivity: float = Dispersion.transverse,
     step: float = DEFAULT_STEP,
     **of_aquifer: Any,
-) -> tuple[Arrivals, list[Doubt]]:
+) -> tuple[Arrivals, list[Diagnostic]]:
     """The arrivals of `simulate`, and their doubts. The other settings are an `Aquifer`'s."""
     check_settings(locals() | of_aquifer)
     aquifer = Aquifer(**of_aquifer)
@@ -101,12 +101,14 @@ def simulate_and_doubts(
     tracks = Walk(flow, dispersion, step).track(start, stop_time, rng, report)
 
     censored = ~tracks.arrived
-    doubts = []
+    diagnostics = []
     if censored.any():
         words = (
             f"{censored.sum():,} of {particles:,} particles had not arrived by the stop time, "
             f"{stop_time:g}, and are marked as censored. Raise stop_time to follow them further."
         )
-        doubts.append(Doubt("run-stopped", words, float(censored.mean())))
+        diagnostics.append(Diagnostic("run-stopped", words, float(censored.mean())))
     times = tracks.times
-    return Arrivals(times, None, censored, AFTER_RELEASE, name="time", format="simulation"), doubts
+    return Arrivals(
+        times, None, censored, AFTER_RELEASE, name="time", format="simulation"
+    ), diagnostics

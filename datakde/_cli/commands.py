@@ -58,11 +58,11 @@ def run_fit(arguments: Namespace) -> None:
     with progress() as announce:
         needs = _needs(arguments, grid)
         fits = fit_files(paths, arguments.by, arguments.divide, options, needs, announce)
-        doubts = arguments.doubts + fits.doubts
+        diagnostics = arguments.diagnostics + fits.diagnostics
         if scenario is not None:
             result = forecast(fits, scenario, grid, announce)
             fits = replace(fits, rows=result.rows)
-            doubts += result.doubts
+            diagnostics += result.diagnostics
 
         contents = {}
         if arguments.output:
@@ -76,13 +76,13 @@ def run_fit(arguments: Namespace) -> None:
             picture = Picture.of(fits, arguments.label, arguments.scale, arguments.band)
             picture.forecast = result
             contents[arguments.plot] = picture.saved(plot_format(arguments.plot))
-            doubts += picture.doubts()
-    tell_of(doubts)
+            diagnostics += picture.diagnostics()
+    tell_of(diagnostics)
     save(contents)
 
     wrote = [path for path in outputs if path != STANDARD]
     if arguments.json:
-        text = summary_json(fits, wrote, doubts)
+        text = summary_json(fits, wrote, diagnostics)
     else:
         text = summary_text(fits, wrote, arguments.n)
     print(text, file=sys.stderr if STANDARD in outputs else sys.stdout)
@@ -152,19 +152,19 @@ def run_demo(arguments: Namespace) -> None:
         }
     contents |= {os.path.join(EXAMPLE_FOLDER, name): data for name, data in example_files().items()}
     os.makedirs(EXAMPLE_FOLDER, exist_ok=True)
-    tell_of(fits.doubts)
+    tell_of(fits.diagnostics)
     save(contents)
     print(summary_text(fits, [*outputs, os.path.abspath(EXAMPLE_FOLDER) + os.sep]))
 
 
 def run_simulate(arguments: Namespace) -> None:
     """Track particles through a random aquifer, and save their times."""
-    from datakde._aquifer.run import simulate_and_doubts
+    from datakde._aquifer.run import simulate_and_diagnostics
 
     check_paths([], [arguments.output])
     options = _given(arguments, ["particles", "seed", "stop_time"])
-    result, doubts = simulate_and_doubts(progress=True, **options)
-    tell_of(arguments.doubts + doubts)
+    result, diagnostics = simulate_and_diagnostics(progress=True, **options)
+    tell_of(arguments.diagnostics + diagnostics)
     columns: dict[str, Any] = {"time": result.times, "censored": result.censored.astype(int)}
     save({arguments.output: to_csv(columns)})
     if arguments.output != STANDARD:
@@ -175,5 +175,5 @@ def run_explore(arguments: Namespace) -> None:
     """Serve the explorer on this machine, until interrupted."""
     from datakde._cli.serve import serve
 
-    tell_of(arguments.doubts)
+    tell_of(arguments.diagnostics)
     serve(arguments.file, port=arguments.port, open_browser=not arguments.no_browser)

@@ -11,10 +11,10 @@ from typing import Any
 
 from .commands import run_demo, run_explore, run_fit, run_simulate
 from .values import Atoms, JoinTables, Parser, bound, number_or_rule, positive_number
-from .._density.methods import METHODS
 from .._files.curves import SPACINGS, Grid
 from .._files.join import JOIN_KEYS
 from .._kernels.bandwidth import RULES
+from .._methods import DEFAULT_METHOD, METHODS
 
 # %% auto #0
 __all__ = ['make_parser']
@@ -109,7 +109,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
 # %% ../../nbs/internals/cli/05_options.ipynb #be0f1caa
 def _add_fitting_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("fitting").add_argument
-    add("--method", help=f"{', '.join(METHODS)} (default: {METHODS[0]})")
+    add("--method", help=f"{', '.join(METHODS)} (default: {DEFAULT_METHOD})")
     add("--bandwidth", type=number_or_rule, help=f"a number, auto (default), {', '.join(RULES)}")
     add(
         "--smooth", type=positive_number, metavar="FACTOR", help="widens all smoothing (default: 1)"
@@ -204,7 +204,7 @@ def make_parser() -> argparse.ArgumentParser:
     def add_command(name: str, run: Any, purpose: str, epilog: str) -> argparse.ArgumentParser:
         description = f"{purpose[0].upper()}{purpose[1:]}."
         command = commands.add_parser(name, help=purpose, description=description, epilog=epilog)
-        command.set_defaults(run=run, doubts=[])
+        command.set_defaults(run=run, diagnostics=[])
         return command
 
     fit = add_command("fit", run_fit, "estimate the density of the times in a file", _FIT_EXAMPLES)

@@ -19,7 +19,7 @@ from datakde._density.fitted import (
     tubes_text,
 )
 from .._density.storage import strict
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .._files.intake import WHOLE, Intake
 from .._wells.display import first_notes, heading, text_lines, time_text
 from .._wells.fitting import Fits
@@ -33,9 +33,9 @@ def tell(kind: str, message: object) -> None:
     print(f"datakde: {kind}:", " ".join(str(message).splitlines()), file=sys.stderr)
 
 
-def tell_of(doubts: Sequence[Doubt]) -> None:
-    for doubt in doubts:
-        tell("warning", doubt.words)
+def tell_of(diagnostics: Sequence[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        tell("warning", diagnostic.words)
 
 # %% ../../nbs/internals/cli/03_summary.ipynb #6aab0271
 def summary_text(fits: Fits, wrote: Sequence[str], n: float | None = None) -> str:
@@ -98,14 +98,16 @@ def _of_curve(row: Row) -> list[tuple[str, str]]:
     ]
 
 # %% ../../nbs/internals/cli/03_summary.ipynb #bd3ea9c6
-def summary_json(fits: Fits, wrote: Sequence[str], doubts: Sequence[Doubt]) -> str:
+def summary_json(fits: Fits, wrote: Sequence[str], diagnostics: Sequence[Diagnostic]) -> str:
     """The account of the particles, the rows and the doubts, for a program."""
     intake = fits.intake
     counts = "arrived", "still_moving", "ranges", "left_out", "share"
     keys = {"input": intake.description()} | {name: getattr(intake, name) for name in counts}
-    keys["notes"] = intake.notes + [doubt.words for doubt in intake.merged_doubts()]
+    keys["notes"] = intake.notes + [diagnostic.words for diagnostic in intake.merged_diagnostics()]
     rows = [row.as_keys() for row in fits.rows.values()]
     keys |= rows[0] if fits.by is None else {"by": fits.by, "parts": rows}
     keys["wrote"] = wrote
-    keys["warnings"] = [{"code": doubt.code, "message": doubt.words} for doubt in doubts]
+    keys["warnings"] = [
+        {"code": diagnostic.code, "message": diagnostic.words} for diagnostic in diagnostics
+    ]
     return json.dumps(strict(keys, lambda number: None), indent=2, allow_nan=False)

@@ -11,7 +11,7 @@ import re
 from typing import Any, NoReturn
 
 from .summary import tell
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .._files.join import JOIN_KEYS
 from .._files.simulators.endpoints import key_name
 
@@ -48,7 +48,7 @@ class _Last(argparse.Action):
             last = " ".join(map(str, values)) if isinstance(values, list) else values
             way_out = _FOR_SEVERAL.get(self.dest, "give it once")
             words = f"{option} is given again, and only {last} is used; {way_out}"
-            namespace.doubts.append(Doubt("repeated-option", words))
+            namespace.diagnostics.append(Diagnostic("repeated-option", words))
         given[self.dest] = values
         setattr(namespace, self.dest, values)
 

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from .._arrays import Array
-from .law.distribution import cdf, pdf, ppf
-from .law.pointwise import as_floats, check_level, generator
+from .distribution.pointwise import as_floats, check_level, generator
+from .distribution.probabilities import cdf, pdf, ppf
 from .methods import Recipe, check_choice
 from .record import Record
 

@@ -16,8 +16,8 @@ from .._arrays import Array
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate
 from . import bands, fitted, saving
+from .distribution import convolution, probabilities, statistics
 from .drawing import draw_test, resolving_grid
-from .law import convolution, distribution, statistics
 from .record import Record
 from .storage import from_stored, read_json, to_json, to_stored
 from .._refined.default import standardised
@@ -34,17 +34,17 @@ __all__ = ['Density', 'load']
 class Density(Record):
     """A fitted distribution. `fit` or `fit_curve` makes one; its constructor is not public."""
 
-    pdf = distribution.pdf
-    __call__ = distribution.pdf
-    logpdf = distribution.logpdf
-    cdf = distribution.cdf
-    sf = distribution.sf
-    logcdf = distribution.logcdf
-    logsf = distribution.logsf
-    ppf = distribution.ppf
-    isf = distribution.isf
-    rvs = distribution.rvs
-    support = distribution.support
+    pdf = probabilities.pdf
+    __call__ = probabilities.pdf
+    logpdf = probabilities.logpdf
+    cdf = probabilities.cdf
+    sf = probabilities.sf
+    logcdf = probabilities.logcdf
+    logsf = probabilities.logsf
+    ppf = probabilities.ppf
+    isf = probabilities.isf
+    rvs = probabilities.rvs
+    support = probabilities.support
 
     median = statistics.median
     interval = statistics.interval
@@ -158,7 +158,9 @@ class Density(Record):
         if self._readings is not None:
             raise ValueError("a measured curve has no kernel: it is a regression on the readings")
         curve = self._estimate.kernel or (
-            standardised(self._law.curve) if self.method == "refined" else _standard_normal()
+            standardised(self._distribution.curve)
+            if self.method == "refined"
+            else _standard_normal()
         )
         return Density(Estimate(curve, 1.0), (), self._recipe)
 
@@ -218,14 +220,14 @@ class Density(Record):
         readings = self._readings
         subject = view.Subject(self, resolving_grid(self), seen)
         if source := seen or readings:
-            subject.watched, subject.stop = self._law.span, source.stop
+            subject.watched, subject.stop = self._distribution.span, source.stop
         if readings and not readings.injection:
             subject.readings = readings.times, readings.heights
         elif readings and ax is None:
             ax, beside = plots.new_axes(ncols=2, figsize=(9.6, 3.8))
             ax.set_xlabel("travel time")
             draw_test(beside, readings, look.get("color"))
-        return plots.plot_law(
+        return plots.plot_distribution(
             subject,
             view.View(scale, cumulative),
             ax,

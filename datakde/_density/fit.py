@@ -15,18 +15,18 @@ from .._curves.estimate import Options
 from .density import Density
 from .fitted import list_atoms
 from .methods import Recipe, check_choice
-from .self_check import misfit_doubts
-from .._doubts import Doubt, warn
+from .self_check import misfit_diagnostics
+from .._diagnostics import Diagnostic, warn
 from .._kernels.bandwidth import RULES, apply_rule
 from .._sample.checks import LARGEST, Sample, as_column
-from .._sample.classes import class_doubts
+from .._sample.classes import class_diagnostics
 from .._sample.observations import gather
 from .._sample.scan import Scanned, both_scans, scan
 from .._sample.summary import UNBOUNDED, Support
 from .._tubes.tubes import Tubes, settled, together, tubes_of
 
 # %% auto #0
-__all__ = ['fit', 'fit_parts', 'checked_atoms', 'checked_support', 'atom_doubt', 'select_bandwidth']
+__all__ = ['fit', 'fit_parts', 'checked_atoms', 'checked_support', 'atom_diagnostic', 'select_bandwidth']
 
 # %% ../../nbs/internals/density/01_fit.ipynb #f3a66a97
 def fit(
@@ -133,7 +133,7 @@ def fit(
     """
     options = Options(xi, center, bool(shrink), max_iter, smooth)
     sample = Sample.of(x, weights, censored, nan_policy, upper, positions)
-    density, doubts = fit_parts(
+    density, diagnostics = fit_parts(
         [sample],
         method=method,
         bandwidth=bandwidth,
@@ -144,8 +144,8 @@ def fit(
     )
     if positions is not None and (method != "refined" or upper is not None):
         words = "positions are ignored: only the default method uses them, and only without upper"
-        doubts.append(Doubt("idle-option", words))
-    warn(doubts)
+        diagnostics.append(Diagnostic("idle-option", words))
+    warn(diagnostics)
     return density
 
 # %% ../../nbs/internals/density/01_fit.ipynb #bd976172
@@ -158,7 +158,7 @@ def fit_parts(
     n: float | None = None,
     atoms: Any = "auto",
     **options: Any,
-) -> tuple[Density, list[Doubt]]:
+) -> tuple[Density, list[Diagnostic]]:
     """The fit of a sample that comes in parts, and its doubts. The options are those of `fit`.
 
     Each part is a `Sample`, or anything that `fit` takes as `x`. Only one is held at a time.
@@ -172,8 +172,8 @@ def fit_parts(
     size = None if n is None else float(n)
     seen = gather(scanned, bounds or scanned.support, size, named)
     density = Density._of(seen, recipe, settled(tubes, seen))
-    doubts = list(class_doubts(scanned)) if n is None else []
-    return density, [*doubts, *_doubts_of(density, found_atoms=named is None)]
+    diagnostics = list(class_diagnostics(scanned)) if n is None else []
+    return density, [*diagnostics, *_diagnostics_of(density, found_atoms=named is None)]
 
 # %% ../../nbs/internals/density/01_fit.ipynb #4047286e
 def _scan_parts(parts: Iterable[Any], *, with_tubes: bool) -> tuple[Scanned, Tubes | None]:
@@ -216,9 +216,9 @@ def checked_support(support: Any) -> Support:
     return low, high
 
 # %% ../../nbs/internals/density/01_fit.ipynb #e3dcd800
-def atom_doubt(density: Density) -> Doubt:
+def atom_diagnostic(density: Density) -> Diagnostic:
     """The doubt of a fit whose point masses the caller did not name."""
-    return Doubt(
+    return Diagnostic(
         "point-mass",
         f"the data have a point mass (atom): {list_atoms(density.atoms)}; "
         "it counts in the cdf and the quantiles, and is left out of the pdf",
@@ -226,24 +226,24 @@ def atom_doubt(density: Density) -> Doubt:
     )
 
 
-def _doubts_of(density: Density, *, found_atoms: bool) -> Iterator[Doubt]:
+def _diagnostics_of(density: Density, *, found_atoms: bool) -> Iterator[Diagnostic]:
     if idle := density._recipe.idle_options():
-        yield Doubt(
+        yield Diagnostic(
             "idle-option",
             f"the default method ignores {' and '.join(idle)}; to change its widths use smooth, "
             'or choose a kernel method, such as "data-kernel"',
         )
     if density.atoms and found_atoms:
-        yield atom_doubt(density)
+        yield atom_diagnostic(density)
     if not density.converged:
         change = min(density.history)
-        yield Doubt(
+        yield Diagnostic(
             "not-converged",
             f"{density.method} did not converge in {density.n_iter} iterations; this is its best "
             f"iterate, whose change was {change:.1e}. Raise max_iter to go on",
             change,
         )
-    yield from misfit_doubts(density)
+    yield from misfit_diagnostics(density)
 
 # %% ../../nbs/internals/density/01_fit.ipynb #d33f7e2e
 def select_bandwidth(x: Any, rule: str, *, weights: Any = None) -> float:

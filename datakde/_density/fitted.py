@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from .law.distribution import pdf
-from .law.pointwise import check_level
-from .law.regions import peak
+from .distribution.pointwise import check_level
+from .distribution.probabilities import pdf
+from .distribution.regions import peak
 from .measured.ends import late_slope
 from .record import Record
 from .tail import exponent_of
-from .._doubts import Doubt, warn
+from .._diagnostics import Diagnostic, warn
 from .._sample.seen import Seen
 
 # %% auto #0
-__all__ = ['summary', 'tail_exponent', 'exponent_and_doubts', 'describe', 'telling_digits', 'convergence_text', 'size_text',
+__all__ = ['summary', 'tail_exponent', 'exponent_and_diagnostics', 'describe', 'telling_digits', 'convergence_text', 'size_text',
            'tubes_text', 'guessed_share', 'tracer_lines', 'list_atoms']
 
 # %% ../../nbs/internals/density/05_fitted.ipynb #c36ed165
@@ -69,7 +69,7 @@ def summary(self: Record) -> dict[str, Any]:
         }
         if readings.recovery is not None:
             facts["recovery"] = readings.recovery
-    q05, q50, q95 = self._law.ppf(np.array([0.05, 0.5, 0.95])).tolist()
+    q05, q50, q95 = self._distribution.ppf(np.array([0.05, 0.5, 0.95])).tolist()
     return facts | {
         "peak": _peak(self),
         "q05": q05,
@@ -84,12 +84,12 @@ def summary(self: Record) -> dict[str, Any]:
 # %% ../../nbs/internals/density/05_fitted.ipynb #3cdc3230
 def _peak(density: Record) -> float:
     """The top of the curve, where it has data of its own: a point mass does not count."""
-    span = density._law.span
+    span = density._distribution.span
     if (seen := density._observations) is not None:
         # Spreading tied rows over their cell can carry them to where nothing arrived.
         values = seen.recorded if len(seen.recorded) else seen.arrived
         span = float(values.x[0]), seen.last
-    return peak(density._law.curve, span)
+    return peak(density._distribution.curve, span)
 
 # %% ../../nbs/internals/density/05_fitted.ipynb #051e9f16
 def tail_exponent(self: Record, level: float = 0.95) -> tuple[float, float, float]:
@@ -124,14 +124,14 @@ def tail_exponent(self: Record, level: float = 0.95) -> tuple[float, float, floa
     >>> low < 1.5 < high
     True
     """
-    exponent, doubts = exponent_and_doubts(self, level)
-    warn(doubts)
+    exponent, diagnostics = exponent_and_diagnostics(self, level)
+    warn(diagnostics)
     return exponent
 
 
-def exponent_and_doubts(
+def exponent_and_diagnostics(
     fitted: Record, level: float = 0.95
-) -> tuple[tuple[float, float, float], list[Doubt]]:
+) -> tuple[tuple[float, float, float], list[Diagnostic]]:
     """The answer of `tail_exponent`, and its doubts."""
     check_level(level)
     if (readings := fitted._readings) is not None:
@@ -139,12 +139,14 @@ def exponent_and_doubts(
     else:
         found = exponent_of(fitted._data_for("tail exponent"), level)
     if found is None:
-        too_few = Doubt("short-tail", "there are too few values to measure the tail")
+        too_few = Diagnostic("short-tail", "there are too few values to measure the tail")
         return (np.nan, np.nan, np.nan), [too_few]
-    doubts = []
-    if found.doubt:
-        doubts.append(Doubt("no-power-law", f"the tail may be no power law: {found.doubt}"))
-    return (found.alpha, found.low, found.high), doubts
+    diagnostics = []
+    if found.diagnostic:
+        diagnostics.append(
+            Diagnostic("no-power-law", f"the tail may be no power law: {found.diagnostic}")
+        )
+    return (found.alpha, found.low, found.high), diagnostics
 
 # %% ../../nbs/internals/density/05_fitted.ipynb #c1af3676
 def describe(facts: dict[str, Any], support: tuple[float, float]) -> str:

@@ -5,32 +5,22 @@
 # %% ../../nbs/internals/density/02_methods.ipynb #792cbb68
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 import numpy as np
 
 from .._curves.estimate import Estimate, Options
-from .._kernels import gaussian
 from .._kernels.bandwidth import RULES, apply_rule, plug_in
-from .._kernels.data_kernel import data_kernel
+from .._methods import METHODS
+from .._options import Use, option_names
 from .._refined.default import refined
 from .._sample.summary import Summary
 
 # %% auto #0
-__all__ = ['METHODS', 'MOST_SMOOTH', 'check_choice', 'Recipe']
+__all__ = ['MOST_SMOOTH', 'check_choice', 'Recipe']
 
 # %% ../../nbs/internals/density/02_methods.ipynb #4290cc8a
-_KERNEL_METHODS: dict[str, tuple[Callable[[Summary, float, Options], Estimate], float]] = {
-    "data-kernel": (data_kernel, 1.2),
-    "fixed": (gaussian.fixed, 1.0),
-    "adaptive": (gaussian.adaptive, gaussian.ADAPTIVE_OVER_FIXED),
-    "adaptive-iterated": (gaussian.adaptive_iterated, gaussian.ADAPTIVE_OVER_FIXED),
-    "uab": (gaussian.uab, 1.0),
-    "uab-iterated": (gaussian.uab_iterated, 1.0),
-}
-METHODS = ("refined", *_KERNEL_METHODS)
 MOST_SMOOTH = 100  # past this, a bandwidth was probably meant
 
 
@@ -48,7 +38,7 @@ class Recipe:
     options: Options = Options()
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, METHODS)
+        check_choice("method", self.method, tuple(METHODS))
         check_choice("center", self.options.center, ("median", "mean"))
         if isinstance(self.bandwidth, str):
             check_choice("bandwidth rule", self.bandwidth, ("auto", *RULES))
@@ -72,7 +62,7 @@ class Recipe:
         """The options of the kernel methods that are set, though this is the default method."""
         if self.method != "refined":
             return []
-        names = ("xi", "center", "shrink", "max_iter")
+        names = option_names(Use.KERNEL)
         return [name for name in names if getattr(self.options, name) != getattr(Options(), name)]
 
     def held_at(self, bandwidth: float) -> Recipe:
@@ -82,7 +72,7 @@ class Recipe:
     def global_bandwidth(self, summary: Summary) -> float:
         """h₀ before `smooth` multiplies it, unless it is left to the default method."""
         if self.bandwidth == "auto":
-            return _KERNEL_METHODS[self.method][1] * plug_in(summary)
+            return METHODS[self.method].plug_in_factor * plug_in(summary)
         if isinstance(self.bandwidth, str):
             return apply_rule(self.bandwidth, summary)
         if not 1e-12 < self.bandwidth / summary.spread < 1e12:
@@ -93,9 +83,9 @@ class Recipe:
         return float(self.bandwidth)
 
     def apply(self, summary: Summary) -> Estimate:
-        if self.method == "refined":
+        estimator = METHODS[self.method].kernel_estimator
+        if estimator is None:
             h0 = None if self.bandwidth == "auto" else self.global_bandwidth(summary)
             return refined(summary, h0, self.options)
-        estimator = _KERNEL_METHODS[self.method][0]
         h0 = self.options.smooth * self.global_bandwidth(summary)
         return estimator(summary, h0, self.options)

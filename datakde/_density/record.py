@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from .._curves.estimate import Estimate
-from .law.distribution import FittedLaw
+from .distribution.probabilities import FittedDistribution
 from .measured.readings import Readings
 from .methods import Recipe
 from .._sample.observations import Observations
@@ -47,7 +47,7 @@ class Record:
         return self._recipe.method if self._readings is None else "curve"
 
     @cached_property
-    def _law(self) -> FittedLaw:
+    def _distribution(self) -> FittedDistribution:
         curve = self._estimate.curve
         atoms, masses = np.array(self._atoms, float).reshape(-1, 2).T
         span = float(curve.knots[0]), float(curve.knots[-1])
@@ -55,7 +55,7 @@ class Record:
             span = self._observations.watched
         elif self._readings is not None:
             span = self._readings.span
-        return FittedLaw(curve, atoms, masses, span)
+        return FittedDistribution(curve, atoms, masses, span)
 
     def _data_for(self, purpose: str) -> Observations:
         if self._readings is not None:

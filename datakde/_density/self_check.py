@@ -12,13 +12,14 @@ import numpy as np
 from .._curves.estimate import Options
 from .methods import Recipe
 from .record import Record
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .._sample.counts import merge
 from .._sample.observations import Observations
 from .._sample.summary import Resolution, Support
 
 # %% auto #0
-__all__ = ['CHANCE', 'LEAST_MISS', 'LEAST_KERNEL_MISS', 'SHARPER', 'BOUND_DIGITS', 'worst_miss', 'allowed_miss', 'misfit_doubts']
+__all__ = ['CHANCE', 'LEAST_MISS', 'LEAST_KERNEL_MISS', 'SHARPER', 'BOUND_DIGITS', 'worst_miss', 'allowed_miss',
+           'misfit_diagnostics']
 
 # %% ../../nbs/internals/density/11_self_check.ipynb #83d55c80
 CHANCE = 1.63  # over √n: the 1% point of Kolmogorov's distance
@@ -33,8 +34,8 @@ def worst_miss(fitted: Record) -> tuple[float, float]:
     level = np.cumsum(rows.weight)
     half_step = Resolution.of(observations.resolution).at(rows.x) / 2
 
-    too_high = fitted._law.cdf(rows.x - half_step) - level
-    too_low = np.append(0, level[:-1]) - fitted._law.cdf(rows.x + half_step)
+    too_high = fitted._distribution.cdf(rows.x - half_step) - level
+    too_low = np.append(0, level[:-1]) - fitted._distribution.cdf(rows.x + half_step)
     miss = np.maximum(too_high, too_low)
     return float(miss.max()), float(rows.x[miss.argmax()])
 
@@ -79,7 +80,7 @@ def _way_out(observations: Observations) -> str:
     return "name any exact values as atoms, or take probabilities from the sample itself"
 
 # %% ../../nbs/internals/density/11_self_check.ipynb #7e5d2f28
-def misfit_doubts(fitted: Record) -> list[Doubt]:
+def misfit_diagnostics(fitted: Record) -> list[Diagnostic]:
     """A doubt if the fitted cdf is further from the sample's than chance allows."""
     observations, recipe = fitted._data_for("check"), fitted._recipe
     if recipe.bandwidth != "auto" or recipe.options.smooth > 1:
@@ -95,4 +96,4 @@ def misfit_doubts(fitted: Record) -> list[Doubt]:
     words = (
         f"the fitted cdf misses the sample's by {miss:.2g} near {place:.4g}, too much for chance"
     )
-    return [Doubt("misfit", f"{words}; {_way_out(observations)}", miss)]
+    return [Diagnostic("misfit", f"{words}; {_way_out(observations)}", miss)]

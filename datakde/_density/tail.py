@@ -19,8 +19,8 @@ from .._sample.summary import UNBOUNDED
 
 # %% auto #0
 __all__ = ['TAIL_SIZE', 'FEWEST_IN_TAIL', 'NEVER_RATIO', 'ORIGIN_PLAY', 'LEAST_GAIN', 'LEAST_SLOPE', 'MISFIT_SCORE',
-           'MISFIT_RATIO', 'FEWEST_TO_RULE_OUT', 'SURE', 'without_never', 'Tail', 'PowerLaw', 'fit_power_law', 'doubt',
-           'Exponent', 'exponent_of', 'rules_out_moment']
+           'MISFIT_RATIO', 'FEWEST_TO_RULE_OUT', 'SURE', 'without_never', 'Tail', 'PowerLaw', 'fit_power_law',
+           'diagnostic', 'Exponent', 'exponent_of', 'rules_out_moment']
 
 # %% ../../nbs/internals/density/06_tail.ipynb #ad550cc5
 TAIL_SIZE = 2.5  # times n^(2/3); more would bias the exponent of Fréchet's and Student's laws
@@ -143,7 +143,7 @@ LEAST_SLOPE = 0.62  # as a share of α; lognormal tails lie below it, and Fréch
 MISFIT_SCORE, MISFIT_RATIO = 3.0, 1.25
 
 
-def doubt(tail: Tail, law: PowerLaw) -> str | None:
+def diagnostic(tail: Tail, law: PowerLaw) -> str | None:
     """Why the tail seems to be no power law, if it does."""
     if law.gain < LEAST_GAIN or np.isinf(law.alpha):
         return (
@@ -173,7 +173,7 @@ class Exponent(NamedTuple):
     alpha: float
     low: float
     high: float
-    doubt: str | None  # why the tail seems to be no power law
+    diagnostic: str | None  # why the tail seems to be no power law
 
 
 def exponent_of(observations: Observations, level: float) -> Exponent | None:
@@ -181,7 +181,7 @@ def exponent_of(observations: Observations, level: float) -> Exponent | None:
     if (tail := Tail.of(observations)) is None:
         return None
     law = fit_power_law(tail, level)
-    return Exponent(law.alpha, law.low, law.high, doubt(tail, law))
+    return Exponent(law.alpha, law.low, law.high, diagnostic(tail, law))
 
 # %% ../../nbs/internals/density/06_tail.ipynb #910e7a33
 FEWEST_TO_RULE_OUT = 500  # a third of the samples of 100 lognormal values with σ = 3 would pass
@@ -196,4 +196,4 @@ def rules_out_moment(observations: Observations, order: int) -> bool:
     turned = replace(shares, x=-shares.x).sorted()
     lower_tail = Observations(turned, NO_COUNTS, UNBOUNDED)
     exponents = (exponent_of(tail, SURE) for tail in (observations, lower_tail))
-    return any(found and found.high < order and not found.doubt for found in exponents)
+    return any(found and found.high < order and not found.diagnostic for found in exponents)

@@ -7,18 +7,14 @@ from __future__ import annotations
 
 import json
 import os
-import sys
 from collections.abc import Iterable, Sequence
-from contextlib import chdir
-from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import TypeVar
 
 from IPython.display import Markdown
 
 # %% auto #0
-__all__ = ['T', 'sized', 'table', 'shared_by']
+__all__ = ['T', 'sized', 'table', 'saved_table']
 
 # %% ../../nbs/experiments/10_running.ipynb #0089c0aa
 T = TypeVar("T")
@@ -39,18 +35,12 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]], digits: in
     lines = [row(header), row(["---"] * len(header)), *map(row, rows)]
     return Markdown("\n".join(lines))  # type: ignore[no-untyped-call]
 
-# %% ../../nbs/experiments/10_running.ipynb #db044ea3
-@cache
-def _shared_cells(page: Path) -> ModuleType:
+# %% ../../nbs/experiments/10_running.ipynb #03c68722
+def saved_table(page: Path, heading: str) -> list[dict[str, str]]:
+    """The rows of the first table that `page` has saved after `heading`, by their columns."""
     cells = json.loads(page.read_text(encoding="utf-8"))["cells"]
-    sources = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    code = "\n".join(source for source in sources if source.startswith("# shared\n"))
-    module = sys.modules[page.stem] = ModuleType(page.stem)  # a dataclass looks for it there
-    with chdir(page.parent):
-        exec(compile(code, page.name, "exec"), vars(module))
-    return module
-
-
-def shared_by(page: str | Path) -> ModuleType:
-    """What the shared cells of a notebook define, as a module. They are run only once."""
-    return _shared_cells(Path(page).resolve())
+    first = next(i for i, cell in enumerate(cells) if heading in "".join(cell["source"]))
+    outputs = (output.get("data", {}) for c in cells[first:] for output in c.get("outputs", []))
+    text = next("".join(data["text/markdown"]) for data in outputs if "text/markdown" in data)
+    header, _, *rows = ([c.strip() for c in line.split("|")[1:-1]] for line in text.splitlines())
+    return [dict(zip(header, row, strict=True)) for row in rows]

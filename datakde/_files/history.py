@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array, Mask
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .dates import BadDate, decimal_years, looks_like_dates
 from .kinds import Dialect
 from .own_tables import is_file, named_columns, own_table
@@ -84,7 +84,7 @@ def _time_column(table: Columns) -> int:
             f"{table.name}: column {years + 1} holds years, and is taken for the times; "
             "to be sure, name the column of times 'time'"
         )
-        table.doubts.append(Doubt("guessed-time-column", words))
+        table.diagnostics.append(Diagnostic("guessed-time-column", words))
     return years
 
 # %% ../../nbs/internals/files/10_history.ipynb #1c6cc43b
@@ -101,7 +101,7 @@ def _times_of_rows(table: Columns, positions: Sequence[int]) -> Array:
                 f"{table.name}: the date {quoted(cells[-1])} seems to be a count of days, as in a "
                 "spreadsheet, and is used as it is; for ages in years, save it as a date"
             )
-            table.doubts.append(Doubt("day-numbers", words))
+            table.diagnostics.append(Diagnostic("day-numbers", words))
         return times
     try:
         years = decimal_years(cells)
@@ -111,7 +111,7 @@ def _times_of_rows(table: Columns, positions: Sequence[int]) -> Array:
         f"{table.name}: dates are taken as decimal years, {quoted(cells[-1])} as {years[-1]:.3f}; "
         "the ages, any half-life and the times of the forecast must be in years too"
     )
-    table.doubts.append(Doubt("dates-as-years", words))
+    table.diagnostics.append(Diagnostic("dates-as-years", words))
     return years
 
 
@@ -146,19 +146,25 @@ def _missing_codes(values: Array) -> tuple[Mask, Mask]:
     return missing, ~missing & ((far & (values >= 999)) | lone_negative)
 
 # %% ../../nbs/internals/files/10_history.ipynb #1ed22351
-_EMPTY = Doubt("missing-input", "is a missing value, and its row is left out")
-_CODED = Doubt("missing-input", "is likely a code for a missing value, and its row is left out")
-_MAY_BE_CODED = Doubt(
+_EMPTY = Diagnostic("missing-input", "is a missing value, and its row is left out")
+_CODED = Diagnostic(
+    "missing-input", "is likely a code for a missing value, and its row is left out"
+)
+_MAY_BE_CODED = Diagnostic(
     "possible-missing-code",
     "may be a code for a missing value, but is used; if it is one, remove its row",
 )
 
 
-def _doubt_of(table: Columns, position: int, rows: Mask, doubt: Doubt) -> Iterator[Doubt]:
+def _diagnostic_of(
+    table: Columns, position: int, rows: Mask, diagnostic: Diagnostic
+) -> Iterator[Diagnostic]:
     """The doubt, said of the first of these cells, if there are any."""
     if count := int(rows.sum()):
         more = f" (and {count - 1:,} more)" if count > 1 else ""
-        yield replace(doubt, words=f"{table.first(rows, position)}{more} {doubt.words}", size=count)
+        yield replace(
+            diagnostic, words=f"{table.first(rows, position)}{more} {diagnostic.words}", size=count
+        )
 
 # %% ../../nbs/internals/files/10_history.ipynb #85c476e6
 @dataclass(frozen=True)
@@ -168,7 +174,9 @@ class History:
     times: Array
     values: Array
     name: str = "concentration"
-    doubts: tuple[Doubt, ...] = ()  # about its values; those about its times are the table's
+    diagnostics: tuple[
+        Diagnostic, ...
+    ] = ()  # about its values; those about its times are the table's
 
 # %% ../../nbs/internals/files/10_history.ipynb #e6311ffa
 @dataclass(frozen=True)
@@ -179,7 +187,7 @@ class Inputs:
     times: Array  # of each row
     time_columns: Sequence[int]
     omit: bool = False  # whether a row with an empty value is left out, or refused
-    doubts: tuple[Doubt, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def time_name(self) -> str:
@@ -204,7 +212,9 @@ class Inputs:
             f"only the first is used; choose one with {option('input_column')}, or let "
             f"each particle choose with {option('source')}"
         )
-        return replace(history, doubts=(Doubt("unused-history", words), *history.doubts))
+        return replace(
+            history, diagnostics=(Diagnostic("unused-history", words), *history.diagnostics)
+        )
 
     def of_sources(self, sources: Iterable[str], source: str) -> dict[str, History]:
         """The history of each value of the particles' column `source`, which names its column."""
@@ -242,10 +252,10 @@ def _history(inputs: Inputs, position: int) -> History:
     table = inputs.table
     values = _exact_numbers(table, position, inputs.omit)
     missing, doubtful = _missing_codes(values)
-    doubts = (
-        *_doubt_of(table, position, np.isnan(values), _EMPTY),
-        *_doubt_of(table, position, missing, _CODED),
-        *_doubt_of(table, position, doubtful, _MAY_BE_CODED),
+    diagnostics = (
+        *_diagnostic_of(table, position, np.isnan(values), _EMPTY),
+        *_diagnostic_of(table, position, missing, _CODED),
+        *_diagnostic_of(table, position, doubtful, _MAY_BE_CODED),
     )
     kept = np.flatnonzero(~missing & ~np.isnan(values))
     if not kept.size:
@@ -253,7 +263,7 @@ def _history(inputs: Inputs, position: int) -> History:
     if inputs.times[-1] < inputs.times[0]:
         kept = kept[::-1]
     name = table.names[position] or History.name
-    return History(inputs.times[kept], values[kept], name, doubts)
+    return History(inputs.times[kept], values[kept], name, diagnostics)
 
 # %% ../../nbs/internals/files/10_history.ipynb #c3d7c1c0
 def _same_source(name: str, label: str) -> bool:
@@ -324,14 +334,14 @@ def _inputs(table: Columns, omit: bool, given: Mapping[str, Any]) -> Inputs:
         late = forward[back[0] + 1]
         raise ValueError(f"{table.name} is out of order at time {late:.12g}; sort it by time")
     coded = _missing_codes(times)[0] & (times < 0)
-    doubts = [*table.doubts, *_doubt_of(table, positions[0], coded, _MAY_BE_CODED)]
+    diagnostics = [*table.diagnostics, *_diagnostic_of(table, positions[0], coded, _MAY_BE_CODED)]
     if _is_interleaved(table, times):
         words = (
             f"{table.name} has several rows for one time, which are read as jumps of one history; "
             "if they are of several sources or sites, give each a column of its own"
         )
-        doubts.append(Doubt("interleaved-history", words))
-    return Inputs(table, times, positions, omit, tuple(doubts))
+        diagnostics.append(Diagnostic("interleaved-history", words))
+    return Inputs(table, times, positions, omit, tuple(diagnostics))
 
 
 def _is_interleaved(table: Columns, times: Array) -> bool:

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._density.saving import STANDARD
-from .._doubts import Doubt, merged
+from .._diagnostics import Diagnostic, merged
 from .arrivals import PLAIN_FORMATS, Arrivals, NothingSelected, account
 from .join import Join, read_joins
 from .own_tables import is_path
@@ -51,7 +51,9 @@ class Intake:
     balance: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of each well
     release_times: set[float] = field(default_factory=set)  # the first and last of each file
     notes: list[str] = field(default_factory=list)  # those that are no doubts
-    doubts: dict[str, list[Doubt]] = field(default_factory=dict)  # by the name of the file
+    diagnostics: dict[str, list[Diagnostic]] = field(
+        default_factory=dict
+    )  # by the name of the file
 
     def add(self, file: str, reading: Reading) -> None:
         """Count in one more file."""
@@ -71,8 +73,8 @@ class Intake:
         self.lost, self.balance = max(self.lost, reading.lost), reading.balance
         if len(released := arrivals.particles.get("release-time", np.empty(0))):
             self.release_times |= {released.min(), released.max()}
-        self.doubts.setdefault(file, []).extend(reading.doubts)
-        told = [*self.notes, *(doubt.words for doubt in reading.doubts)]
+        self.diagnostics.setdefault(file, []).extend(reading.diagnostics)
+        told = [*self.notes, *(diagnostic.words for diagnostic in reading.diagnostics)]
         self.notes += [note for note in arrivals.notes if note not in told]
 
     @property
@@ -85,9 +87,9 @@ class Intake:
         """The part of all that was released that is fitted."""
         return self.amount / self.released if self.released else 0.0
 
-    def merged_doubts(self) -> list[Doubt]:
+    def merged_diagnostics(self) -> list[Diagnostic]:
         """The doubts of all the files, each kind once."""
-        return merged(self.doubts, "file" if len(self.formats) > 1 else None)
+        return merged(self.diagnostics, "file" if len(self.formats) > 1 else None)
 
     def report(self) -> str:
         """What became of the rows of all the files, in one line."""
@@ -138,7 +140,9 @@ def _joins(
     return joins
 
 # %% ../../nbs/internals/files/11_intake.ipynb #3aa795ae
-def _repeats(name: str, times: Array, seen: dict[int, list[tuple[str, Array]]]) -> Iterator[Doubt]:
+def _repeats(
+    name: str, times: Array, seen: dict[int, list[tuple[str, Array]]]
+) -> Iterator[Diagnostic]:
     """A doubt for each file in `seen` that had these times. This one is then added to them."""
     times = times[np.abs(times) < 1e100]
     if len(times) < 2:
@@ -146,7 +150,7 @@ def _repeats(name: str, times: Array, seen: dict[int, list[tuple[str, Array]]]) 
     marks = np.array([times.min(), times.max(), times.mean(), times.std()])
     for other, other_marks in seen[len(times)]:
         if np.allclose(marks, other_marks, rtol=0, atol=1e-6 * marks[-1]):
-            yield Doubt(
+            yield Diagnostic(
                 "repeated-file",
                 f"the same times are in {other}, so its particles count twice; "
                 "if these are one run, give only one of the files",
@@ -178,7 +182,7 @@ def _readings(
             raise ValueError(f"only one of {first} and {name} has weights; fit them apart")
         intake.add(name, reading)
         if len(paths) > 1 and not intake.of_curves:  # replicates share their times
-            intake.doubts[name] += _repeats(name, reading.whole.times, seen)
+            intake.diagnostics[name] += _repeats(name, reading.whole.times, seen)
         if number == len(paths) and not intake.arrived:
             causes = "; ".join([intake.report(), *intake.notes])
             raise ValueError(f"there is nothing to fit: {causes}")

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array, Index, Mask
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .arrivals import counted
 from .kinds import Dialect
 from .own_tables import own_table
@@ -198,14 +198,14 @@ _DRAPED = (
 )
 
 
-def water_left_out(lost: float) -> list[Doubt]:
+def water_left_out(lost: float) -> list[Diagnostic]:
     """A doubt if so large a share of the water has no particle to carry it."""
     words = (
         f"{lost:.0%} of the joined weight has no particle, or only stranded ones, so that water is "
         "in no well's ages or forecast. Release particles in all its cells. In a forward run under "
         f"a dry top layer that takes DRAPE in PRT, or drape=1 in MODPATH. {_DRAPED}"
     )
-    return [Doubt("water-left-out", words, lost)] if lost > _NOTABLE_LOSS else []
+    return [Diagnostic("water-left-out", words, lost)] if lost > _NOTABLE_LOSS else []
 
 # %% ../../nbs/internals/files/07_join.ipynb #49c5b848
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import IO
 
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from datakde._files.simulators.dfnworks import (
     GRAPH_ADVECTIVE,
     PARTIME_HEADER,
@@ -89,7 +89,7 @@ _FIELDS = [  # MODPATH's are the names that FloPy gives
 ]
 
 
-def _with_doubt(table: Table, head: list[str]) -> Table:
+def _with_diagnostic(table: Table, head: list[str]) -> Table:
     """The table, with a doubt if it shows the signs of a simulator's file."""
     lines, names = list(map(normal_name, head[:_TITLE_LINES])), set(map(normal_name, table.names))
     programs = [program for program, sign in _HEADERS.items() if any(map(sign.search, lines))]
@@ -101,7 +101,7 @@ def _with_doubt(table: Table, head: list[str]) -> Table:
         "counts, and no release time, status or weight is used unless its column is named; the "
         "simulator's own file, unedited and without options for columns, needs none of that"
     )
-    return replace(table, doubts=(*table.doubts, Doubt("edited-file", words)))
+    return replace(table, diagnostics=(*table.diagnostics, Diagnostic("edited-file", words)))
 
 # %% ../../nbs/internals/files/05_kinds.ipynb #272dc7c9
 @contextmanager
@@ -128,7 +128,7 @@ def _recognised(file: Table | Text, request: Request, dialect: Dialect) -> Table
     if isinstance(file, Table):
         if is_prt(file) and not (by_column and file.format == "NumPy array"):
             return read_prt(file, request)
-        return _with_doubt(file, [])
+        return _with_diagnostic(file, [])
     if SIGNATURE.match(file.opening) and not (by_column and file.opening.startswith("modpathrw_")):
         return read_modpath(file, request)
     if file.opening.startswith(PARTIME_HEADER):
@@ -138,7 +138,7 @@ def _recognised(file: Table | Text, request: Request, dialect: Dialect) -> Table
     several = bool(request.roles().keys() - {"weight", "flag"})
     layout = detect_layout(file, request.columns, dialect.delimiter, dialect.decimal, several)
     table = text_table(file, *layout, request)
-    return read_prt(table, request) if is_prt(table) else _with_doubt(table, file.head)
+    return read_prt(table, request) if is_prt(table) else _with_diagnostic(table, file.head)
 
 
 @contextmanager

@@ -15,13 +15,14 @@ from typing import TypeAlias
 import numpy as np
 
 from .._arrays import Index
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .arrivals import Arrivals
 from .tables.source import option, quoted
 from .tables.table import Cells, coded
 
 # %% auto #0
-__all__ = ['Label', 'MOST_PARTS', 'clean_label', 'to_labels', 'labels_in', 'label_doubts', 'natural_order', 'Reading', 'split']
+__all__ = ['Label', 'MOST_PARTS', 'clean_label', 'to_labels', 'labels_in', 'label_diagnostics', 'natural_order', 'Reading',
+           'split']
 
 # %% ../../nbs/internals/files/04_parts.ipynb #8ae9bc55
 Label: TypeAlias = int | str
@@ -55,22 +56,22 @@ def labels_in(cells: Cells) -> tuple[Index, list[Label]]:
     return places[codes], to_labels([texts[code] for code in filled])
 
 # %% ../../nbs/internals/files/04_parts.ipynb #688ad554
-def label_doubts(labels: Sequence[Label]) -> list[Doubt]:
+def label_diagnostics(labels: Sequence[Label]) -> list[Diagnostic]:
     """Why these labels may not tell the parts apart as was meant."""
     texts = [label for label in dict.fromkeys(labels) if isinstance(label, str)]
-    doubts = []
+    diagnostics = []
     if garbled := next(filter(_GARBLED.search, texts), None):
         words = (
             f"the label {quoted(garbled)} seems to be garbled; if so, give {option('encoding')}, "
             "or mend any bytes that cannot be decoded"
         )
-        doubts.append(Doubt("garbled-label", words))
+        diagnostics.append(Diagnostic("garbled-label", words))
     spellings = {text.casefold(): text for text in texts}
     if twin := next((text for text in texts if spellings[text.casefold()] != text), None):
         pair = f"{quoted(twin)} and {quoted(spellings[twin.casefold()])}"
         words = f"the labels {pair} differ only in case, and are two parts"
-        doubts.append(Doubt("label-case", words))
-    return doubts
+        diagnostics.append(Diagnostic("label-case", words))
+    return diagnostics
 
 
 def natural_order(label: Label) -> tuple[object, ...]:
@@ -90,7 +91,7 @@ class Reading:
 
     whole: Arrivals  # all that is in some part; its `left_out` is in none
     parts: dict[Label, Arrivals] = field(default_factory=dict)
-    doubts: tuple[Doubt, ...] = ()  # their words are among its notes
+    diagnostics: tuple[Diagnostic, ...] = ()  # their words are among its notes
     backward: bool | None = None  # whether the particles were tracked backward, if that is known
     joined_by: Mapping[str, str] = field(default_factory=dict)  # the key of each joined column
     lost: float = 0.0  # the share of a joined weight that no particle carries

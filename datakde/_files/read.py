@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._doubts import warn
+from .._diagnostics import warn
 from .arrivals import Arrivals
 from .join import Join, read_joins, with_counts_of
 from .kinds import Dialect, opened
@@ -166,7 +166,7 @@ def read(
     array([ 1.5, 20. ])
     """
     reading = read_parts(by=None, **locals())  # the path, and each option by its name
-    warn(reading.doubts)
+    warn(reading.diagnostics)
     return reading.whole
 
 # %% ../../nbs/internals/files/01_read.ipynb #d714a313
@@ -204,7 +204,7 @@ def read_by(path: Source, by: str | int, **options: Any) -> dict[Label, Arrivals
     if by is None:
         raise ValueError("by must say how to split the file; `read` reads it whole")
     reading = read_parts(path, by, **options)
-    warn(reading.doubts)
+    warn(reading.diagnostics)
     return reading.parts
 
 # %% ../../nbs/internals/files/01_read.ipynb #5f8c2dac

@@ -12,10 +12,10 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import Mask
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .arrivals import AFTER_RELEASE, START, Arrivals, NothingSelected, counted
 from .join import FROM_ONE, Join, JoinedColumn, joined_columns, water_left_out
-from .parts import Reading, clean_label, label_doubts, labels_in, split
+from .parts import Reading, clean_label, label_diagnostics, labels_in, split
 from datakde._files.simulators.endpoints import (
     NEVER,
     REASONS,
@@ -76,7 +76,7 @@ class _Selection:
         self.left_out = Counter(ends.left_out)
         self.absent = [ends.fault] if ends.fault else []
         self.notes: list[str] = []
-        self.doubts = list(ends.doubts)
+        self.diagnostics = list(ends.diagnostics)
         self.lost = 0.0  # the share of a joined weight that no particle carries
 
     def leave_out(self, which: Mask, reason: str) -> None:
@@ -115,13 +115,13 @@ class _Selection:
                 f"stopped first, so the {wells} lack their oldest water, and their ages and shares "
                 "are too low; track for longer to mend that"
             )
-            self.doubts.append(Doubt("unknown-destination", words, count))
+            self.diagnostics.append(Diagnostic("unknown-destination", words, count))
         self.leave_out(ends.moving, f"still moving, bound for an unknown {receptor}")
 
     def choose_labelled(self, column: JoinedColumn) -> None:
         """Keep those to which a joined column gives a label, such as the name of a well."""
         codes, labels = column.labels
-        self.doubts += label_doubts(labels)
+        self.diagnostics += label_diagnostics(labels)
         self.leave_out(codes < 0, f"in no {clean_label(column.name)}")
         if not labels:
             self.absent.append(f"{column.join.table.name} has nothing under {quoted(column.name)}")
@@ -159,8 +159,8 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
             f"the particles were tracked backward, so each {way} is where water entered, and no "
             f"well; for the wells give {option('by', 'group')} or 'start-cell'"
         )
-        chosen.doubts.append(Doubt("backward-run", words))
-    chosen.doubts += [doubt for join in joins for doubt in join.table.doubts]
+        chosen.diagnostics.append(Diagnostic("backward-run", words))
+    chosen.diagnostics += [diagnostic for join in joins for diagnostic in join.table.diagnostics]
 
     weighing = None if request.weights is None else _named(columns, request.weights)
     whole = _arrivals(chosen, columns, weighing)
@@ -172,7 +172,7 @@ def select(ends: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Rea
         error.arrivals = whole
         raise error
     keys = {name: column.join.key for name, column in columns.items()}
-    reading = Reading(whole, {}, tuple(chosen.doubts), ends.backward, keys, chosen.lost)
+    reading = Reading(whole, {}, tuple(chosen.diagnostics), ends.backward, keys, chosen.lost)
     if way is None:
         return reading
 
@@ -225,14 +225,14 @@ def _arrivals(
     if weighing:
         weights, notes, chosen.lost = weighing.weights(needed=kept)
         if chosen.left_out[REASONS[Fate.UNRELEASED]]:
-            chosen.doubts += water_left_out(chosen.lost)
+            chosen.diagnostics += water_left_out(chosen.lost)
         if ends.weights is not None:
             notes.append(f"the weights are {quoted(weighing.name)}, in place of the particles' own")
     of_particles = {way: key_column(ends, way, kept) for way in ends.keys}
     of_particles["release-time"] = ends.released[kept]
     of_particles |= {name: column.values()[kept] for name, column in columns.items()}
     released = ends.fates != Fate.UNRELEASED
-    notes += [doubt.words for doubt in chosen.doubts]
+    notes += [diagnostic.words for diagnostic in chosen.diagnostics]
     return Arrivals(
         np.minimum(ends.ended[kept] - ends.released[kept], NEVER),
         None if weights is None else weights[kept],

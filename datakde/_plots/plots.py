@@ -23,7 +23,7 @@ from .view import Limits, Subject, View, limits
 from .._sample.seen import Seen
 
 # %% auto #0
-__all__ = ['Band', 'new_axes', 'plot_law']
+__all__ = ['Band', 'new_axes', 'plot_distribution']
 
 # %% ../../nbs/internals/plots/02_plots.ipynb #67b7e79e
 Band = Callable[[Array], tuple[Array, Array]]  # limits on the pdf, or on the cdf if that is drawn
@@ -37,7 +37,7 @@ def new_axes(**layout: Any) -> Any:
         return plt.subplots(**layout)[1]
 
 
-def plot_law(
+def plot_distribution(
     subject: Subject,
     view: View,
     ax: Axes | None = None,

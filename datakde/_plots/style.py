@@ -15,24 +15,31 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatterSciNotation
 
+from .._methods import METHODS
+
 # %% auto #0
-__all__ = ['BLUE', 'ORANGE', 'GREEN', 'VERMILION', 'PURPLE', 'SKY', 'GREY', 'BLACK', 'PALETTE', 'STYLE', 'line', 'use_style',
-           'set_x_scale', 'plain']
+__all__ = ['BLUE', 'ORANGE', 'GREEN', 'VERMILION', 'PURPLE', 'SKY', 'GREY', 'BLACK', 'PALETTE', 'COLORS', 'STYLE', 'line',
+           'use_style', 'set_x_scale', 'plain']
 
 # %% ../../nbs/internals/plots/01_style.ipynb #2e1ff472
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, GREY, BLACK = "#CC79A7", "#56B4E9", "#999999", "#000000"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, BLACK)
 
+COLORS = {
+    "blue": BLUE,
+    "orange": ORANGE,
+    "green": GREEN,
+    "vermilion": VERMILION,
+    "purple": PURPLE,
+    "sky": SKY,
+    "grey": GREY,
+    "black": BLACK,
+}
+
 _LINES = {
-    "refined": (BLUE, "-"),
+    **{name: (COLORS[method.color], method.linestyle) for name, method in METHODS.items()},
     "curve": (BLUE, "-"),
-    "data-kernel": (VERMILION, "-"),
-    "fixed": (ORANGE, "-"),
-    "adaptive": (GREEN, "-"),
-    "adaptive-iterated": (GREEN, "-."),
-    "uab": (PURPLE, "-"),
-    "uab-iterated": (PURPLE, "-."),
     "truth": (BLACK, "--"),
     "histogram": (GREY, "-"),
     "scipy": (ORANGE, ":"),

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._arrays import Array
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .scan import Scanned
 
 # %% auto #0
-__all__ = ['FEWEST_CLASSES', 'ROUNDING', 'MOST_STEPS', 'class_doubts']
+__all__ = ['FEWEST_CLASSES', 'ROUNDING', 'MOST_STEPS', 'class_diagnostics']
 
 # %% ../../nbs/method/sample/24_classes.ipynb #41f37b58
 FEWEST_CLASSES = 6  # fewer random values are too often evenly spaced by chance
@@ -28,7 +28,7 @@ def _is_even(x: Array) -> bool:
     return bool(np.mean(np.abs(steps - usual) < ROUNDING * usual) >= MOST_STEPS)
 
 
-def class_doubts(scanned: Scanned) -> Iterator[Doubt]:
+def class_diagnostics(scanned: Scanned) -> Iterator[Diagnostic]:
     """A doubt if the rows seem to be classes, with their shares or counts as weights."""
     x = np.union1d(scanned.arrived.x, scanned.ranges.high)
     weights = np.append(scanned.arrived.weight, scanned.ranges.weight)
@@ -36,7 +36,7 @@ def class_doubts(scanned: Scanned) -> Iterator[Doubt]:
     if len(x) < FEWEST_CLASSES or rows > len(x) or np.ptp(weights) == 0:
         return
     if _is_even(x) or (x[0] > 0 and _is_even(np.log(x))):
-        yield Doubt(
+        yield Diagnostic(
             "table-of-classes",
             f"these seem to be {len(x):,} classes with their shares or counts, but are smoothed "
             "as a sample of even fewer values; give the number of observations behind them as "

@@ -83,7 +83,7 @@ FAMILIES = ("gaussian", "cauchy", "laplace", "stable")
 SMALLEST_ALPHA = 0.01  # here ∫f² is already 2e127, and it soon overflows
 
 
-def _law(family: str, alpha: float | None, beta: float) -> Stable | Laplace | SkewedCauchy:
+def _distribution(family: str, alpha: float | None, beta: float) -> Stable | Laplace | SkewedCauchy:
     """The law of scale 1 that the arguments name."""
     if family not in FAMILIES:
         raise ValueError(f"family must be one of {', '.join(FAMILIES)}, not {family!r:.60}")
@@ -168,7 +168,7 @@ def mise(
     Benson, Bolster, Pankavich and Schmidt, arXiv:2010.06737, Appendix C.
     """
     h, n, scale = bandwidths(h), sample_size(n), positive("scale", scale)
-    return _law(family, alpha, beta).mise(h / scale, n) / scale
+    return _distribution(family, alpha, beta).mise(h / scale, n) / scale
 
 # %% ../../nbs/theory/05_closed_forms.ipynb #c8a5ad3e
 def _level_point(law: Stable | Laplace, n: float) -> float:
@@ -238,6 +238,6 @@ def optimal_bandwidth(
     ----------
     Benson, Bolster, Pankavich and Schmidt, arXiv:2010.06737, Appendix C.
     """
-    n, scale, law = sample_size(n), positive("scale", scale), _law(family, alpha, beta)
+    n, scale, law = sample_size(n), positive("scale", scale), _distribution(family, alpha, beta)
     best = _lowest_point(law, n) if isinstance(law, SkewedCauchy) else _level_point(law, n)
     return scale * best

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._doubts import Doubt, warn
+from .._diagnostics import Diagnostic, warn
 from .notation import Floats, Function, bandwidths, sample_size
 
 # %% auto #0
@@ -79,7 +79,7 @@ def fourier_mise(
         worst = max(worst, miss)
     if worst > _ACCEPTED:
         words = f"the integrand oscillates, so the MISE is only good to {worst:.0e} of its value"
-        warn([Doubt("inexact-integral", words, worst)])
+        warn([Diagnostic("inexact-integral", words, worst)])
     return errors[()]
 
 # %% ../../nbs/theory/02_fourier.ipynb #b1909879

@@ -5,14 +5,101 @@
 # %% ../../nbs/theory/13_rank_grid.ipynb #49c4f149
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
+from scipy import special
 
-from .notation import Floats
+from .notation import Floats, Function
+from .taylor import GAUSSIAN_ROUGHNESS
+from .varying import bell
 
 # %% auto #0
-__all__ = ['Error', 'spline_basis', 'least']
+__all__ = ['OUTER_GROWTH', 'OUTER_REACH', 'GAUSSIAN', 'Error', 'RankGrid', 'Kernel', 'matched_kernel', 'spline_basis', 'least']
+
+# %% ../../nbs/theory/13_rank_grid.ipynb #3365b47d
+OUTER_GROWTH = 1.3  # from one outer cell to the next
+OUTER_REACH = 30  # interquartile ranges past the outermost quantile, at the least
+
+
+@dataclass(frozen=True)
+class RankGrid:
+    """A law as masses in cells. The points `y` are the middles of the cells that hold any."""
+
+    edges: Floats
+    density: Floats  # the mean of f in every cell
+    y: Floats
+    weight: Floats  # the mass at each y
+    logit: Floats  # of the rank of each y
+
+    @classmethod
+    def of(cls, ppf: Function, step: float = 0.1, reach: float = 12.0) -> Self:
+        """The grid of the law with this quantile function, for logits from −reach to reach."""
+        logits = np.linspace(-reach, reach, 1 + round(2 * reach / step))
+        ranks = special.expit(logits)
+        cuts = ppf(ranks)
+        distance = OUTER_REACH * np.ptp(ppf(np.array([0.25, 0.75])))
+        before = cuts[0] - _widening(cuts[1] - cuts[0], distance)
+        after = cuts[-1] + _widening(cuts[-1] - cuts[-2], distance)
+        edges = np.concatenate([before[::-1], cuts, after])
+        density = np.diff(np.interp(edges, cuts, ranks)) / np.diff(edges)
+        return cls(edges, density, _middles(cuts), np.diff(ranks), _middles(logits))
+
+    @property
+    def middles(self) -> Floats:
+        return _middles(self.edges)
+
+    @property
+    def log_density(self) -> Floats:
+        """log (f / G) at each y, where G is the geometric mean of f(X)."""
+        logs = np.log(self.density[self.density > 0])
+        return np.asarray(logs - self.weight @ logs)
+
+    def cell_means(self, cdf: Floats) -> Floats:
+        """The mean density in each cell, from a distribution function at the edges."""
+        return np.diff(cdf) / np.diff(self.edges)
+
+    def integral(self, values: Floats) -> float:
+        """The integral of a function with these means in the cells."""
+        return float(values @ np.diff(self.edges))
+
+
+def _middles(edges: Floats) -> Floats:
+    return (edges[:-1] + edges[1:]) / 2
+
+
+def _widening(width: float, distance: float) -> Floats:
+    """The far ends of cells that follow one of this width, out past the distance."""
+    count = max(8, math.ceil(math.log(distance / width, OUTER_GROWTH)))
+    return np.cumsum(width * OUTER_GROWTH ** np.arange(1.0, count + 1), dtype=np.float64)
+
+# %% ../../nbs/theory/13_rank_grid.ipynb #eda00018
+@dataclass(frozen=True)
+class Kernel:
+    """A kernel of bandwidth 1."""
+
+    cdf: Function
+    pdf: Function
+    roughness: float
+
+
+GAUSSIAN = Kernel(special.ndtr, bell, GAUSSIAN_ROUGHNESS)
+
+
+def matched_kernel(ppf: Function) -> Kernel:
+    """The law with this quantile function, moved to median 0 and an interquartile range of 1.5."""
+    ranks = special.expit(np.linspace(-16, 16, 3000))
+    low, median, high = ppf(np.array([0.25, 0.5, 0.75]))
+    z = (ppf(ranks) - median) * 1.5 / (high - low)
+    heights = np.gradient(ranks, z)
+    return Kernel(
+        cdf=lambda u: np.interp(u, z, ranks),
+        pdf=lambda u: np.interp(u, z, heights, left=0, right=0),
+        roughness=float(np.trapezoid(heights, ranks)),
+    )
 
 # %% ../../nbs/theory/13_rank_grid.ipynb #78f7d5e7
 Error = Callable[[Floats], tuple[float, Floats]]  # h ↦ the error, and its slope in each log h

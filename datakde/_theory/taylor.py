@@ -10,10 +10,15 @@ import math
 from .notation import positive, sample_size
 
 # %% auto #0
-__all__ = ['GAUSSIAN_ROUGHNESS', 'NORMAL_CURVATURE', 'taylor_bandwidth', 'normal_reference_bandwidth']
+__all__ = ['GAUSSIAN_ROUGHNESS', 'NORMAL_CURVATURE', 'asymptotic_mise', 'taylor_bandwidth', 'normal_reference_bandwidth']
 
 # %% ../../nbs/theory/01_taylor.ipynb #6cf8a8bf
 GAUSSIAN_ROUGHNESS = 1 / (2 * math.sqrt(math.pi))  # ∫K² of the standard normal density
+
+# %% ../../nbs/theory/01_taylor.ipynb #b893250d
+def asymptotic_mise(h, n, curvature, roughness=GAUSSIAN_ROUGHNESS, second_moment=1):
+    """Equation (8), for a kernel with mean 0, which is Gaussian by default."""
+    return h**4 * second_moment**2 * curvature / 4 + roughness / (n * h)
 
 # %% ../../nbs/theory/01_taylor.ipynb #4f851769
 def taylor_bandwidth(

@@ -17,7 +17,7 @@ from .taylor import GAUSSIAN_ROUGHNESS
 
 # %% auto #0
 __all__ = ['GAUSSIAN_PEAK', 'GAUSSIAN_REACH', 'MOST_OBSERVATIONS', 'gaussian_term', 'epsilon_from_pairs', 'epsilon_n',
-           'published_epsilon']
+           'published_epsilon', 'published_normal_epsilon']
 
 # %% ../../nbs/theory/03_unbiased.ipynb #518899f1
 GAUSSIAN_PEAK = 1 / math.sqrt(2 * math.pi)  # K(0)
@@ -171,3 +171,9 @@ def published_epsilon(h: ArrayLike, x: ArrayLike, weights: ArrayLike, n: float) 
     sums, shares = _pair_sums(centred, weights, 1e-4 * h.min(), GAUSSIAN_REACH * h.max())
     mean_term = _sum_terms(lambda u: gaussian_term(u, n), h, sums, shares)
     return (2 * GAUSSIAN_PEAK / n + mean_term) / h
+
+# %% ../../nbs/theory/03_unbiased.ipynb #be7b0009
+def published_normal_epsilon(h, n):
+    """Equation (10): the paper's εₙ for standard normal data, in which φ² stands for |φₙ|²."""
+    smoothed = (1 - 1 / n) / (1 + h**2) ** 0.5 - 2 / (1 + h**2 / 2) ** 0.5
+    return 2 * GAUSSIAN_PEAK / (n * h) + GAUSSIAN_ROUGHNESS * smoothed

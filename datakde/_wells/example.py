@@ -9,7 +9,10 @@ from importlib.resources import files
 from zipfile import ZipFile
 
 # %% auto #0
-__all__ = ['ARCHIVE', 'example_files']
+__all__ = ['ARCHIVE', 'example_files', 'endpoint_file']
+
+# %% ../../nbs/internals/wells/12_example.ipynb #9c142e06
+from .._arrays import Array, Index
 
 # %% ../../nbs/internals/wells/12_example.ipynb #e66940e3
 ARCHIVE = files("datakde") / "data" / "wells.zip"
@@ -19,3 +22,22 @@ def example_files() -> dict[str, bytes]:
     """The contents of the run, its two tables and its history, by the name of each file."""
     with ARCHIVE.open("rb") as file, ZipFile(file) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
+
+# %% ../../nbs/internals/wells/12_example.ipynb #7176b41d
+def endpoint_file(start: Index, end: Index, days: Array, per_layer: int = 600) -> str:
+    """A forward run in the layout of MODPATH 7. The positions within the cells are all 0.5."""
+
+    def place(cell: int) -> str:
+        return f"{cell:10}{(cell - 1) // per_layer + 1:5}{f'{0.5:18.10E}' * 6}{1:5}{0:5}"
+
+    count, status = len(days), 5  # stopped in a sink
+    lines = [
+        f"MODPATH_ENDPOINT_FILE{7:10}{2:10}",
+        f"{1:5}" + f"{count:10}" * 3 + f"{0:18.10E}" * 4,
+        "".join(f"{count if code == status else 0:8}" for code in range(10)),
+        *(f"{1:10}", "RECHARGE", "END HEADER"),
+    ]
+    for number, (first, last, time) in enumerate(zip(start, end, days, strict=True), 1):
+        state = f"{number:10}{1:10}{number:10}{status:5}{0:18.10E}{time:18.10E}"
+        lines.append(state + place(first) + place(last))
+    return "\n".join(lines) + "\n"

@@ -16,9 +16,9 @@ import numpy as np
 
 from .._arrays import Array
 from .._density.density import Density
-from .._density.fit import atom_doubt, checked_atoms, fit_parts
-from .._density.measured.fit_curve import curve_and_doubts
-from .._doubts import Doubt, merged
+from .._density.fit import atom_diagnostic, checked_atoms, fit_parts
+from .._density.measured.fit_curve import curve_and_diagnostics
+from .._diagnostics import Diagnostic, merged
 from .._files.arrivals import PLAIN_FORMATS, Arrivals
 from .._files.intake import Announce, Intake, concatenated, read_files
 from .._files.parts import Label
@@ -43,7 +43,7 @@ class Fits:
     rows: dict[str, Row] = field(default_factory=dict)
     densities: dict[str, Density] = field(default_factory=dict)
     particles: dict[str, Arrivals] = field(default_factory=dict)  # for a forecast by source
-    doubts: list[Doubt] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
 
     def curves(self) -> dict[str, Density]:
         """The fits, for an output that needs at least one."""
@@ -55,7 +55,7 @@ class Fits:
         return self.densities
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #239b34e3
-Fitted = tuple[Density, list[Doubt]]
+Fitted = tuple[Density, list[Diagnostic]]
 
 
 def _atoms_in(arrivals: Arrivals) -> Array:
@@ -74,8 +74,11 @@ def fit_sharing_atoms(shared: Array, pieces: Iterable[Arrivals], **options: Any)
     if np.isin(shared, times).any():
         atoms: Any = np.union1d(shared, _atoms_in(arrivals))
         if len(np.setdiff1d(times, atoms)) >= 2:  # or nothing would be left for the curve
-            density, doubts = fit_parts([arrivals], **options | {"atoms": atoms})
-            return density, [atom_doubt(density), *doubts] if density.atoms else doubts
+            density, diagnostics = fit_parts([arrivals], **options | {"atoms": atoms})
+            return density, [
+                atom_diagnostic(density),
+                *diagnostics,
+            ] if density.atoms else diagnostics
     return fit_parts([arrivals], **options)
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #c4c35e17
@@ -92,7 +95,7 @@ def fit_readings(pieces: Iterable[Arrivals], **options: Any) -> Fitted:
 
     if "inlet" in readings.particles:
         options["injection"] = station("inlet")
-    return curve_and_doubts(*station("concentration"), **options)
+    return curve_and_diagnostics(*station("concentration"), **options)
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #3fa51b37
 def _way_to_fit(
@@ -109,7 +112,7 @@ def _way_to_fit(
     return partial(fit_sharing_atoms, _atoms_in(everything))
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #a198d940
-def _too_small(arrivals: Arrivals) -> Doubt | None:
+def _too_small(arrivals: Arrivals) -> Diagnostic | None:
     """Why a part has too little in it for a curve, or None if it has enough."""
     plain = arrivals.format in PLAIN_FORMATS
     if not arrivals.arrived:
@@ -117,9 +120,9 @@ def _too_small(arrivals: Arrivals) -> Doubt | None:
         if not plain and not arrivals.still_moving:
             why += "; for a well, check that its cells count from 1"
             why += ", and that particles stop at weak sinks"
-        return Doubt("no-arrival", f"too small to fit, since {why}")
+        return Diagnostic("no-arrival", f"too small to fit, since {why}")
     if not arrivals.amount:
-        return Doubt("weightless-part", "not fitted, since all its weights are 0")
+        return Diagnostic("weightless-part", "not fitted, since all its weights are 0")
     upper = arrivals.times if arrivals.upper is None else arrivals.upper
     ranges = np.unique(np.column_stack([arrivals.times, upper])[~arrivals.censored], axis=0)
     if len(ranges) > 1:
@@ -127,11 +130,11 @@ def _too_small(arrivals: Arrivals) -> Doubt | None:
     low, high = ranges[0].tolist()
     if low == high:
         noun = "value" if plain else "arrival time"
-        return Doubt("one-value", f"too small to fit, since its only {noun} is {low:.6g}")
+        return Diagnostic("one-value", f"too small to fit, since its only {noun} is {low:.6g}")
     ends = {"above": low, "below": high}
     where = " and ".join(f"{side} {end:g}" for side, end in ends.items() if math.isfinite(end))
     values = "uncensored values" if arrivals.still_moving else "values"
-    return Doubt("one-range", f"not fitted, since all its {values} are {where}")
+    return Diagnostic("one-range", f"not fitted, since all its {values} are {where}")
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #faaaa2ed
 @dataclass(frozen=True)
@@ -150,11 +153,11 @@ def _fit_each(
     options: Mapping[str, Any],
     needs: Needs,
     announce: Announce,
-) -> list[Doubt]:
+) -> list[Diagnostic]:
     """Move each of the parts into `fits`, and return their doubts."""
     intake, whole = fits.intake, fits.by is None
     fit = _way_to_fit(fits, parts, options)
-    doubts, errors = {}, []
+    diagnostics, errors = {}, []
     for number, label in enumerate(fits.labels, 1):
         announce(f"fitting part {number:,} of {len(fits.labels):,}")
         name, pieces = str(label), parts.pop(label)
@@ -169,10 +172,10 @@ def _fit_each(
             reason = None if intake.of_curves else _too_small(concatenated(pieces))
             if reason is None:
                 errors.append(error)
-            density, found = None, [reason or Doubt("not-fitted", f"not fitted: {error}")]
+            density, found = None, [reason or Diagnostic("not-fitted", f"not fitted: {error}")]
         fits.rows[name] = row = Row.counting(name, intake if whole else concatenated(pieces))
         row.flow, row.pumping = intake.balance.get(name, (None, None))
-        doubts[name] = fill_in(row, density, found, needs.measures)
+        diagnostics[name] = fill_in(row, density, found, needs.measures)
         if whole:
             row.count = row.summary["count"]  # a well counts even its particles of no weight
         if density is not None and needs.densities:
@@ -184,7 +187,7 @@ def _fit_each(
         total = sum(row.summary.get("area", 0) for row in rows)
         for row in rows:
             row.share = row.summary.get("area", 0) / total
-    return merged(doubts, None if whole else "part")
+    return merged(diagnostics, None if whole else "part")
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #6962d4c4
 FIT_OPTIONS = (
@@ -209,11 +212,11 @@ def _fit_options(options: Mapping[str, Any], of_curves: bool) -> dict[str, Any]:
     return {name: options[name] for name in names if name in options}
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #f062d4b7
-def _absent_atoms(named: Iterable[float], rows: Iterable[Row]) -> list[Doubt]:
+def _absent_atoms(named: Iterable[float], rows: Iterable[Row]) -> list[Diagnostic]:
     found = {value for row in rows for value, _ in row.summary.get("atoms", ())}
     absent = ", ".join(f"{value:.12g}" for value in named if value not in found)
     words = f"--atoms names {absent}, but no arrival has that exact value, after any --divide"
-    return [Doubt("absent-atom", words)] if absent else []
+    return [Diagnostic("absent-atom", words)] if absent else []
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #65de288e
 def fit_files(
@@ -242,10 +245,12 @@ def fit_files(
         if needs.check_count is not None:
             needs.check_count(len(parts))
         fits = Fits(by, intake, list(parts))
-        doubts = _fit_each(fits, parts, fitting, needs, announce)
+        diagnostics = _fit_each(fits, parts, fitting, needs, announce)
     except ValueError as error:
-        if causes := [doubt.words for doubt in intake.merged_doubts()]:
+        if causes := [diagnostic.words for diagnostic in intake.merged_diagnostics()]:
             raise ValueError(f"{error}. Note also: {'; '.join(causes)}") from error
         raise
-    fits.doubts = intake.merged_doubts() + doubts + _absent_atoms(atoms, fits.rows.values())
+    fits.diagnostics = (
+        intake.merged_diagnostics() + diagnostics + _absent_atoms(atoms, fits.rows.values())
+    )
     return fits

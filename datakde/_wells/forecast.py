@@ -13,14 +13,19 @@ import numpy as np
 
 from .._arrays import Array
 from .._density.density import Density
-from .._density.law.convolution import response
-from .._doubts import Doubt, merged
+from .._density.distribution.convolution import response
+from .._diagnostics import Diagnostic, merged
 from .._files.curves import Grid
 from .._files.history import History, read_inputs
 from .._files.intake import Announce
 from .._files.read import dialect_of
 from .._files.tables.source import option
-from .doubts import assumptions, doubts_of_boundaries, doubts_of_part, guessed_from
+from datakde._wells.diagnostics import (
+    assumptions,
+    diagnostics_of_boundaries,
+    diagnostics_of_part,
+    guessed_from,
+)
 from .fitting import Fits
 from .sources import Mixture, source_column
 from .table import Row
@@ -114,7 +119,7 @@ class Forecast:
     t: Array
     drawn_t: Array
     rows: dict[str, Row]  # those of the fits; for a grid, with the highest concentration
-    doubts: list[Doubt] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
     values: dict[str, Any] = field(default_factory=dict)  # at `t`
     drawn: dict[str, Array] = field(default_factory=dict)  # at `drawn_t`, for a grid
     guessed_from: dict[str, float] = field(default_factory=dict)  # when extrapolated ages count
@@ -135,7 +140,7 @@ def forecast(fits: Fits, scenario: Scenario, when: Array | Grid, announce: Annou
     end = np.fmax.reduce(every_t, initial=-np.inf)
 
     result = Forecast(scenario, histories, t, drawn_t, dict(fits.rows))
-    doubts = {}
+    diagnostics = {}
     for number, (name, density) in enumerate(densities.items(), 1):
         announce(f"computing the concentration, part {number:,} of {len(densities):,}")
         mixture, row = mixtures.get(name), fits.rows[name]
@@ -146,9 +151,9 @@ def forecast(fits: Fits, scenario: Scenario, when: Array | Grid, announce: Annou
         result.values[name] = at(t)
         start, guessed = guessed_from(density, row.extrapolated_from, carried, end)
         unknown = mixture.unknown if mixture else 0
-        doubts[name] = list(doubts_of_part(density, start, guessed, unknown))
+        diagnostics[name] = list(diagnostics_of_part(density, start, guessed, unknown))
         if row.pumping:
-            doubts[name] += doubts_of_boundaries(fits.particles[name], source)
+            diagnostics[name] += diagnostics_of_boundaries(fits.particles[name], source)
         if isinstance(when, Grid):
             drawn = result.values[name] if drawn_t is t else at(drawn_t)
             result.drawn[name], result.guessed_from[name] = drawn, start
@@ -160,9 +165,9 @@ def forecast(fits: Fits, scenario: Scenario, when: Array | Grid, announce: Annou
                 highest_is_extrapolated=True if time >= start else None,
             )
 
-    result.doubts += inputs.doubts
+    result.diagnostics += inputs.diagnostics
     for history in histories.values():
-        result.doubts += history.doubts
-    result.doubts += assumptions(fits, inputs.times, histories.values(), source)
-    result.doubts += merged(doubts, "part" if len(densities) > 1 else None)
+        result.diagnostics += history.diagnostics
+    result.diagnostics += assumptions(fits, inputs.times, histories.values(), source)
+    result.diagnostics += merged(diagnostics, "part" if len(densities) > 1 else None)
     return result

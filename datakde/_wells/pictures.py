@@ -19,7 +19,7 @@ from matplotlib.lines import Line2D
 from .._arrays import Array
 from .._density.density import Density
 from .._density.drawing import draw_test
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .._files.history import History
 from datakde._plots.crowd import (
     draw_bundle,
@@ -70,10 +70,10 @@ class Picture:
             title += f" ({unfitted:,} not fitted)"
         return cls(fits.curves(), label or name, scale, band, title)
 
-    def doubts(self) -> list[Doubt]:
+    def diagnostics(self) -> list[Diagnostic]:
         """What was asked for, and cannot be drawn."""
         if self.band and len(self.densities) > len(FEW):
-            return [Doubt("no-bands", f"the plot has bands only for up to {len(FEW)} parts")]
+            return [Diagnostic("no-bands", f"the plot has bands only for up to {len(FEW)} parts")]
         return []
 
     def figure(self, new_figure: Callable[..., Figure] = Figure) -> Figure:

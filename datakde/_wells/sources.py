@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from .._arrays import Array, Index, Mask
-from .._density.law.convolution import Share
+from .._density.distribution.convolution import Share
 from .._files.arrivals import Arrivals, counted
 from .._files.simulators.endpoints import key_name
 from .._files.tables.source import option, quoted

@@ -26,7 +26,7 @@ def to_stored(fits: Fits) -> dict[str, Any]:
     return {
         "format": STORED_FORMAT,
         "by": fits.by,
-        "intake": vars(fits.intake) | {"doubts": {}},
+        "intake": vars(fits.intake) | {"diagnostics": {}},
         "labels": fits.labels,
         "rows": [row.as_keys() for row in fits.rows.values()],
         "densities": fits.densities,

@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._density.density import Density
-from .._density.fitted import exponent_and_doubts
-from .._density.law.statistics import mean_and_doubts, std_and_doubts
+from .._density.distribution.statistics import mean_and_diagnostics, std_and_diagnostics
+from .._density.fitted import exponent_and_diagnostics
 from .._density.tail import without_never
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .._files.arrivals import Arrivals
 from .._files.intake import Intake
 from .._sample.seen import Seen
@@ -101,13 +101,15 @@ def _quantiles(arriving: Density, never: float, *wanted: float) -> list[float]:
     return list(times.tolist())
 
 # %% ../../nbs/internals/wells/03_table.ipynb #bf7bedb6
-def _add_figures(row: Row, density: Density, measure: bool) -> tuple[list[Doubt], list[Doubt]]:
+def _add_figures(
+    row: Row, density: Density, measure: bool
+) -> tuple[list[Diagnostic], list[Diagnostic]]:
     """Put a fit's figures in its row. Return the doubts to warn of, and those only to note."""
     row.summary = summary = density.summary()
     row.peak, row.q05, row.q50, row.q95 = (summary[name] for name in ("peak", "q05", "q50", "q95"))
     row.ranges, row.extrapolated_from = summary["ranges"], summary["extrapolated_from"]
     arriving, never = _arriving(density)
-    doubts = []
+    diagnostics = []
     if never:
         row.peak = arriving.summary()["peak"]
         row.q05, row.q50, row.q95 = _quantiles(arriving, never, 0.05, 0.5, 0.95)
@@ -115,34 +117,36 @@ def _add_figures(row: Row, density: Density, measure: bool) -> tuple[list[Doubt]
             f"since {100 * never:.3g}% never arrive, the mean and any quantile among them are inf, "
             "and the tail exponent is that of the others"
         )
-        doubts.append(Doubt("never-arrive", words, never))
+        diagnostics.append(Diagnostic("never-arrive", words, never))
     if not measure and density._observations is not None:
-        return doubts, []
+        return diagnostics, []
 
     row.q25, row.q75 = _quantiles(arriving, never, 0.25, 0.75)
-    row.mean, of_mean = (math.inf, []) if never else mean_and_doubts(density)
-    (row.tail_exponent, row.tail_low, row.tail_high), of_tail = exponent_and_doubts(density)
+    row.mean, of_mean = (math.inf, []) if never else mean_and_diagnostics(density)
+    (row.tail_exponent, row.tail_low, row.tail_high), of_tail = exponent_and_diagnostics(density)
     if density._observations is None:
-        row.std, of_std = std_and_doubts(density)
+        row.std, of_std = std_and_diagnostics(density)
         if density._readings and density._readings.injection:
             row.area, row.recovery, of_tail = summary["area"], summary.get("recovery"), []
         return of_mean + of_std, of_tail
     row.data_mean = Seen.of(density._observations).mean
-    return doubts, of_mean + of_tail
+    return diagnostics, of_mean + of_tail
 
 # %% ../../nbs/internals/wells/03_table.ipynb #b40e2617
 _TIMES = ("peak", "q05", "q25", "q50", "q75", "q95", "mean")
 
 
-def fill_in(row: Row, density: Density | None, doubts: list[Doubt], measure: bool) -> list[Doubt]:
+def fill_in(
+    row: Row, density: Density | None, diagnostics: list[Diagnostic], measure: bool
+) -> list[Diagnostic]:
     """Complete a row from a fit and its doubts. Return all the doubts that deserve a warning."""
     more, noted = ([], []) if density is None else _add_figures(row, density, measure)
     if guesses := ", ".join(filter(row.is_guess, _TIMES)):
         words = f"extrapolated past the last time in the data: {guesses}"
-        noted.insert(0, Doubt("extrapolated-figures", words))
-    row.note = "; ".join(doubt.words for doubt in doubts + more + noted)
-    row.codes = [doubt.code for doubt in doubts + more + noted]
-    return doubts + more
+        noted.insert(0, Diagnostic("extrapolated-figures", words))
+    row.note = "; ".join(diagnostic.words for diagnostic in diagnostics + more + noted)
+    row.codes = [diagnostic.code for diagnostic in diagnostics + more + noted]
+    return diagnostics + more
 
 # %% ../../nbs/internals/wells/03_table.ipynb #3b7cdd71
 # These are columns only if some row has them.

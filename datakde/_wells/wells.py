@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike, NDArray
 
 from .._density.density import Density
-from .._density.law.pointwise import as_floats
-from .._doubts import warn
+from .._density.distribution.pointwise import as_floats
+from .._diagnostics import warn
 from .._files.dates import years_if_dates
 from .._files.intake import expanded
 from .._files.parts import Label
@@ -100,7 +100,7 @@ class Wells(Mapping[Label, Density]):
 
         picture = Picture.of(self._fits, label, scale, band)
         figure = picture.figure(plt.figure)
-        warn(picture.doubts())
+        warn(picture.diagnostics())
         return figure.axes[0]
 
     def forecast(
@@ -151,7 +151,7 @@ class Wells(Mapping[Label, Density]):
         scenario = Scenario(history, options, source, input_column, half_life, hold)
         with progress() as announce:
             result = forecast(self._fits, scenario, as_floats(years_if_dates(t), "t"), announce)
-        warn(result.doubts)
+        warn(result.diagnostics)
         return {label: result.values[str(label)] for label in self}
 
     def __repr__(self) -> str:
@@ -207,5 +207,5 @@ def fit_by(path: Any, by: str | int | None, *, divide: float = 1, **options: Any
     paths = expanded(path if isinstance(path, list | tuple) else [path])
     with progress() as announce:
         fits = fit_files(paths, by, divide, options, Needs(), announce)
-    warn(fits.doubts)
+    warn(fits.diagnostics)
     return Wells(fits)

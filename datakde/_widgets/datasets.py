@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .._files.arrivals import AFTER_RELEASE, Arrivals, example_arrivals
 from .._files.read import read_parts
 from .._plots.style import plain
@@ -37,7 +37,7 @@ class Dataset:
     support: Support = UNBOUNDED
     label: str = "x"
     report: str = ""
-    doubts: tuple[Doubt, ...] = ()  # those of reading the file
+    diagnostics: tuple[Diagnostic, ...] = ()  # those of reading the file
     law: Any = None  # the known law that it was drawn from
 
     def __len__(self) -> int:
@@ -85,9 +85,9 @@ class Dataset:
 
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #f588dac7
 def known_laws() -> Any:
-    from datakde._theory.laws import LAWS  # loads scipy.stats, which is slow
+    from datakde._theory.distributions import DISTRIBUTIONS  # loads scipy.stats, which is slow
 
-    return LAWS
+    return DISTRIBUTIONS
 
 
 def from_law(name: str, n: int, seed: int) -> Dataset:
@@ -132,13 +132,13 @@ def from_values(x: Any) -> Dataset:
 
 
 def _from_arrivals(
-    title: str, arrivals: Arrivals, name: str, *setup: str, doubts: tuple[Doubt, ...] = ()
+    title: str, arrivals: Arrivals, name: str, *setup: str, diagnostics: tuple[Diagnostic, ...] = ()
 ) -> Dataset:
-    shown_apart = [doubt.words for doubt in doubts]
+    shown_apart = [diagnostic.words for diagnostic in diagnostics]
     notes = [note for note in arrivals.notes if note not in shown_apart]
     report = f"Read as {arrivals.format}: {'; '.join([arrivals.report, *notes])}."
     support, label = arrivals.support or UNBOUNDED, plain(arrivals.name, _LONGEST) or "x"
-    return Dataset(title, {"x": arrivals}, {"x": name}, setup, support, label, report, doubts)
+    return Dataset(title, {"x": arrivals}, {"x": name}, setup, support, label, report, diagnostics)
 
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #085c519f
 def file_source(path: str, content: bytes | None) -> str | io.BytesIO:
@@ -155,7 +155,7 @@ def from_file(path: str, content: bytes | None, options: dict[str, Any]) -> Data
     arguments = [repr(path), *(f"{name}={value!r}" for name, value in options.items())]
     title = plain(os.path.basename(path), _LONGEST)
     line = f"a = datakde.read({', '.join(arguments)})"
-    return _from_arrivals(title, reading.whole, "a", line, doubts=reading.doubts)
+    return _from_arrivals(title, reading.whole, "a", line, diagnostics=reading.diagnostics)
 
 
 def from_example() -> Dataset:

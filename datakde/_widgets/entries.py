@@ -24,7 +24,7 @@ class Entry:
     """The fit of a dataset with these options of `fit`, its doubts, and the code that makes it."""
 
     def __init__(self, dataset: Dataset, **options: Any) -> None:
-        self.density, self.doubts = fit_parts([dataset.sample], **options)
+        self.density, self.diagnostics = fit_parts([dataset.sample], **options)
         arguments = [f"{key}={text}".removeprefix("x=") for key, text in dataset.sources.items()]
         arguments += [f"{key}={value!r}" for key, value in options.items()]
         self.code = f"{self.density.method.replace('-', '_')} = datakde.fit({', '.join(arguments)})"

@@ -18,8 +18,8 @@ from scipy.special import expit
 
 from .._density.density import Density
 from .._density.drawing import resolving_grid
-from .._density.methods import METHODS
 from .._kernels.bandwidth import RULES
+from .._methods import METHODS
 from .._plots.style import line
 from .._plots.view import View
 from .canvas import Canvas
@@ -65,15 +65,6 @@ _SCALES = {
     "Logarithmic x": "logx",
     "Logarithmic y": "semilog",
     "Log-log": "loglog",
-}
-_METHODS = {
-    "refined": "the default",
-    "data-kernel": "the paper's",
-    "fixed": "one Gaussian width",
-    "adaptive": "wider where sparse",
-    "adaptive-iterated": "repeated",
-    "uab": "wider toward the tail",
-    "uab-iterated": "repeated",
 }
 _RULES = {
     "auto": "suited to each method",
@@ -121,7 +112,7 @@ class Explorer(DataPanel):
         self.at = text_box("Read off at", "a value")
         viewing = self.cumulative, self.scale, self.zoom, self.at
 
-        self.methods = {name: tick_box(f"{name}: {_METHODS[name]}") for name in METHODS}
+        self.methods = {name: tick_box(f"{name}: {METHODS[name].description}") for name in METHODS}
         self.methods["refined"].value = True
         self.band = tick_box("95% band of the first method")
         ticks = *self.methods.values(), self.band
@@ -163,7 +154,10 @@ class Explorer(DataPanel):
                 artist.set_alpha(_PALE)
         if not self.dragging:  # the table holds each curve as CSV, which is slow to send
             self.caption.value = caption(dataset, self._shown, number_in(self.at))
-        self.doubts = [*dataset.doubts, *(doubt for each in self._shown for doubt in each.doubts)]
+        self.diagnostics = [
+            *dataset.diagnostics,
+            *(diagnostic for each in self._shown for diagnostic in each.diagnostics),
+        ]
 
     def start_on(self, dataset: Dataset) -> None:
         for box, bound in zip((self.lower, self.upper), dataset.support, strict=True):

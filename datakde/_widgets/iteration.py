@@ -168,7 +168,7 @@ class Iteration(DataPanel):
         _draw_changes(canvas, self.run)
         for ax in canvas.axes[::2]:
             ax.set(xlabel=dataset.label, xlim=_reach(self.run, scale))
-        self.doubts = dataset.doubts
+        self.diagnostics = dataset.diagnostics
 
     def move(self) -> None:
         iterates, step, last = self.run.iterates, self.step.value, self.step.max

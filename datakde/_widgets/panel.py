@@ -15,7 +15,7 @@ from typing import Any
 import IPython
 import ipywidgets
 
-from .._doubts import Doubt
+from .._diagnostics import Diagnostic
 from .canvas import WIDTH, Canvas
 from .controls import CSS, show
 
@@ -47,7 +47,7 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
 
     slider: Any  # the main slider, whose value the canvas's moving lines follow
     finishes = False  # whether the present drawing puts work off while `dragging`
-    doubts: Sequence[Doubt] = ()
+    diagnostics: Sequence[Diagnostic] = ()
     dragging = drawn = _changing = False
     _timer: asyncio.TimerHandle | None = None
     _ipython_display_ = None  # ipywidgets 7 would show itself by this, without the picture
@@ -118,7 +118,10 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
             self._tell("alert", [f"Unexpected error: {error!r}"])
             raise
         else:
-            words = [doubt.words + _CONTROLS.get(doubt.code, "") for doubt in self.doubts]
+            words = [
+                diagnostic.words + _CONTROLS.get(diagnostic.code, "")
+                for diagnostic in self.diagnostics
+            ]
             self._tell("status", words, drawn=True)
 
     def _tell(self, role: str, texts: list[str], drawn: bool = False) -> None:

@@ -4,13 +4,20 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pages import flow_page
 from scipy import stats
 from scipy.integrate import solve_ivp
 from scipy.interpolate import RegularGridInterpolator
 
 from datakde._aquifer import tracking
-from datakde._aquifer.flow import Aquifer, Flow, inlet_positions, random_conductivity, steady_flow
+from datakde._aquifer.flow import (
+    Aquifer,
+    Flow,
+    cell_speeds,
+    inlet_positions,
+    random_conductivity,
+    steady_flow,
+    turnover_time,
+)
 from datakde._aquifer.tracking import DEFAULT_STEP, Bilinear, Dispersion, Walk, corner_tensor, jump
 
 NO_DISPERSION = Dispersion(diffusion=0, longitudinal=0, transverse=0)
@@ -39,7 +46,7 @@ def arrival_times(flow, dispersion, count, rng, step=DEFAULT_STEP):
 def test_each_cell_of_the_papers_aquifer_conserves_mass():
     flow = random_flow()
     net = flow.vx[1:] - flow.vx[:-1] + flow.vy[:, 1:] - flow.vy[:, :-1]
-    assert np.all(np.abs(net) < 1e-5 * flow_page.speed(flow))
+    assert np.all(np.abs(net) < 1e-5 * cell_speeds(flow))
     assert flow.vx.sum(axis=1) == pytest.approx(flow.vx[0].sum(), rel=1e-7)
     assert not flow.vy[:, [0, -1]].any()
 
@@ -67,7 +74,7 @@ def test_advection_agrees_with_an_ode_solver(rng):
             np.interp(point[1], range(6), flow.vy[i]),
         ]
 
-    start, until = inlet_positions(flow, 5, rng), flow_page.turnover_time(flow) / 2
+    start, until = inlet_positions(flow, 5, rng), turnover_time(flow) / 2
     tracks = Walk(flow, NO_DISPERSION).track(start, until, rng)
     for first, last, time in zip(start.T, tracks.positions.T, tracks.times, strict=True):
         path = solve_ivp(velocity, (0, time), first, rtol=1e-10, atol=1e-10).y
@@ -134,14 +141,14 @@ def test_the_mean_arrival_time_in_a_mild_field_is_pore_volume_over_flow(rng):
     times = arrival_times(flow, Dispersion(), 10_000, rng)
     assert times.mean() == pytest.approx(pore_volume / discharge, abs=3 * stats.sem(times))
     assert stats.sem(times) < 0.01 * times.mean()
-    assert flow_page.turnover_time(flow) == pytest.approx(pore_volume / discharge)
+    assert turnover_time(flow) == pytest.approx(pore_volume / discharge)
 
 
 def chance_of_so_uneven_a_cloud(flow, dispersion, rng, count=10_000):
     """Fill the aquifer evenly, feed it at the same concentration, and test the cells' counts."""
     nx, ny = flow.shape
     start = np.hstack([rng.random((2, count)) * [[nx], [ny]], inlet_positions(flow, count, rng)])
-    until = flow_page.turnover_time(flow) * np.append(np.ones(count), rng.random(count))
+    until = turnover_time(flow) * np.append(np.ones(count), rng.random(count))
     tracks = Walk(flow, dispersion).track(start, until, rng)
     held, *_ = np.histogram2d(*tracks.positions[:, ~tracks.arrived], [range(nx + 1), range(ny + 1)])
     upstream, expected = held[:-3], count / held.size  # the outlet thins the cloud beside it

@@ -66,9 +66,9 @@ def test_each_row_is_the_fit_of_that_well(run):
             "tail_low",
             "tail_high",
         ]
-        with warnings.catch_warnings(record=True) as doubts:
+        with warnings.catch_warnings(record=True) as diagnostics:
             expected = [*d.ppf([0.05, 0.25, 0.5, 0.75, 0.95]), d.mean(), *d.tail_exponent()]
-        assert row["note"] == "; ".join(str(doubt.message) for doubt in doubts)
+        assert row["note"] == "; ".join(str(diagnostic.message) for diagnostic in diagnostics)
         assert [float(row[name]) for name in names] == pytest.approx(expected)
         assert float(row["mean"]) == pytest.approx(ages.mean(), rel=0.03)
         assert float(row["data_mean"]) == pytest.approx(ages.mean())

@@ -14,9 +14,9 @@ import xarray
 from scipy import integrate, stats
 
 import datakde
-from datakde._density.methods import METHODS
 from datakde._kernels.bandwidth import RULES
-from datakde._theory.laws import LAWS
+from datakde._methods import METHODS
+from datakde._theory.distributions import DISTRIBUTIONS
 
 X = stats.lognorm(1).rvs(300, 0)
 T = np.linspace(0.2, 6, 12)
@@ -177,7 +177,7 @@ def test_a_fit_that_runs_out_of_iterations_says_so(method):
     [("normal", 0.002), ("exponential", 0.035), ("Cauchy", 0.003), ("1.5-stable", 0.0025)],
 )
 def test_the_error_of_the_data_based_kernel(name, limit):
-    law = LAWS[name]
+    law = DISTRIBUTIONS[name]
     fits = [datakde.fit(law.sample(1000, seed), method="data-kernel") for seed in range(15)]
     assert np.mean([law.errors(fitted.pdf).ise for fitted in fits]) < limit
 

@@ -12,7 +12,7 @@ from scipy import stats
 
 import datakde
 from datakde import fit_curve
-from datakde._density.measured.fit_curve import curve_and_doubts
+from datakde._density.measured.fit_curve import curve_and_diagnostics
 
 pytestmark = pytest.mark.filterwarnings("error")
 LAW = stats.invgauss(0.15, scale=800)  # a mean of 120, and a standard deviation of 46.5
@@ -62,8 +62,10 @@ CLEAN = {
 
 @pytest.mark.parametrize("name", CLEAN)
 def test_a_clean_curve_passes_through_its_readings_and_does_not_ring(name):
-    (fitted, doubts), clean = curve_and_doubts(T, CLEAN[name]), CLEAN[name]
-    assert [doubt.code for doubt in doubts] == (["flat-top"] if name == "box" else [])
+    (fitted, diagnostics), clean = curve_and_diagnostics(T, CLEAN[name]), CLEAN[name]
+    assert [diagnostic.code for diagnostic in diagnostics] == (
+        ["flat-top"] if name == "box" else []
+    )
     area = fitted.summary()["area"]
     assert area * fitted.pdf(T) == pytest.approx(clean, abs=0.015 * clean.max())
     assert area * fitted.pdf(np.linspace(0, 10, 999)).max() < 1.1 * clean.max()

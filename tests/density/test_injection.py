@@ -11,7 +11,7 @@ from scipy import integrate, stats
 
 import datakde
 from datakde import fit_curve
-from datakde._density.measured.fit_curve import curve_and_doubts
+from datakde._density.measured.fit_curve import curve_and_diagnostics
 from datakde._tracer.injection import Injection, response_matrix
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -32,7 +32,7 @@ def noisy(clean, size=0.005, seed=0):
 
 
 def codes(*columns, **options):
-    return [doubt.code for doubt in curve_and_doubts(*columns, **options)[1]]
+    return [diagnostic.code for diagnostic in curve_and_diagnostics(*columns, **options)[1]]
 
 
 @pytest.fixture(scope="module")
@@ -85,7 +85,9 @@ def test_bumps_are_found_from_a_few_readings_of_a_step():
     paths = stats.lognorm(0.15, scale=10), stats.lognorm(0.2, scale=18), stats.lognorm(0.2, 0, 35)
     t, fine = np.geomspace(5, 60, 30), np.linspace(0, 70, 700)
     clean, true = sum(p.cdf(t) for p in paths) / 3, sum(p.pdf(fine) for p in paths) / 3
-    fits = [curve_and_doubts(t, noisy(clean, 0.015, seed), injection=np.inf) for seed in range(3)]
+    fits = [
+        curve_and_diagnostics(t, noisy(clean, 0.015, seed), injection=np.inf) for seed in range(3)
+    ]
     assert np.mean([np.trapezoid(abs(fit.pdf(fine) - true), fine) for fit, _ in fits]) < 0.16
 
 
@@ -119,8 +121,10 @@ def test_a_support_bounds_the_travel_times_and_not_the_readings():
 
 def test_an_inlet_much_smoother_than_the_travel_times_is_said_to_be_so():
     inlet = stats.norm(20, 5)
-    found, doubts = curve_and_doubts(T, noisy(inlet.pdf(T - 8)), injection=(T, inlet.pdf(T)))
-    assert [doubt.code for doubt in doubts] == ["unresolved"]
+    found, diagnostics = curve_and_diagnostics(
+        T, noisy(inlet.pdf(T - 8)), injection=(T, inlet.pdf(T))
+    )
+    assert [diagnostic.code for diagnostic in diagnostics] == ["unresolved"]
     assert found.median() == pytest.approx(8, rel=0.02)
 
 
@@ -266,16 +270,18 @@ def test_a_step_first_read_on_its_front_shows_no_background(first, count):
 
 
 def codes_of(*arguments, **options):
-    return [doubt.code for doubt in curve_and_doubts(*arguments, **options)[1]]
+    return [diagnostic.code for diagnostic in curve_and_diagnostics(*arguments, **options)[1]]
 
 
 @pytest.mark.parametrize(("row", "error"), [(0, -0.4), (150, 2.3)])
 def test_one_wild_reading_does_not_move_the_background(row, error):
     readings = 200 + noisy(REACH.pdf(MINUTES))
     readings[row] += error * REACH.pdf(MINUTES).max()
-    found, doubts = curve_and_doubts(MINUTES, readings, background="auto")
+    found, diagnostics = curve_and_diagnostics(MINUTES, readings, background="auto")
     assert found.summary()["background"] == pytest.approx(200, abs=5e-4)
-    assert f"at {MINUTES[row]:g}," in {each.code: each.words for each in doubts}["wild-reading"]
+    assert (
+        f"at {MINUTES[row]:g}," in {each.code: each.words for each in diagnostics}["wild-reading"]
+    )
     assert_is_the_reach_alone(*np.delete([MINUTES, readings], row, axis=1), background="auto")
 
 
@@ -320,7 +326,7 @@ def test_any_readings_give_a_density(seed, n, length):
     rng = np.random.default_rng(seed)
     t, c = 10 ** rng.uniform(-1, 2, n), rng.lognormal(0, 2, n) * (rng.random(n) < 0.8)
     c[0] += 1
-    quantiles = curve_and_doubts(t, c, injection=length)[0].ppf(np.linspace(0.001, 0.999, 50))
+    quantiles = curve_and_diagnostics(t, c, injection=length)[0].ppf(np.linspace(0.001, 0.999, 50))
     assert np.isfinite(quantiles).all() and np.all(np.diff(quantiles) >= 0)
 
 

@@ -11,7 +11,7 @@ from scipy import stats
 
 import datakde
 from datakde._density.drawing import resolving_grid
-from datakde._density.methods import METHODS
+from datakde._methods import METHODS
 
 pytestmark = [
     pytest.mark.parametrize("method", METHODS),

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import datakde
+from datakde._density.distribution.statistics import mean_and_diagnostics, std_and_diagnostics
 from datakde._density.fit import fit_parts
-from datakde._density.law.statistics import mean_and_doubts, std_and_doubts
 from datakde._density.self_check import worst_miss
 from datakde._sample.checks import Sample
 
@@ -65,7 +65,7 @@ def test_a_good_fit_passes_in_any_disguise(size, seed, sigma, disguises):
     if 3 not in disguises:
         weights = None
     sample = Sample.of(np.minimum(x, 3 * stops), weights, x > 3 * stops)
-    assert "misfit" not in [doubt.code for doubt in fit_parts([sample])[1]]
+    assert "misfit" not in [diagnostic.code for diagnostic in fit_parts([sample])[1]]
 
 
 def test_an_infinite_moment_of_a_small_sample_comes_with_the_samples_own():
@@ -73,12 +73,12 @@ def test_an_infinite_moment_of_a_small_sample_comes_with_the_samples_own():
     for seed in range(10):
         x = np.random.default_rng(seed).lognormal(0, 2, 100)
         d = datakde.fit(x, support=(0, None))
-        for moment, own in ((mean_and_doubts, x.mean()), (std_and_doubts, x.var())):
-            value, doubts = moment(d)
+        for moment, own in ((mean_and_diagnostics, x.mean()), (std_and_diagnostics, x.var())):
+            value, diagnostics = moment(d)
             if np.isinf(value):
                 infinite += 1
-                assert [doubt.code for doubt in doubts] == ["unknown-moment"]
-                assert f"{own:.6g}" in doubts[0].words
+                assert [diagnostic.code for diagnostic in diagnostics] == ["unknown-moment"]
+                assert f"{own:.6g}" in diagnostics[0].words
     assert infinite >= 5
 
 

@@ -16,8 +16,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import datakde
-from datakde._density.methods import METHODS
 from datakde._density.storage import STORED_FORMAT, to_stored
+from datakde._methods import METHODS
 
 STORED = Path(__file__).parent / "stored"
 answers = runpy.run_path(str(STORED / "make.py"))["answers"]

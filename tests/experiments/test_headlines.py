@@ -9,12 +9,14 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from pages import more_laws, particle_runs, real_columns
 from scipy import stats
 
 import datakde
+from datakde._experiments import particle_runs
+from datakde._experiments.real_columns import real_columns
 from datakde._files.arrivals import example_arrivals
-from datakde._theory.laws import LAWS
+from datakde._theory import benchmark_sets
+from datakde._theory.distributions import DISTRIBUTIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 MARGIN = 0.04
@@ -47,7 +49,7 @@ def test_particle_runs(n):
 @pytest.mark.parametrize(("n", "bounded"), KNOWN_LAWS)
 def test_known_laws(n, bounded):
     errors = []
-    for law in LAWS.values():
+    for law in DISTRIBUTIONS.values():
         if bounded and law.lower == -np.inf:
             continue
         support = (law.lower, None) if bounded else None
@@ -59,7 +61,7 @@ def test_known_laws(n, bounded):
 def test_far_tails():
     misses = [
         law.far_tail_error(datakde.fit(law.sample(1000, seed)).sf)
-        for law in more_laws.POWER_TAILS.values()
+        for law in benchmark_sets.POWER_TAILS.values()
         for seed in range(4)
     ]
     assert float(np.mean(misses)) == pytest.approx(FAR_TAILS, rel=MARGIN)

@@ -5,12 +5,12 @@ import pytest
 
 import datakde
 from datakde._files.arrivals import example_arrivals
-from datakde._theory.laws import LAWS
+from datakde._theory.distributions import DISTRIBUTIONS
 from datakde.aquifer import simulate
 
 
 def mise(name, method, bandwidth, samples, **options):
-    law = LAWS[name]
+    law = DISTRIBUTIONS[name]
     data = (law.sample(1000, seed) for seed in range(samples))
     fits = (datakde.fit(x, method=method, bandwidth=bandwidth, **options) for x in data)
     return np.mean([law.errors(density.pdf).ise for density in fits])

@@ -24,7 +24,7 @@ def read(text, by=None, **options):
 
 
 def codes(text, **options):
-    return [doubt.code for doubt in read(text, **options).doubts]
+    return [diagnostic.code for diagnostic in read(text, **options).diagnostics]
 
 
 SPELLINGS = {
@@ -64,7 +64,7 @@ LAYOUTS = [(header, row) for header, rows in SPELLINGS.items() for row in rows]
 @pytest.mark.parametrize("order", [1, -1], ids=["oldest first", "newest first"])
 def test_the_usual_spellings_over_midnight(header, row, order):
     reading = read(log(header, row, seconds=SECONDS[::order]), start="2020-06-01 23:58")
-    assert np.array_equal(reading.whole.times, SECONDS[::order]) and not reading.doubts
+    assert np.array_equal(reading.whole.times, SECONDS[::order]) and not reading.diagnostics
 
 
 @settings(max_examples=60)
@@ -111,7 +111,7 @@ def test_a_sheet_with_a_date_column_and_a_time_column(tmp_path, order):
         book.active.append([*[moment.date(), moment.time()][::order], 1.5])
     book.save(tmp_path / "log.xlsx")
     reading = read_parts(tmp_path / "log.xlsx", None, concentration="cond", start=START)
-    assert np.array_equal(reading.whole.times, SECONDS) and not reading.doubts
+    assert np.array_equal(reading.whole.times, SECONDS) and not reading.diagnostics
 
 
 def test_zones_are_brought_to_one():
@@ -179,7 +179,7 @@ def test_a_clock_with_no_colons_draws_a_warning(spelling, step):
     assert codes(packed, start=float(start.strftime(spelling))) == ["packed-clock"]
 
     advised = read(log("time,cond", "{t:%H:%M:%S},1.5", start, seconds), start="09:30")
-    assert advised.whole.times.tolist() == seconds.tolist() and not advised.doubts
+    assert advised.whole.times.tolist() == seconds.tolist() and not advised.diagnostics
 
 
 @pytest.mark.parametrize(

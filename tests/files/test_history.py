@@ -21,7 +21,7 @@ def history_of(table, column=None, **options):
     source = io.StringIO(table) if isinstance(table, str) else table
     inputs = read_inputs(source, Dialect(), **options)
     history = inputs.one(column)
-    told = [doubt.words for doubt in inputs.doubts + history.doubts]
+    told = [diagnostic.words for diagnostic in inputs.diagnostics + history.diagnostics]
     return history.times.tolist(), history.values.tolist(), told
 
 

@@ -28,7 +28,7 @@ def doubted(function, *arguments, **options):
     return result, {each.code: str(each) for each in ours}
 
 
-def doubts(aquifer, run):
+def diagnostics(aquifer, run):
     return doubted(datakde.read, run, model=aquifer.path)[1]
 
 
@@ -143,7 +143,7 @@ def test_evapotranspiration_needs_the_top_face_too(tmp_path):
     flopy.mf6.ModflowGwfevta(aquifer.gwf, surface=0.0, rate=2e-4, depth=1.0)
     solve(aquifer.gwf.simulation)
     run = aquifer.track("run", aquifer.on_faces(), backward=True)
-    assert "EVT" in doubts(aquifer, run)["no-top-face"]
+    assert "EVT" in diagnostics(aquifer, run)["no-top-face"]
 
 
 def test_a_backward_run_has_only_the_wells_that_it_starts_from(plain):
@@ -198,22 +198,22 @@ def test_a_stored_result_keeps_its_balance_and_needs_no_model(plain, run):
 
 
 def test_land_with_no_particles(plain):
-    found = doubts(plain, plain.track("half", plain.on_land(where=plain.column > 5)))
+    found = diagnostics(plain, plain.track("half", plain.on_land(where=plain.column > 5)))
     assert list(found) == ["land-without-particles"]
     assert "the worst of 2" in found["land-without-particles"]
     # Land that feeds no well needs none.
-    assert not doubts(plain, plain.track("west", plain.on_land(where=plain.column < 14)))
+    assert not diagnostics(plain, plain.track("west", plain.on_land(where=plain.column < 14)))
 
 
 def test_dry_cells_need_drape(tmp_path):
     aquifer = Aquifer(tmp_path, dry="standard")
     run = aquifer.track("lost", [*aquifer.on_land(), (1, 100, aquifer.outline(100).mean(), 21.0)])
-    assert "DRAPE" in doubts(aquifer, run)["dry-cells"]
-    assert "dry-cells" in doubts(aquifer, as_modpath(run, tmp_path / "run.mpend"))
+    assert "DRAPE" in diagnostics(aquifer, run)["dry-cells"]
+    assert "dry-cells" in diagnostics(aquifer, as_modpath(run, tmp_path / "run.mpend"))
     with pytest.raises(ValueError, match="DRAPE"):
         datakde.read(aquifer.track("none", aquifer.on_land(1)), model=aquifer.path)
     half = aquifer.track("half", aquifer.on_land(where=aquifer.column > 5), drape=True)
-    assert "on all the land" in doubts(aquifer, half)["dry-cells"]
+    assert "on all the land" in diagnostics(aquifer, half)["dry-cells"]
     assert_both_ways_agree(aquifer, drape=True)
     # A table of the top layer serves for the draped particles.
     join = {"start-cell": {"cell": np.arange(aquifer.size) + 1, "land_use": aquifer.land}}
@@ -230,14 +230,14 @@ def test_newtons_recharge_falls_through_dry_cells(tmp_path):
             PUMPING, rel=0.05
         )
     # PRT cannot go back up through a dry cell, and gives ages of centuries.
-    assert list(doubts(aquifer, aquifer.track("b", aquifer.on_faces(), True))) == ["no-entry"]
+    assert list(diagnostics(aquifer, aquifer.track("b", aquifer.on_faces(), True))) == ["no-entry"]
 
 
 def test_weak_sinks_whether_the_particles_stop_or_pass(tmp_path):
     aquifer = Aquifer(tmp_path, wells={"Weak": ([2], 7, 16, 12.0)})
     for stop in True, False:
         run = aquifer.track(f"stop{stop}", aquifer.on_land(3), stop_at_weak_sink=stop)
-        assert list(doubts(aquifer, run)) == ["weak-sinks"]
+        assert list(diagnostics(aquifer, run)) == ["weak-sinks"]
     with pytest.raises(ValueError, match="weak sinks"):
         datakde.fit_by(run, "well", model=aquifer.path)
     run = aquifer.track("advised", aquifer.on_faces(), backward=True)
@@ -246,8 +246,10 @@ def test_weak_sinks_whether_the_particles_stop_or_pass(tmp_path):
 
 def test_a_well_that_takes_nearly_all_lets_particles_pass_too(tmp_path):
     aquifer = Aquifer(tmp_path, wells={"Nearly": ([2], 7, 16, 115.0)})
-    assert list(doubts(aquifer, aquifer.track("pass", aquifer.on_land()))) == ["weak-sinks"]
-    assert not doubts(aquifer, aquifer.track("stop", aquifer.on_land(), stop_at_weak_sink=True))
+    assert list(diagnostics(aquifer, aquifer.track("pass", aquifer.on_land()))) == ["weak-sinks"]
+    assert not diagnostics(
+        aquifer, aquifer.track("stop", aquifer.on_land(), stop_at_weak_sink=True)
+    )
 
 
 @pytest.mark.parametrize("multi_aquifer", [False, True])
@@ -362,35 +364,37 @@ def test_an_inflow_at_the_edge_needs_a_face_too(tmp_path):
 def test_backward_particles_at_too_few_heights(tmp_path, heights):
     aquifer = Aquifer(tmp_path, layers=1, wells=SHALLOW)
     coarse = aquifer.track("coarse", aquifer.on_faces(heights=heights), backward=True)
-    assert "few-heights" in doubts(aquifer, coarse)
-    assert not doubts(aquifer, aquifer.track("advised", aquifer.on_faces(5), backward=True))
+    assert "few-heights" in diagnostics(aquifer, coarse)
+    assert not diagnostics(aquifer, aquifer.track("advised", aquifer.on_faces(5), backward=True))
 
 
 def test_one_ring_is_enough_where_no_water_moves_up_or_down(tmp_path, monkeypatch):
     monkeypatch.setattr("modflow_models.RATES", {"farm": 0.0, "forest": 0.0})
     aquifer = Aquifer(tmp_path, layers=1, wells=SHALLOW, inflow_face=1)
     ring = aquifer.track("ring", aquifer.on_faces(heights=[0.5]), backward=True)
-    assert "few-heights" not in doubts(aquifer, ring)
+    assert "few-heights" not in diagnostics(aquifer, ring)
 
 
 def test_one_ring_in_each_layer_of_a_long_screen_is_enough(tmp_path):
     aquifer = Aquifer(tmp_path, wells={"Mill": (range(6), 4, 9, 150.0)})
     rings = aquifer.track("rings", aquifer.on_faces(heights=[0.5]), backward=True)
-    assert "few-heights" not in doubts(aquifer, rings)
+    assert "few-heights" not in diagnostics(aquifer, rings)
 
 
 def test_recharge_that_is_not_on_the_top_face(tmp_path):
     aquifer = Aquifer(tmp_path, top_face=False)
-    assert "IFLOWFACE" in doubts(aquifer, aquifer.track("run", aquifer.on_land()))["no-top-face"]
+    assert (
+        "IFLOWFACE" in diagnostics(aquifer, aquifer.track("run", aquifer.on_land()))["no-top-face"]
+    )
     run = aquifer.track("back", aquifer.on_faces(), backward=True)
-    assert "no-top-face" in doubts(aquifer, run)
-    assert list(doubts(aquifer, as_modpath(run, tmp_path / "run.mpend", True))) == ["no-entry"]
+    assert "no-top-face" in diagnostics(aquifer, run)
+    assert list(diagnostics(aquifer, as_modpath(run, tmp_path / "run.mpend", True))) == ["no-entry"]
 
 
 def test_a_river_that_feeds_the_wells(tmp_path):
     aquifer = Aquifer(tmp_path, river=True)
     run = aquifer.track("land", aquifer.on_land(3, where=aquifer.column != 6))
-    assert list(found := doubts(aquifer, run)) == ["boundary-without-particles"]
+    assert list(found := diagnostics(aquifer, run)) == ["boundary-without-particles"]
     assert "river or other boundary (RIV)" in found["boundary-without-particles"]
 
     # With particles on the river the water is all there, but it carries no farm's nitrate.
@@ -404,7 +408,7 @@ def test_a_river_that_feeds_the_wells(tmp_path):
 
 def test_flow_that_is_not_steady(tmp_path):
     changed = Aquifer(tmp_path / "changed", pumping=(0.5, 1, 1))
-    assert list(doubts(changed, changed.track("run", changed.on_land(1)))) == ["unsteady-flow"]
+    assert list(diagnostics(changed, changed.track("run", changed.on_land(1)))) == ["unsteady-flow"]
     # The earlier flow does not matter to particles that are released after it.
     late = changed.track("late", changed.on_land(), perioddata={1: ["first"], 2: []})
     assert water(datakde.read_by(late, "well", model=changed.path)) == pytest.approx(
@@ -412,24 +416,24 @@ def test_flow_that_is_not_steady(tmp_path):
     )
     stored = Aquifer(tmp_path / "stored", pumping=(8, 1), storage=True)
     late = stored.track("late", stored.on_land(1), perioddata={1: ["first"]})
-    assert list(doubts(stored, late)) == ["unsteady-flow"]
+    assert list(diagnostics(stored, late)) == ["unsteady-flow"]
 
 
 def test_particles_that_do_not_start_where_the_water_enters(plain):
-    assert "below-water-table" in doubts(plain, plain.track("deep", plain.on_land(depth=2.5)))
+    assert "below-water-table" in diagnostics(plain, plain.track("deep", plain.on_land(depth=2.5)))
     sides = plain.track("sides", plain.on_faces(flat=False), backward=True)
-    assert list(doubts(plain, sides)) == ["faces-without-particles"]
+    assert list(diagnostics(plain, sides)) == ["faces-without-particles"]
     inside = [
         (k, place, plain.outline(place).mean(), 27.5 - 5 * k) for _, k, place, _ in plain.screens()
     ]
-    assert list(doubts(plain, plain.track("inside", inside, backward=True))) == ["inside-cell"]
+    assert list(diagnostics(plain, plain.track("inside", inside, backward=True))) == ["inside-cell"]
     unreversed = plain.track("unreversed", plain.on_faces(2))
-    assert "the flow was reversed" in doubts(plain, unreversed)["no-entry"]
+    assert "the flow was reversed" in diagnostics(plain, unreversed)["no-entry"]
 
 
 def test_a_run_that_stopped_early(plain):
     run = plain.track("short", plain.on_land(), stoptraveltime=15 * YEAR)
-    assert list(doubts(plain, run)) == ["unbalanced"]
+    assert list(diagnostics(plain, run)) == ["unbalanced"]
 
 
 def test_what_cannot_be_weighed_is_refused(plain, run, tmp_path):

@@ -45,8 +45,8 @@ def test_a_particle_finds_its_face_however_the_cell_lies(angle, width, thickness
 
     xy = place(np.array([1.99 + (1 + along) * 1j, 1.99 + along * 1j, 2 * along, 1 + 1j, 1 + 1j]))
     z = thickness * np.array([along, along, along, 0.99, 0.01])
-    weights, doubts = backward_weights(quadtree(place, thickness), np.zeros(5, int), xy, z)
-    assert weights == pytest.approx([3, 1, 0, 4, 0]) and INSIDE not in doubts
+    weights, diagnostics = backward_weights(quadtree(place, thickness), np.zeros(5, int), xy, z)
+    assert weights == pytest.approx([3, 1, 0, 4, 0]) and INSIDE not in diagnostics
 
 
 def test_a_weak_sink_takes_its_share_of_each_face():

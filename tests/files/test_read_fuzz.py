@@ -78,7 +78,10 @@ def outcome(data, options):
         assert "the file" in str(error), (data, options)  # ours, and not a stray one
         assert "\n" not in str(error)
         return str(error)
-    assert all(doubt.words in reading.whole.notes for doubt in reading.doubts), (data, options)
+    assert all(diagnostic.words in reading.whole.notes for diagnostic in reading.diagnostics), (
+        data,
+        options,
+    )
     if reading.parts:
         assert sum(len(part.times) for part in reading.parts.values()) == len(reading.whole.times)
     return content(reading.whole), {label: content(part) for label, part in reading.parts.items()}

@@ -124,8 +124,11 @@ def test_a_part_is_what_read_selects(particles, by):
 @pytest.mark.parametrize("by, receptor", [("zone", "zone"), ("end-cell", "cell")])
 def test_moving_particles_have_reached_no_well(by, receptor):
     reading = read_parts(opened(modpath_7(PARTICLES)), by)
-    (doubt,) = reading.doubts
-    assert doubt.code == "unknown-destination" and f"may yet reach any {receptor}" in doubt.words
+    (diagnostic,) = reading.diagnostics
+    assert (
+        diagnostic.code == "unknown-destination"
+        and f"may yet reach any {receptor}" in diagnostic.words
+    )
     assert reading.whole.left_out == {f"still moving, bound for an unknown {receptor}": 1}
     assert sum(part.share for part in reading.parts.values()) == 0.75
     assert not any(part.still_moving for part in reading.parts.values())

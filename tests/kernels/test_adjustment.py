@@ -11,10 +11,10 @@ from datakde._cli.options import make_parser
 from datakde._curves.estimate import Options
 from datakde._kernels.gaussian import adaptation
 from datakde._sample.summary import Summary
-from datakde._theory.laws import LAWS
+from datakde._theory.distributions import DISTRIBUTIONS
 from datakde._theory.varying import varying_epsilon
 
-X = LAWS["lognormal"].sample(300, 0)
+X = DISTRIBUTIONS["lognormal"].sample(300, 0)
 T = np.geomspace(0.1, 10, 30)
 
 
@@ -24,7 +24,7 @@ def fit(x, method="adaptive", **options):
 
 @pytest.mark.parametrize("name", ["exponential", "lognormal", "inverse Gaussian"])
 def test_it_beats_the_square_root_on_a_steep_front(name):
-    law = LAWS[name]
+    law = DISTRIBUTIONS[name]
     samples = [law.sample(1000, seed) for seed in range(4)]
     auto = sum(law.errors(fit(x).pdf).ise for x in samples)
     half = sum(law.errors(datakde.fit(x, method="adaptive").pdf).ise for x in samples)

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import datakde
-from datakde._theory.laws import LAWS
+from datakde._theory.distributions import DISTRIBUTIONS
 
 PAGE = Path(__file__).parents[2] / "nbs" / "method" / "kernels" / "15_published.ipynb"
 PAPER = {"bandwidth": "fourier-published", "center": "mean", "shrink": True, "max_iter": 100}
@@ -32,11 +32,11 @@ def plain_steps():
 
 @pytest.mark.parametrize("name", ["normal", "exponential", "Cauchy", "1.5-stable"])
 def test_at_its_last_bandwidth_it_draws_the_curve_of_the_plain_steps(name, plain_steps):
-    x = LAWS[name].sample(100, 4)
+    x = DISTRIBUTIONS[name].sample(100, 4)
     d = as_published(x)
     t, plain, *_ = plain_steps(x, d.bandwidth, 8000, reach=15, factor=1, quartiles_on_grid=False)
     assert d.converged
-    assert np.trapezoid(np.abs(plain - d.pdf(t)), t) < LAWS[name].errors(d.pdf).l1 / 15
+    assert np.trapezoid(np.abs(plain - d.pdf(t)), t) < DISTRIBUTIONS[name].errors(d.pdf).l1 / 15
 
 
 @pytest.mark.parametrize(
@@ -49,16 +49,16 @@ def test_at_its_last_bandwidth_it_draws_the_curve_of_the_plain_steps(name, plain
     ],
 )
 def test_a_hard_sample_is_fitted_well(name, seed, most):
-    law = LAWS[name]
+    law = DISTRIBUTIONS[name]
     assert law.errors(as_published(law.sample(1000, seed)).pdf).ise < most
 
 
 def test_the_bandwidths_are_left_alone_at_last_so_that_it_settles():
-    assert as_published(LAWS["Cauchy"].sample(1000, 41)).converged
+    assert as_published(DISTRIBUTIONS["Cauchy"].sample(1000, 41)).converged
 
 
 def test_the_bandwidth_stops_shrinking_at_the_gap_between_observations():
-    x = LAWS["Cauchy"].sample(1000, 5)
+    x = DISTRIBUTIONS["Cauchy"].sample(1000, 5)
     spread = np.ptp(np.quantile(x, [0.25, 0.75])) / 1.5
     assert as_published(x).bandwidth == pytest.approx(spread / len(x), rel=0.05)
 
@@ -66,7 +66,7 @@ def test_the_bandwidth_stops_shrinking_at_the_gap_between_observations():
 @settings(max_examples=6)
 @given(st.integers(-100, 100), st.sampled_from([-1, 1]))
 def test_it_has_no_units_and_no_direction(decades, sign):
-    x, t = LAWS["exponential"].sample(200, 1), np.linspace(-1, 3, 20)
+    x, t = DISTRIBUTIONS["exponential"].sample(200, 1), np.linspace(-1, 3, 20)
     scale = sign * 10.0**decades
     scaled = as_published(scale * x).pdf(scale * t) * abs(scale)
     assert scaled == pytest.approx(as_published(x).pdf(t), rel=0.02)
@@ -76,7 +76,12 @@ def test_it_has_no_units_and_no_direction(decades, sign):
 @pytest.mark.parametrize("support", [None, (0, None)])
 @pytest.mark.parametrize(
     "x",
-    [[1, 2], [1, 2, 1e140], np.ceil(LAWS["lognormal"].sample(300, 0)), LAWS["Lévy"].sample(100, 0)],
+    [
+        [1, 2],
+        [1, 2, 1e140],
+        np.ceil(DISTRIBUTIONS["lognormal"].sample(300, 0)),
+        DISTRIBUTIONS["Lévy"].sample(100, 0),
+    ],
     ids=["two values", "a wild value", "rounded", "no mean"],
 )
 def test_awkward_samples_give_a_whole_law(x, support):

@@ -24,6 +24,7 @@ LAYERS = {
     "_files": "internals/files",
     "_density": "internals/density",
     "_plots": "internals/plots",
+    "_methods": "internals",
     "_tubes": "method/streamtubes",
     "_tracer": "method/tracer",
     "_refined": "method/refined",
@@ -31,7 +32,8 @@ LAYERS = {
     "_curves": "method/curves",
     "_sample": "method/sample",
     "_theory": "theory",
-    "_doubts": "internals",
+    "_diagnostics": "internals",
+    "_options": "internals",
     "_arrays": "internals",
 }
 

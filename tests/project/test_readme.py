@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from pages import running_page
+
+from datakde._experiments import running
 
 ROOT = Path(__file__).parents[2]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
@@ -20,18 +21,18 @@ def test_its_links_and_its_picture_lead_to_files():
 
 def test_its_evidence_is_what_the_pages_have_saved():
     pages = ROOT / "nbs" / "experiments"
-    for row in running_page.saved_table(pages / "00_particles.ipynb", "## The headline"):
+    for row in running.saved_table(pages / "00_particles.ipynb", "## The headline"):
         assert "{particles} particles | {whole} | {front} | {tail} |".format(**row) in README
-    needed = running_page.saved_table(pages / "00_particles.ipynb", "## How many particles")[1][
+    needed = running.saved_table(pages / "00_particles.ipynb", "## How many particles")[1][
         "the best peer's"
     ]
     assert f"needs about {needed} particles" in README
-    columns = running_page.saved_table(pages / "02_real_data.ipynb", "## The ratios")[0]
+    columns = running.saved_table(pages / "02_real_data.ipynb", "## The ratios")[0]
     assert f"500 rows | {columns['mean ratio']} |" in README
-    laws = running_page.saved_table(pages / "01_accuracy.ipynb", "## With two rivals")[-1]
+    laws = running.saved_table(pages / "01_accuracy.ipynb", "## With two rivals")[-1]
     assert "1,000 values | {L1} |  | {tail} |".format(**laws) in README
     tubes = ROOT / "nbs/method/streamtubes/01_streamtubes.ipynb"
-    cdf = running_page.saved_table(tubes, "## How many particles it saves")[0]
+    cdf = running.saved_table(tubes, "## How many particles it saves")[0]
     assert "{Bare ages need} bare ages, or {A plain sum needs} simply".format(**cdf) in README
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import datakde
 from datakde._cli.options import make_parser
-from datakde._density.methods import METHODS
+from datakde._methods import METHODS
 
 NBS = Path(__file__).parents[2] / "nbs"
 

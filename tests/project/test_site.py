@@ -11,7 +11,8 @@ import pytest
 import yaml
 from bs4 import BeautifulSoup
 from check_site import page_faults, source_faults
-from pages import slider_page
+
+from datakde._plots import slider
 
 ROOT = Path(__file__).parents[2]
 SOUND = r"""## A reader's heading
@@ -36,7 +37,7 @@ FAULTY = {
     "Let $x be unclosed.": "be unclosed",
     r"Let \alpha be bare.": "be bare",
 }
-DOT = {"image/png": slider_page.encode(np.zeros((5, 5, 3), np.uint8), "png")}
+DOT = {"image/png": slider.encode(np.zeros((5, 5, 3), np.uint8), "png")}
 FIGURE = {"output_type": "display_data", "data": DOT, "metadata": {}}
 
 

@@ -4,19 +4,20 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pages import more_laws, plain
 from scipy import integrate, stats
 
 import datakde
 from datakde._curves.curve import Curve, _graded
 from datakde._files.arrivals import example_arrivals
+from datakde._refined import plain
 from datakde._refined.blend import trimmed_mixture
 from datakde._refined.knots import Knots
 from datakde._refined.log_f import log_f
 from datakde._refined.starts import find_ends
 from datakde._refined.windows import Sums, log_ratio, windows_for
 from datakde._sample.summary import Summary
-from datakde._theory.laws import LAWS
+from datakde._theory import benchmark_sets
+from datakde._theory.distributions import DISTRIBUTIONS
 
 seeds = st.integers(0, 10**6)
 
@@ -37,9 +38,9 @@ def test_a_heavy_left_tail_stays_heavy():
     assert abs(np.log10(np.median([d.cdf(law.ppf(1e-5)) for d in fits(law)]) / 1e-5)) < 0.5
 
 
-@pytest.mark.parametrize("name", more_laws.STEEP_FRONTS)
+@pytest.mark.parametrize("name", benchmark_sets.STEEP_FRONTS)
 def test_a_front_is_neither_a_shelf_nor_a_cliff(name):
-    law = (more_laws.POWER_TAILS | more_laws.LIGHTER_TAILS)[name]
+    law = (benchmark_sets.POWER_TAILS | benchmark_sets.LIGHTER_TAILS)[name]
     curves = [datakde.fit(law.sample(1000, seed)) for seed in range(9)]
     far_ahead, just_ahead = np.median([d.cdf(law.ppf([2e-5, 5e-4])) for d in curves], axis=0)
     assert far_ahead < 5e-4 and just_ahead > 1e-4
@@ -60,7 +61,7 @@ def test_seven_decades_at_a_third_of_the_first_arrival(real_data):
 
 
 def test_a_narrow_peak_over_a_broad_one():
-    law = more_laws.MIXTURES["5, outlier"]
+    law = benchmark_sets.MIXTURES["5, outlier"]
     assert np.mean([law.errors(datakde.fit(law.sample(1000, s)).pdf).ise for s in range(9)]) < 0.007
 
 
@@ -80,7 +81,7 @@ def test_a_tail_of_light_rows_is_followed():
 
 @given(seed=seeds, name=st.sampled_from(["exponential", "two peaks"]), smooth=st.floats(0.2, 5))
 def test_the_reported_bandwidth_gives_the_fit_again(seed, name, smooth):
-    x = LAWS[name].sample(300, seed)
+    x = DISTRIBUTIONS[name].sample(300, seed)
     d = datakde.fit(x, smooth=smooth)
     assert d.bandwidth == pytest.approx(smooth * datakde.fit(x).bandwidth)
     assert np.allclose(datakde.fit(x, bandwidth=d.bandwidth).pdf(x), d.pdf(x), rtol=1e-9)
@@ -88,7 +89,10 @@ def test_the_reported_bandwidth_gives_the_fit_again(seed, name, smooth):
 
 @pytest.mark.parametrize("name", ["two peaks", "two channels"])
 def test_smooth_is_continuous_and_smooths(name):
-    x, t = LAWS[name].sample(1000, 0), LAWS[name].ppf(np.linspace(0.01, 0.99, 500))
+    x, t = (
+        DISTRIBUTIONS[name].sample(1000, 0),
+        DISTRIBUTIONS[name].ppf(np.linspace(0.01, 0.99, 500)),
+    )
     curves = {s: datakde.fit(x, smooth=s).pdf(t) for s in (0.2, 0.9999, 1, 1.0001, 5)}
     assert np.allclose([curves[0.9999], curves[1.0001]], curves[1], rtol=2e-3)
     rough, plain, smooth = (np.abs(np.diff(curves[s])).sum() for s in (0.2, 1, 5))
@@ -96,7 +100,7 @@ def test_smooth_is_continuous_and_smooths(name):
 
 
 def test_the_kernel_is_the_estimate_standardised():
-    d = datakde.fit(LAWS["lognormal"].sample(500, 0), support=(0, None))
+    d = datakde.fit(DISTRIBUTIONS["lognormal"].sample(500, 0), support=(0, None))
     low, middle, high = d.kernel.ppf([0.25, 0.5, 0.75])
     assert (middle, high - low) == pytest.approx((0, 1.5), abs=0.01)
     assert high > -low and d.n_iter == len(d.history) > 0
@@ -189,7 +193,7 @@ def test_most_particles_may_never_arrive(never, support):
 @pytest.mark.parametrize("name", ["lognormal", "exponential", "two channels", "inverse Gaussian"])
 @pytest.mark.parametrize("n", [80, 400])
 def test_the_fast_code_gives_the_plain_curve(name, n):
-    x = LAWS[name].sample(n, 3)
+    x = DISTRIBUTIONS[name].sample(n, 3)
     t, slow = plain.plain_default(x)
     d = datakde.fit(x)
     assert np.trapezoid(np.abs(d.pdf(t) - slow), t) < 0.025

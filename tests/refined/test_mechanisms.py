@@ -8,15 +8,16 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from pages import more_laws, particle_runs
 from scipy import stats
 
 import datakde
 from datakde._curves import clusters
+from datakde._experiments import particle_runs
 from datakde._files.arrivals import example_arrivals
 from datakde._refined import blend, candidates, correction, knots, log_f, mixtures, search, starts
 from datakde._refined import windows as windows_module
-from datakde._theory.laws import LAWS, Law
+from datakde._theory import benchmark_sets
+from datakde._theory.distributions import DISTRIBUTIONS, KnownDistribution
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 POSITIVE = (0, None)
@@ -76,12 +77,12 @@ def miss_at_a_bound():
 
 @mechanism("cost of a parameter", candidates, 0.036, PARAMETER_COST=0)
 def error_on_a_normal_law():
-    return l1(LAWS["normal"], 1000, 12)
+    return l1(DISTRIBUTIONS["normal"], 1000, 12)
 
 
 @mechanism("steps of the search", search, 0.008, STEPS=2)
 def error_on_a_weibull_law():
-    return l1(Law(stats.weibull_min(1.5)), 20_000, 3)
+    return l1(KnownDistribution(stats.weibull_min(1.5)), 20_000, 3)
 
 
 @mechanism("grid for the skewed Student", log_f, 0.05, LOG_WIDTHS_TRIED=np.zeros(1))
@@ -93,7 +94,7 @@ def miss_on_a_needle():
 
 @mechanism("rounds of EM", mixtures, 0.048, ROUNDS=0)
 def error_on_two_peaks():
-    return l1(LAWS["two peaks"], 2000)
+    return l1(DISTRIBUTIONS["two peaks"], 2000)
 
 
 # The correction.
@@ -101,7 +102,7 @@ def error_on_two_peaks():
 
 @mechanism("correction", candidates, 0.09, EVEN_ODDS_SIZE=1e-300, TEMPERATURE=20)
 def error_on_two_channels():
-    return l1(LAWS["two channels"], 1000, 3)
+    return l1(DISTRIBUTIONS["two channels"], 1000, 3)
 
 
 @mechanism("caution in the tails", correction, 0.19, CAUTION=0)
@@ -138,7 +139,7 @@ def height_over_a_clump_in_one_bin():
 
 @mechanism("least bandwidth", correction, 2.39, _least_bandwidth=lambda s, k, a, z: 0 * z)
 def roughness_of_rounded_values():
-    x = np.round(LAWS["two peaks"].sample(10**6, 0) * 2) / 2
+    x = np.round(DISTRIBUTIONS["two peaks"].sample(10**6, 0) * 2) / 2
     return roughness(datakde.fit(x), np.linspace(-3, 2.1, 3000))
 
 
@@ -171,7 +172,7 @@ def no_optimism(*arguments):
 
 @mechanism("optimism", candidates, 0.038, correct=no_optimism)
 def error_on_a_lognormal_law():
-    return l1(LAWS["lognormal"], 1000)
+    return l1(DISTRIBUTIONS["lognormal"], 1000)
 
 
 # The blend.
@@ -191,7 +192,7 @@ def error_at_the_front_of_more_particles():
 
 @mechanism("laws that are only pilots", candidates, 0.0007, ONLY_PILOTS=())
 def error_on_a_uniform_law():
-    return l1(more_laws.OTHER_LAWS["uniform"], 10_000, 4)
+    return l1(benchmark_sets.OTHER_DISTRIBUTIONS["uniform"], 10_000, 4)
 
 
 @mechanism("trim ahead of the front", blend, 1e-05, FRONT_ONSET=1e9)
@@ -222,13 +223,13 @@ def surprise_at_a_value_far_ahead():
 
 @mechanism("starts give way to a small smooth", candidates, 0.85, SMOOTH_POWER=0)
 def smoothness_with_a_small_smooth():
-    d = datakde.fit(LAWS["normal"].sample(3000, 0), smooth=0.05)
+    d = datakde.fit(DISTRIBUTIONS["normal"].sample(3000, 0), smooth=0.05)
     return 1 / roughness(d, np.linspace(-2.5, 2.5, 1000))
 
 
 @mechanism("mixtures give way to a large smooth", candidates, 4, SMOOTH_POWER=0)
 def depth_of_a_dip_with_a_large_smooth():
-    d = datakde.fit(LAWS["two peaks"].sample(1000, 0), smooth=5)
+    d = datakde.fit(DISTRIBUTIONS["two peaks"].sample(1000, 0), smooth=5)
     return d.pdf(1.5) / d.pdf(0)
 
 
@@ -255,15 +256,19 @@ OWN_LAWS = {
     "exponential": stats.expon(),
     "Pareto": stats.lomax(2),
     "uniform": stats.uniform(),
-    "two peaks": LAWS["two peaks"],
-    "two scales": more_laws.MIXTURES["5, outlier"],
+    "two peaks": DISTRIBUTIONS["two peaks"],
+    "two scales": benchmark_sets.MIXTURES["5, outlier"],
 }
 
 
 @pytest.mark.parametrize("name", OWN_LAWS)
 def test_each_start_takes_the_largest_share_of_its_own_law(name):
     law = OWN_LAWS[name]
-    x = law.sample(50_000, 1) if isinstance(law, Law) else law.rvs(50_000, random_state=1)
+    x = (
+        law.sample(50_000, 1)
+        if isinstance(law, KnownDistribution)
+        else law.rvs(50_000, random_state=1)
+    )
     support = (0, np.inf) if "bound" in name else (-np.inf, np.inf)
     found = candidates.candidates(candidates.Summary.of(x, support))
     assert found.names[found.shares[:, 0].argmax()] == name

@@ -8,7 +8,7 @@ import pytest
 
 import datakde
 from datakde._sample.checks import Sample
-from datakde._sample.classes import class_doubts
+from datakde._sample.classes import class_diagnostics
 from datakde._sample.scan import scan
 
 SIEVES = np.array([63, 125, 250, 500, 1000, 2000, 4000])
@@ -16,7 +16,7 @@ SHARES = [5, 30, 10, 3, 12, 35, 5]
 
 
 def is_doubted(x, weights, upper=None):
-    return any(class_doubts(scan(Sample.of(x, weights, upper=upper))))
+    return any(class_diagnostics(scan(Sample.of(x, weights, upper=upper))))
 
 
 def test_classes_are_noticed_on_either_scale_and_as_ranges():

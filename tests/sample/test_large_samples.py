@@ -8,7 +8,6 @@ import pytest
 from distributed import Client
 from hypothesis import given
 from hypothesis import strategies as st
-from pages import more_laws
 
 import datakde
 from datakde._density.fit import fit_parts
@@ -16,10 +15,11 @@ from datakde._sample.checks import Sample
 from datakde._sample.counts import EXACT_ENTRIES, Counts, merge
 from datakde._sample.scan import SORTED_ROWS, scan
 from datakde._sample.tallies import counted_by_bins
-from datakde._theory.laws import LAWS
+from datakde._theory import benchmark_sets
+from datakde._theory.distributions import DISTRIBUTIONS
 
 LEVELS = np.linspace(0.01, 0.999, 100)
-EVERY_LAW = LAWS | more_laws.OTHER_LAWS
+EVERY_LAW = DISTRIBUTIONS | benchmark_sets.OTHER_DISTRIBUTIONS
 
 
 def assert_same(one, other, t):
@@ -56,7 +56,7 @@ def test_full_bins_at_an_edge_make_no_spike(name):
 
 @pytest.mark.parametrize("name", ["lognormal", "Lévy", "two channels"])
 def test_order_chunks_units_and_origin_do_not_matter(name):
-    x, t = LAWS[name].sample(400_000, 0), LAWS[name].ppf(LEVELS)
+    x, t = DISTRIBUTIONS[name].sample(400_000, 0), DISTRIBUTIONS[name].ppf(LEVELS)
     whole = datakde.fit(x)
     assert_same(datakde.fit(np.sort(x)), whole, t)
     assert_same(fit_parts(np.array_split(np.sort(x), 17))[0], whole, t)

@@ -9,7 +9,7 @@ from scipy import stats
 
 import datakde
 from datakde._density.fit import fit_parts
-from datakde._density.methods import METHODS
+from datakde._methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 INF = np.inf

@@ -4,8 +4,8 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from pages import sample_rules
 
+from datakde._experiments import sample_rules
 from datakde._sample import scan
 from datakde._sample.checks import Sample
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import signal, stats
 
 import datakde
-from datakde._density.methods import METHODS
+from datakde._methods import METHODS
 from datakde._sample.counts import Counts
 from datakde._sample.summary import UNBOUNDED
 from datakde._sample.ties import untied

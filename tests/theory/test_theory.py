@@ -9,17 +9,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pages import asymptotic_mise, published_normal_epsilon
 from scipy import integrate, optimize, stats
 from scipy.spatial.distance import pdist
 
 from datakde import epsilon_n, fourier_mise, mise, optimal_bandwidth, select_bandwidth
 from datakde._theory.fourier import gaussian_cf
 from datakde._theory.overlap import overlap_function
-from datakde._theory.taylor import normal_reference_bandwidth, taylor_bandwidth
+from datakde._theory.taylor import asymptotic_mise, normal_reference_bandwidth, taylor_bandwidth
 from datakde._theory.unbiased import (
     epsilon_from_pairs,
     published_epsilon,
+    published_normal_epsilon,
 )
 
 
@@ -31,14 +31,14 @@ def stable(alpha, beta):
     return {"family": "stable", "alpha": alpha, "beta": beta}, cf
 
 
-LAWS = [
+DISTRIBUTIONS = [
     ({"family": "gaussian"}, lambda t: np.exp(-(t**2) / 2)),
     ({"family": "cauchy"}, lambda t: np.exp(-t)),
     ({"family": "laplace"}, lambda t: 1 / (1 + t**2)),
     *(stable(a, b) for a in (0.2, 0.5, 0.9, 1, 1.1, 1.5, 2) for b in (0, 0.5, -1)),
 ]
 every_law = pytest.mark.parametrize(
-    ("law", "cf"), LAWS, ids=["-".join(map(str, law.values())) for law, _ in LAWS]
+    ("law", "cf"), DISTRIBUTIONS, ids=["-".join(map(str, law.values())) for law, _ in DISTRIBUTIONS]
 )
 
 
@@ -103,7 +103,7 @@ def test_skewness_moves_the_stable_optimum():
     assert found == pytest.approx([0.1932, 0.1822, 0.1612, 0.1612], abs=5e-5)
 
 
-@given(decades(-3, 2), decades(0.4, 9), decades(-100, 100), st.sampled_from(LAWS))
+@given(decades(-3, 2), decades(0.4, 9), decades(-100, 100), st.sampled_from(DISTRIBUTIONS))
 def test_mise_follows_the_units(h, n, scale, case):
     law, _ = case
     assert mise(h * scale, n, scale=scale, **law) * scale == pytest.approx(
@@ -175,7 +175,7 @@ def test_error_does_not_depend_on_where_the_data_lie(shift):
 
 @pytest.mark.parametrize("h", [0.3, [0.3], [[0.1, 0.2], [0.3, 0.4]], []])
 def test_results_have_the_shape_of_h(h):
-    results = [mise(h, 9, **law) for law, _ in LAWS]
+    results = [mise(h, 9, **law) for law, _ in DISTRIBUTIONS]
     results += [fourier_mise(h, 9, gaussian_cf), epsilon_n(h, [0, 1, 3])]
     assert {np.shape(result) for result in results} == {np.shape(h)}
     assert all(isinstance(result, float) for result in results) == np.isscalar(h)

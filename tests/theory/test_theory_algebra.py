@@ -2,10 +2,10 @@
 
 import pytest
 import sympy as sp
-from pages import published_normal_epsilon
 
 from datakde import mise, optimal_bandwidth
 from datakde._theory.taylor import NORMAL_CURVATURE, taylor_bandwidth
+from datakde._theory.unbiased import published_normal_epsilon
 
 h, n, t, a, b, alpha = sp.symbols("h n t a b alpha", positive=True)
 tau, x = sp.symbols("tau x", real=True)

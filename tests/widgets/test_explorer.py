@@ -14,7 +14,7 @@ from test_widgets import X, assert_code_gives_curves, curve, drawn, failed, uplo
 
 import datakde
 from datakde import widgets
-from datakde._doubts import Doubt
+from datakde._diagnostics import Diagnostic
 from datakde._files.arrivals import START, Arrivals
 from datakde._files.parts import Reading
 from datakde._widgets.datasets import known_laws
@@ -169,12 +169,12 @@ def test_the_fit_gets_all_that_was_read_and_its_summary_is_shown(tmp_path, monke
 @pytest.mark.parametrize("make", [widgets.explore, widgets.iteration])
 def test_a_doubt_of_the_reader_is_shown_once(make, tmp_path):
     np.savetxt(path := tmp_path / "a.txt", X)
-    doubt = Doubt("made-up", "a doubt of the reader")
-    whole = dataclasses.replace(datakde.read(path), notes=(doubt.words,))
-    reading = Reading(whole, doubts=(doubt,))
+    diagnostic = Diagnostic("made-up", "a doubt of the reader")
+    whole = dataclasses.replace(datakde.read(path), notes=(diagnostic.words,))
+    reading = Reading(whole, diagnostics=(diagnostic,))
     with patch("datakde._widgets.datasets.read_parts", return_value=reading):
         widget = make(path)
-    assert doubt.words in widget.message.value and doubt.words not in widget.caption.value
+    assert diagnostic.words in widget.message.value and diagnostic.words not in widget.caption.value
 
 
 def test_the_advice_for_a_misfit_names_the_controls_and_cures_it():

@@ -26,7 +26,7 @@ import datakde
 from datakde import widgets
 from datakde._cli.serve import explorer_notebook, serve
 from datakde._kernels.data_kernel import ADAPTING_SWEEPS
-from datakde._theory.laws import LAWS
+from datakde._theory.distributions import DISTRIBUTIONS
 from datakde._widgets.criterion import Family, quick_epsilon
 from datakde._widgets.datasets import from_law, known_laws
 
@@ -106,7 +106,9 @@ def test_a_known_law_shows_its_truth_and_errors():
     explorer.source.value = "Cauchy"
     t, truth = curve(drawn(explorer).axes[0], "truth")
     assert truth == pytest.approx(stats.cauchy.pdf(t))
-    errors = LAWS["Cauchy"].errors(datakde.fit(LAWS["Cauchy"].sample(1000, 0)).pdf)
+    errors = DISTRIBUTIONS["Cauchy"].errors(
+        datakde.fit(DISTRIBUTIONS["Cauchy"].sample(1000, 0)).pdf
+    )
     assert "".join(f"<td>{error:.3g}</td>" for error in errors) in explorer.caption.value
 
 

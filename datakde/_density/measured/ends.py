@@ -42,10 +42,10 @@ def late_slope(readings: Readings, fitted: Array, level: float) -> Exponent | No
     low, high = min([alpha, last_alpha] - margins), max([alpha, last_alpha] + margins)
 
     bent = parabola[0] ** 2 > stdtrit(len(x) - 3, 0.975) ** 2 * parabola_covariance[0, 0]
-    doubt = None
+    diagnostic = None
     if bent and abs(last_alpha - alpha) > MOST_DRIFT * abs(line[0]):
         change = "steepening" if last_alpha > alpha else "flattening"
-        doubt = f"it is still {change} on log-log axes"
+        diagnostic = f"it is still {change} on log-log axes"
     elif alpha <= 0:
-        doubt = "it falls too slowly to have a finite area"
-    return Exponent(float(alpha), float(low), float(high), doubt)
+        diagnostic = "it falls too slowly to have a finite area"
+    return Exponent(float(alpha), float(low), float(high), diagnostic)

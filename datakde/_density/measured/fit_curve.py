@@ -16,7 +16,7 @@ from ..._curves.curve import Curve
 from ..._curves.estimate import Estimate, Options
 from ..density import Density
 from ..fit import checked_support
-from . import doubts
+from . import diagnostics
 from datakde._density.measured.readings import (
     MOST_KEPT,
     Readings,
@@ -29,7 +29,7 @@ from datakde._density.measured.readings import (
     without_spikes,
 )
 from ..methods import Recipe
-from ..._doubts import Doubt, warn
+from ..._diagnostics import Diagnostic, warn
 from ..._sample.summary import UNBOUNDED, Support
 from ..._tracer.body import Body, equations_for, smoothed_body
 from ..._tracer.ends import whole_curve
@@ -38,7 +38,7 @@ from ..._tracer.means import Means, averaged
 from ..._tracer.smoothing import noise_parts
 
 # %% auto #0
-__all__ = ['MOST_MEANS', 'FEWEST_TIMES', 'STILL_HIGH', 'fit_curve', 'curve_and_doubts']
+__all__ = ['MOST_MEANS', 'FEWEST_TIMES', 'STILL_HIGH', 'fit_curve', 'curve_and_diagnostics']
 
 # %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #23464acb
 def fit_curve(
@@ -98,7 +98,7 @@ def fit_curve(
     >>> round(fit_curve(minutes, rising, injection=float("inf")).median())
     34
     """
-    density, found = curve_and_doubts(**locals())  # each argument by its name
+    density, found = curve_and_diagnostics(**locals())  # each argument by its name
     warn(found)
     return density
 
@@ -106,7 +106,7 @@ def fit_curve(
 MOST_MEANS = 200  # after a brief pulse, the time grows as the cube of their number
 
 
-def curve_and_doubts(
+def curve_and_diagnostics(
     times: ArrayLike,
     concentrations: ArrayLike,
     *,
@@ -114,7 +114,7 @@ def curve_and_doubts(
     background: float | str = 0,
     support: Any = None,
     smooth: float = 1.0,
-) -> tuple[Density, list[Doubt]]:
+) -> tuple[Density, list[Diagnostic]]:
     """What `fit_curve` returns, and the doubts of which it warns."""
     recipe = Recipe(options=Options(smooth=smooth))
     times, values = checked(times, concentrations, "concentration")
@@ -126,8 +126,8 @@ def curve_and_doubts(
     level = background_of(background, before)
     times, values = checked(times, values - level, "rise over background")
     peak = values.max()
-    found = list(doubts.background_left(times, values, before - level))
-    found += doubts.wild_reading(times, values, calm - level)
+    found = list(diagnostics.background_left(times, values, before - level))
+    found += diagnostics.wild_reading(times, values, calm - level)
     if inlet and measured:
         inlet, of_inlet = without_background(inlet, level, peak)
         found += of_inlet
@@ -140,20 +140,20 @@ def curve_and_doubts(
     curve = whole_curve(body, bounds)
 
     readings = _kept(times, values / peak, inlet, edges, curve, body.theta)
-    found += doubts.guesses(readings)
+    found += diagnostics.guesses(readings)
     if support is None:
-        found += doubts.before_injection(curve)
+        found += diagnostics.before_injection(curve)
     is_brief_or_step = not measured and injection in (None, np.inf)
     if bounds[1] == np.inf and is_brief_or_step:
-        found += doubts.flush(means.times, means.values)
+        found += diagnostics.flush(means.times, means.values)
     if inlet:
-        found += doubts.misfit(means.values, equations.fitted(body.at_ages))
+        found += diagnostics.misfit(means.values, equations.fitted(body.at_ages))
         over_noise = readings.area * equations.matrix / body.noise[:, None]
-        found += doubts.unresolved(curve, edges, over_noise)
+        found += diagnostics.unresolved(curve, edges, over_noise)
     elif bounds[1] == np.inf:
         _check_falling(body)
     if bounds[1] == np.inf and not measured and injection != np.inf:
-        found += doubts.flat_top(curve)
+        found += diagnostics.flat_top(curve)
 
     area = float(readings.area * peak)
     recovery = area if measured else None

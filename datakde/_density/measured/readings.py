@@ -14,8 +14,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ..._arrays import Array
-from ..law.pointwise import as_series
-from ..._doubts import Doubt
+from ..distribution.pointwise import as_series
+from ..._diagnostics import Diagnostic
 from ..._tracer.injection import BEGUN, Injection
 
 # %% auto #0
@@ -139,7 +139,7 @@ def injection_of(injection: Any) -> Injection | None:
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #3ce81fe3
 def without_background(
     inlet: Injection, level: float, peak: float
-) -> tuple[Injection, list[Doubt]]:
+) -> tuple[Injection, list[Diagnostic]]:
     """A measured inlet less its baseline. The outlet rises by `peak` over its own, `level`."""
     times, values = inlet.times, inlet.values
     if level:
@@ -159,7 +159,7 @@ def without_background(
                 "the inlet shows no baseline, so it loses the outlet's; if they differ, subtract "
                 "each yourself and leave out `background`"
             )
-            found.append(Doubt("inlet-background", words))
+            found.append(Diagnostic("inlet-background", words))
     return Injection(*checked(times, values - level, "inlet's rise over background")), found
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #81f75900

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._arrays import Array, Index
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from .flows import RECHARGE, Flows
 from .weights import pumped_share
 
@@ -52,42 +52,40 @@ def origins(flows: Flows, screens: Index) -> Index:
     return cells
 
 # %% ../../../nbs/internals/files/model/05_balance.ipynb #98ae1b3c
-LAND = Doubt(
+LAND = Diagnostic(
     "land-without-particles",
     "some of its water falls on land with no particles; release them on all the land",
 )
-DRY = Doubt(
+DRY = Diagnostic(
     "dry-cells",
     "some of its water falls through dry cells, and no particle sets out below them; release them "
     "on all the land, with DRAPE in PRT or drape=1 in MODPATH, and in a Newton model let them DROP",
 )
-WEAK = Doubt(
+WEAK = Diagnostic(
     "weak-sinks",
     "the likely cause is weak sinks, cells that take only part of their water, where the particles "
     "must all stop or all pass; if they passed, stop them (STOP_AT_WEAK_SINK in PRT, 'stop_at' in "
     "MODPATH), and if the gap stays, track backward from the faces of the well's cells",
 )
-UNKNOWN = Doubt(
+UNKNOWN = Diagnostic(
     "unbalanced",
     "the particles may have stopped early or in weak sinks on their way, or be too few, or of "
     "another model; with MODPATH, see also that recharge is given the IFACE 6",
 )
 
 
-def _unsampled(kind: str, under_dry: bool) -> Doubt:
+def _unsampled(kind: str, under_dry: bool) -> Diagnostic:
     """Why no particle set out from a cell with this kind of boundary."""
     if kind == RECHARGE:
         return DRY if under_dry else LAND
-    return Doubt(
+    return Diagnostic(
         "boundary-without-particles",
         f"a river or other boundary ({kind}) feeds it, through cells with no particles; release "
         "some there too, or track backward",
     )
 
 
-def forward_causes(
-    flows: Flows, screens: Index, lack: float, sampled: Index
-) -> list[Doubt]:
+def forward_causes(flows: Flows, screens: Index, lack: float, sampled: Index) -> list[Diagnostic]:
     """Why the well in these cells has a `lack`, as a share of its water.
 
     Particles set out from the cells `sampled`.
@@ -103,21 +101,21 @@ def forward_causes(
     return notable or [UNKNOWN]
 
 # %% ../../../nbs/internals/files/model/05_balance.ipynb #4ae18331
-FACES = Doubt(
+FACES = Diagnostic(
     "faces-without-particles",
     "water enters its cells through faces with no particles; release them on every face of each "
     "cell, the top and bottom too",
 )
 
 
-def astray(flows: Flows, end: Index, weights: Array) -> Iterator[Doubt]:
+def astray(flows: Flows, end: Index, weights: Array) -> Iterator[Diagnostic]:
     """A doubt if backward particles ended in cells where their water cannot have entered."""
     cells = flows.first_wet[end]
     claimed = np.bincount(cells, weights, flows.grid.size)
     spare = 2 * np.sqrt(np.bincount(cells, weights**2, flows.grid.size))
     excess = claimed - np.where(flows.inflow > 0, flows.inflow + spare, 0)
     if excess.clip(min=0).sum() > 2 * NOTABLE * weights.sum():
-        yield Doubt(
+        yield Diagnostic(
             "no-entry",
             "the particles trace the wells' water to cells where less than that enters, so their "
             "ages are wrong; give each boundary that brings water an IFLOWFACE (IFACE "
@@ -126,7 +124,7 @@ def astray(flows: Flows, end: Index, weights: Array) -> Iterator[Doubt]:
         )
 
 # %% ../../../nbs/internals/files/model/05_balance.ipynb #c700afc5
-def trapped(flows: Flows, start: Index, end: Index, weights: Array) -> Iterator[Doubt]:
+def trapped(flows: Flows, start: Index, end: Index, weights: Array) -> Iterator[Diagnostic]:
     """A doubt if backward particles ended under recharge, where a boundary with no face enters."""
     is_mixed = (flows.inflows[RECHARGE][end] > 0) & (flows.faceless[end] > 0)
     start, end = start[is_mixed], end[is_mixed]
@@ -134,7 +132,7 @@ def trapped(flows: Flows, start: Index, end: Index, weights: Array) -> Iterator[
     if np.any(np.bincount(start, water, flows.grid.size) > NOTABLE * flows.pumping):
         others = sorted(flows.inflows.keys() - {RECHARGE})
         kinds = ", ".join(kind for kind in others if flows.inflows[kind][end].any())
-        yield Doubt(
+        yield Diagnostic(
             "no-face",
             f"a well draws water from a boundary ({kinds}) that is assigned to no face, in cells "
             "that get recharge too, so its ages are too old; give that package the auxiliary "

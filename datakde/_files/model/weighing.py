@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Array
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from ..join import Join
 from ..kinds import Dialect
 from datakde._files.model.balance import (
@@ -37,23 +37,23 @@ from ..tables.text import Request
 __all__ = ['OFF_TOP', 'SUNKEN', 'LEFT_OUT', 'UNSTEADY', 'MODEL_KEYS', 'NEAR_TOP', 'select_in_model']
 
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #94295c39
-OFF_TOP = Doubt(
+OFF_TOP = Diagnostic(
     "no-top-face",
     "the model's recharge, its evapotranspiration or the water of a losing river is not assigned "
     "to the top face, so the ages can be several times too old; give each RCH, EVT and RIV package "
     "the auxiliary variable IFLOWFACE, with the value -1, and run the flow model and PRT again",
 )
-SUNKEN = Doubt(
+SUNKEN = Diagnostic(
     "below-water-table",
     "most particles start below the top of the water, where the recharge enters, so their ages "
     "are too young; release them on the top face",
 )
-LEFT_OUT = Doubt(
+LEFT_OUT = Diagnostic(
     "particles-left-out",
     "others were left out, so the ages are of only part of its water; for all, give no "
     "group or zone, and see that none is stranded",
 )
-UNSTEADY = Doubt(
+UNSTEADY = Diagnostic(
     "unsteady-flow",
     "the model's flow is not steady, and the weights and the pumping are those of its last step, "
     "so the ages and any forecast are only a guess; track in a steady model of the average flow",
@@ -103,7 +103,7 @@ class _Run:
 NEAR_TOP = 0.1  # of the water's depth in a cell
 
 
-def _weights(run: _Run, among: Any) -> tuple[Array, list[Doubt]]:
+def _weights(run: _Run, among: Any) -> tuple[Array, list[Diagnostic]]:
     """The flow of each of these particles, and a doubt if they do not start where that water is."""
     flows, start, z = run.flows, run.start[among], run.z[among]
     if run.backward:
@@ -164,7 +164,7 @@ def select_in_model(
     """What `select` gives, with the wells, weights and doubts of the option `model`."""
     run = _Run(ends, model)
     flows = run.flows
-    weights, doubts = _weights(run, ...)
+    weights, diagnostics = _weights(run, ...)
     if not weights.any():
         raise ValueError(
             f"no particle of {ends.file} stands for any water; release them where water enters "
@@ -175,27 +175,27 @@ def select_in_model(
     flow[run.released] = weights
     if request.group is not None:
         group = choose(ends, replace(request, zone=None), None)[1]
-        flow[group], doubts = _weights(run, group[run.released])
+        flow[group], diagnostics = _weights(run, group[run.released])
         others = run.released & ~group
         flow[others] = (weights.sum() - flow[group].sum()) / max(others.sum(), 1)
     kept = choose(ends, request, None)[0].kept
     is_prt = ends.backward is None  # only PRT does not give its direction
     if is_prt and flows.off_top > NOTABLE:
-        doubts.append(OFF_TOP)
+        diagnostics.append(OFF_TOP)
     wells, entry, at_well, at_entry = flows.wells, run.start, "end-cell", "start-cell"
     if run.backward:
         tracked = set(map(wells.get, run.start.tolist()))
         wells = {cell: name for cell, name in wells.items() if name in tracked}
         entry, at_well, at_entry = run.end, at_entry, at_well
-        doubts += astray(flows, entry[run.arrived], weights[run.arrived])
+        diagnostics += astray(flows, entry[run.arrived], weights[run.arrived])
         if is_prt:
-            doubts += trapped(flows, run.start, run.end, weights * run.arrived)
+            diagnostics += trapped(flows, run.start, run.end, weights * run.arrived)
     balance, causes = _balance(run, weights, np.where(kept, flow, 0)[run.released], wells)
-    doubts += [UNSTEADY] if flows.change > NOTABLE else causes
+    diagnostics += [UNSTEADY] if flows.change > NOTABLE else causes
     if key_name(request.by) != "well":
         balance = {}
     elif kept.any() and not any(brought for brought, _ in balance.values()):
-        reasons = "".join(f"; {doubt.words}" for doubt in doubts)
+        reasons = "".join(f"; {diagnostic.words}" for diagnostic in diagnostics)
         raise ValueError(f"no particle kept from {ends.file} reaches a well of this model{reasons}")
 
     entry = np.unique(entry)
@@ -208,7 +208,7 @@ def select_in_model(
         keys={**ends.keys, "flow": [flow]},
         weights=flow,
         backward=run.backward,
-        doubts=(*ends.doubts, *doubts),
+        diagnostics=(*ends.diagnostics, *diagnostics),
         top_cells={at_entry: (ends.keys[at_entry][0] - 1) % flows.grid.stacks + 1},
     )
     if key_name(request.weights) == "flow":

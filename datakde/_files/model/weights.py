@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 
 from ..._arrays import Array, Index
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from .flows import Flows
 from .grid import Points
 
@@ -91,12 +91,12 @@ def _height_gap(distances: Array, weights: Array) -> float:
 ON_FACE = 0.06  # of the cell: modellers set particles up to a twentieth inside it
 
 
-INSIDE = Doubt(
+INSIDE = Diagnostic(
     "inside-cell",
     "particles start inside a well's cell, so they get equal shares of its water, which is right "
     "only if they fill it evenly; release them on its faces",
 )
-FEW_HEIGHTS = Doubt(
+FEW_HEIGHTS = Diagnostic(
     "few-heights",
     "the particles start at too few heights on the sides of a well's cell, or on their very edges, "
     "so they miss the spread of its ages; cut each side into five rows or more, and start in the "
@@ -104,7 +104,9 @@ FEW_HEIGHTS = Doubt(
 )
 
 
-def backward_weights(flows: Flows, start: Index, xy: Points, z: Array) -> tuple[Array, list[Doubt]]:
+def backward_weights(
+    flows: Flows, start: Index, xy: Points, z: Array
+) -> tuple[Array, list[Diagnostic]]:
     """The flow of each particle, and a doubt if they do not cover the faces of the wells' cells."""
     rates: dict[str, float] = defaultdict(float)
     for cell, name in flows.wells.items():

@@ -9,7 +9,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from ..parts import Reading
 from ..tables.rows import SPACES, Layout, split_line
 from ..tables.source import Text, normal_name
@@ -20,11 +20,11 @@ from ..tables.text import Request, read_table, text_table
 __all__ = ['PARTIME_HEADER', 'GRAPH_ADVECTIVE', 'partime_table', 'is_dfnworks', 'read_dfnworks']
 
 # %% ../../../nbs/internals/files/simulators/04_dfnworks.ipynb #95decd3b
-def _with(reading: Reading, doubt: Doubt, **changes: Any) -> Reading:
+def _with(reading: Reading, diagnostic: Diagnostic, **changes: Any) -> Reading:
     """A reading with one more doubt, in which the whole and every part are changed alike."""
-    changes["notes"] = (*reading.whole.notes, doubt.words)
+    changes["notes"] = (*reading.whole.notes, diagnostic.words)
     parts = {label: replace(part, **changes) for label, part in reading.parts.items()}
-    return Reading(replace(reading.whole, **changes), parts, (*reading.doubts, doubt))
+    return Reading(replace(reading.whole, **changes), parts, (*reading.diagnostics, diagnostic))
 
 # %% ../../../nbs/internals/files/simulators/04_dfnworks.ipynb #9e19fe54
 PARTIME_HEADER = "# of time steps, flux weights,"
@@ -48,14 +48,14 @@ def _read_partime(table: Table, request: Request) -> Reading:
     reading = read_table(table, replace(request, weights=2) if by_flux else request)
     whole = reading.whole
     if len(whole.times) and not whole.amount:
-        doubt = Doubt("zero-weights", "all flux weights are 0, so none are used")
-        return _with(reading, doubt, weights=None, released=len(whole.times))
+        diagnostic = Diagnostic("zero-weights", "all flux weights are 0, so none are used")
+        return _with(reading, diagnostic, weights=None, released=len(whole.times))
     if by_flux and not whole.left_out and 0 < whole.amount < 1 - _ROUNDING:
         words = (
             f"{100 * (1 - whole.amount):.3g}% of the flux is not in the file, whose flux weights "
             f"sum to {whole.amount:.4g}; the curve is of the particles that left the network"
         )
-        return _with(reading, Doubt("missing-flux", words, 1 - whole.amount), released=1.0)
+        return _with(reading, Diagnostic("missing-flux", words, 1 - whole.amount), released=1.0)
     return reading
 
 # %% ../../../nbs/internals/files/simulators/04_dfnworks.ipynb #541aef20

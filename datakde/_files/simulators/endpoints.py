@@ -12,7 +12,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..._arrays import Array, Index, Mask
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from ..arrivals import START
 from ..parts import Label, labels_in, to_labels
 from ..tables.source import normal_name
@@ -65,7 +65,7 @@ class Endpoints:
     weights: Array | None = None
     group_names: Sequence[str] = ()
     left_out: Mapping[str, int] = field(default_factory=dict)  # those with no row
-    doubts: tuple[Doubt, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     fault: str = ""  # why the file cannot show an arrival
     backward: bool | None = None  # None if the file does not say which way they were tracked
     ambiguous: Mapping[str, str] = field(default_factory=dict)  # why a key can join no table

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from ..arrivals import MISSING_VALUE, START
 from .endpoints import REASONS, Endpoints, Fate, to_fates
 from ..tables.columns import read_columns
@@ -171,15 +171,17 @@ def read_modpath(text: Text, request: Request) -> Endpoints:
     left_out = {MISSING_VALUE: omitted}
     if request.group is None:  # the header does not count them by group
         left_out[REASONS[Fate.UNRELEASED]] = max(header.total - rows, 0)
-    doubts = []
+    diagnostics = []
     solutes = len(np.unique(keys.pop("solute", [])))
     if solutes > 1 and request.group is None and request.by is None:
         words = f"the masses of {solutes} solutes are pooled; each group has only one"
-        doubts.append(Doubt("pooled-solutes", words, solutes))
+        diagnostics.append(Diagnostic("pooled-solutes", words, solutes))
     weights = None if version.mass is None else found.values[version.mass]
     if weights is not None and rows and not weights.any():
         weights = None
-        doubts.append(Doubt("zero-weights", "all masses are 0, so the particles count equally"))
+        diagnostics.append(
+            Diagnostic("zero-weights", "all masses are 0, so the particles count equally")
+        )
     ambiguous = {}
     if "particle" in request.keys & keys.keys() and len(np.unique(keys["particle"])) < len(ended):
         ambiguous["particle"] = "several particles have the same number"
@@ -194,7 +196,7 @@ def read_modpath(text: Text, request: Request) -> Endpoints:
         weights=weights,
         group_names=header.groups,
         left_out=left_out,
-        doubts=tuple(doubts),
+        diagnostics=tuple(diagnostics),
         backward=header.backward,
         ambiguous=ambiguous,
     )

@@ -10,7 +10,7 @@ from typing import IO
 import numpy as np
 
 from ..._arrays import Array, Index, Mask
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from ..arrivals import MISSING_VALUE, START, counted
 from .endpoints import Endpoints, Fate, to_fates
 from ..tables.binary import array_table
@@ -72,9 +72,9 @@ _TIMED_OUT = 10  # istatus
 _FEWEST_IN_HEAP = 5  # a square grid's symmetry alone ties four
 
 
-def _mend_ends(fates: Cells, ended: Array, events: Events, last: Index) -> list[Doubt]:
+def _mend_ends(fates: Cells, ended: Array, events: Events, last: Index) -> list[Diagnostic]:
     """Correct fates and final times in place, and say what was assumed."""
-    doubts, stop = [], events["t"].max(initial=0)
+    diagnostics, stop = [], events["t"].max(initial=0)
     unended = (events["ireason"][last] != _END) & (fates <= Fate.MOVING)
     fates[unended] = Fate.MOVING
     if unended.any():
@@ -84,7 +84,7 @@ def _mend_ends(fates: Cells, ended: Array, events: Events, last: Index) -> list[
             ended[unended] = stop
             until = f"when the run stopped, assumed to be at {stop:g}, the file's latest time"
         words = f"{counted(unended.sum(), 'particle')} with no end: taken as still moving {until}"
-        doubts.append(Doubt("no-end", words, int(unended.sum())))
+        diagnostics.append(Diagnostic("no-end", words, int(unended.sum())))
 
     travelled = (fates == Fate.ARRIVED) & (ended > events["trelease"][last])
     step_ends = events["t"][events["ireason"] == _STEP_END]
@@ -97,7 +97,7 @@ def _mend_ends(fates: Cells, ended: Array, events: Events, last: Index) -> list[
             "while the others were tracked on: taken as stranded, since PRT gives those that stay "
             "in dry cells the status of an arrival; DRY_TRACKING_METHOD DROP would move them"
         )
-        doubts.append(Doubt("stuck-in-dry-cells", words, int(stuck.sum())))
+        diagnostics.append(Diagnostic("stuck-in-dry-cells", words, int(stuck.sum())))
     at_stop = travelled & (ended == stop)
     ties = np.unique(ended[travelled & ~at_stop], return_counts=True)[1]
     heap = f"{counted(at_stop.sum(), 'particle')} ended at the file's last time, {stop:g}:"
@@ -107,14 +107,14 @@ def _mend_ends(fates: Cells, ended: Array, events: Events, last: Index) -> list[
             f"{heap} taken as still moving, since the run stopped then, and PRT gives those that "
             "stay in dry cells the status of an arrival"
         )
-        doubts.append(Doubt("stopped-with-run", words, int(at_stop.sum())))
+        diagnostics.append(Diagnostic("stopped-with-run", words, int(at_stop.sum())))
     elif at_stop.sum() >= max(_FEWEST_IN_HEAP, 2 * ties.max(initial=0) + 1):
         words = (
             f"{heap} taken as arrivals, but if the run stopped then, they may be stuck in dry "
             "cells or still moving, which the option TRACK_TIMESTEP would show"
         )
-        doubts.append(Doubt("heap-at-last-time", words, int(at_stop.sum())))
-    return doubts
+        diagnostics.append(Diagnostic("heap-at-last-time", words, int(at_stop.sum())))
+    return diagnostics
 
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #56e55b7d
 PRT_FORMAT = "MODFLOW 6 PRT track file"
@@ -177,7 +177,7 @@ def read_prt(table: Table, request: Request) -> Endpoints:
     several = "it holds several models, and each counts its own; join by particle"
     ambiguous = dict.fromkeys([*_CELLS, "group"], several) if len(models) > 1 else {}
     fates, ended = to_fates(events["istatus"][last], *_CODES), time[last]
-    doubts = _mend_ends(fates, ended, events, last)
+    diagnostics = _mend_ends(fates, ended, events, last)
     no_end = (
         f"{table.name} records no particle's end; if any arrived, run again with the option "
         "TRACK_TERMINATE in the PRT model's output control"
@@ -192,7 +192,7 @@ def read_prt(table: Table, request: Request) -> Endpoints:
         keys,
         found.unit,
         left_out={f"rows {MISSING_VALUE}": omitted},
-        doubts=(*found.doubts, *doubts),
+        diagnostics=(*found.diagnostics, *diagnostics),
         fault="" if is_end.any() else no_end,
         ambiguous=ambiguous,
         lacks_groups=packages.max(initial=0) > len(packages),

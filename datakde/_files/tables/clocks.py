@@ -13,7 +13,7 @@ from numbers import Real
 import numpy as np
 
 from ..._arrays import Array, Index
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from ..dates import BadDate, looks_like_dates, moments, split_clock
 from .limits import allow_missing
 from .source import option, quoted
@@ -99,7 +99,7 @@ def _since_start(
             "the clock runs back or stands still. That is harmless for unsorted rows or "
             "replicates, but not if it was reset, or if the seconds were lost in saving"
         )
-        found.doubts.append(Doubt("uneven-clock", words))
+        found.diagnostics.append(Diagnostic("uneven-clock", words))
     if zero is None:
         return times
     times -= zero + DAY * np.round((times.min() - zero) / DAY)
@@ -108,7 +108,7 @@ def _since_start(
             f"the injection is taken on the day that puts the first reading {times.min():g} s "
             f"after it; to be sure, give dates in the file and in {option('start')}"
         )
-        found.doubts.append(Doubt("clock-assumed", words))
+        found.diagnostics.append(Diagnostic("clock-assumed", words))
     return times
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #48878be6
@@ -116,17 +116,17 @@ _DATE_LAST = r"^(\d+:\S+(?: [AaPp][Mm])?) (?![-+]|GMT|UTC)(\S*\d.*)"
 _SPARE_MIDNIGHT = r"[ T](0?0:00[:.0]*|12:00[:0]* AM)(?= \d)"  # a date's, before the true time
 
 
-def _assumed(first: str, seconds: Array, start: str | None) -> Iterator[Doubt]:
+def _assumed(first: str, seconds: Array, start: str | None) -> Iterator[Diagnostic]:
     """What was assumed in reading the `first` stamp and the `start`."""
     start_date, start_clock, _ = split_clock(start or "")
     counts_from_0 = start and start_clock == 0
     may_be_stopwatch = counts_from_0 or seconds[0] < HOUR
     if may_be_stopwatch and re.fullmatch(r"\d+:\d\d", first):
         words = f"{first} is read as hours and minutes; if it is not, write 0:{first}"
-        yield Doubt("clock-assumed", words)
+        yield Diagnostic("clock-assumed", words)
     if start == start_date and np.any(seconds % DAY):
         words = f"{option('start')} has no time of day, so the injection is taken at midnight"
-        yield Doubt("clock-assumed", words)
+        yield Diagnostic("clock-assumed", words)
 
 
 def _stamp_times(found: Columns, stamp: range, start: str | None, omit: bool) -> Array:
@@ -138,7 +138,7 @@ def _stamp_times(found: Columns, stamp: range, start: str | None, omit: bool) ->
     cells = [cell or next(filter(None, cells)) for cell in cells]
     seconds, zero, dated = _seconds(found, cells, start or "0:00")
     no_dates = not split_clock(cells[0])[0]
-    found.doubts.extend(_assumed(cells[0], seconds, start))
+    found.diagnostics.extend(_assumed(cells[0], seconds, start))
 
     times = np.full(len(cells), np.nan)
     parts = coded(found.of("label"))[0] if "label" in found else np.zeros(len(cells))
@@ -159,7 +159,7 @@ def on_the_clock(table: Table, request: Request) -> tuple[Table, Request]:
     """The table and the request, changed so that the times are numbers since the injection."""
     start, stamps = request.start, stamps_in(table)
     is_stamp = start is not None and not isinstance(start, Real)
-    table = replace(table, doubts=(*table.doubts, *second_clock(table, request, stamps)))
+    table = replace(table, diagnostics=(*table.diagnostics, *second_clock(table, request, stamps)))
     taken = {find(key, table.names, table.name) for key in request.roles().values()}
     numbers = [i for i in table.candidates if not any(i in each for each in [taken, *stamps])]
     if request.column is not None:
@@ -172,7 +172,9 @@ def on_the_clock(table: Table, request: Request) -> tuple[Table, Request]:
                 f"{listing(table.names, numbers)}; to use the dates or clock times, give "
                 f"{option('start')}, and to keep that column, name it with {option('column')}"
             )
-            table = replace(table, doubts=(*table.doubts, Doubt("clock-unused", words)))
+            table = replace(
+                table, diagnostics=(*table.diagnostics, Diagnostic("clock-unused", words))
+            )
         stamps, table = [], replace(table, candidates=numbers)
     if len(stamps) > 1:
         firsts = listing(table.names, [each[0] for each in stamps])
@@ -194,10 +196,10 @@ def on_the_clock(table: Table, request: Request) -> tuple[Table, Request]:
         if stamps:
             times = _stamp_times(found, stamps[0], start and str(start), omit)
         else:
-            found.doubts.extend(packed_clock(found.of("number")))
+            found.diagnostics.extend(packed_clock(found.of("number")))
             times = found.of("number") - (start or 0)
         if request.inlet is None:
-            found.doubts.extend(late_clock(times))
+            found.diagnostics.extend(late_clock(times))
         if start and not np.any(times > 0):
             raise ValueError(f"{option('start')} is at or after the last reading in {table.name}")
         return replace(found, kinds=kinds, values=found.values | {next(iter(kinds)): times})

@@ -249,5 +249,5 @@ def read_columns(text: Text, layout: Layout, kinds: Kinds, omit: bool) -> Column
         {kind: np.frombuffer(sides[kind], np.int8) for kind in sides},
         decimal=layout.decimal,
         headers=headers,
-        doubts=list(layout.doubts),
+        diagnostics=list(layout.diagnostics),
     )

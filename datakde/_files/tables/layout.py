@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, takewhile
 
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from datakde._files.tables.numerals import (
     MISSING,
     detect_decimal,
@@ -279,7 +279,7 @@ def _passed_over(rows: list[TextRow], header: TextRow | None) -> tuple[int, list
     return len(worded), alike
 
 
-def _two_headers(name: str, alike: list[TextRow]) -> tuple[Doubt, ...]:
+def _two_headers(name: str, alike: list[TextRow]) -> tuple[Diagnostic, ...]:
     """Of several like rows of words, the last may be a faulty row and not the header."""
     if not alike or any(map(is_number, alike[0].cells)):
         return ()
@@ -289,7 +289,7 @@ def _two_headers(name: str, alike: list[TextRow]) -> tuple[Doubt, ...]:
         f"{name}: line {last + 1} is taken for the header, and {title} for a title; "
         "to be sure, put # before a title, or mend the row"
     )
-    return (Doubt("two-headers", words, len(alike)),)
+    return (Diagnostic("two-headers", words, len(alike)),)
 
 # %% ../../../nbs/internals/files/tables/05_layout.ipynb #c8fd9ed7
 def detect_layout(
@@ -342,5 +342,7 @@ def detect_layout(
     width = min(max(filled), len(names) or width)
     decimal = decimal or detect_decimal((c for cells in data for c in cells), delimiter == ";")
     layout = Layout(rows[first].line - 1, width, delimiter, decimal, tuple(names[:width]))
-    doubts = _two_headers(text.name, doubtful)
-    return replace(layout, title_rows=passed_over, doubtful_rows=len(doubtful), doubts=doubts), data
+    diagnostics = _two_headers(text.name, doubtful)
+    return replace(
+        layout, title_rows=passed_over, doubtful_rows=len(doubtful), diagnostics=diagnostics
+    ), data

@@ -12,7 +12,7 @@ from numbers import Real
 import numpy as np
 
 from ..._arrays import Array, Mask
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from .numerals import to_number
 from .remarks import names_detection, side_of
 from .source import option, quoted
@@ -80,7 +80,7 @@ def _remarked_sides(found: Columns) -> Cells:
             f"remarks that are not known, such as {listed}, are on {unknown.sum():,} of the rows; "
             "these count as measured, so write < for any that marks a non-detect"
         )
-        found.doubts.append(Doubt("unknown-remark", words, int(unknown.sum())))
+        found.diagnostics.append(Diagnostic("unknown-remark", words, int(unknown.sum())))
     return np.array([side or 0 for side in sides], dtype=np.int8)[codes]
 
 
@@ -90,7 +90,7 @@ def _empty_non_detects(found: Columns, taken: Mask) -> None:
     if "limit" in found:
         found.notes.append(words)
     else:
-        found.doubts.append(Doubt("empty-as-non-detect", words, int(taken.sum())))
+        found.diagnostics.append(Diagnostic("empty-as-non-detect", words, int(taken.sum())))
 
 # %% ../../../nbs/internals/files/tables/09_limits.ipynb #944c348b
 def laboratory_ends(found: Columns, limit: float | None, omit: bool) -> tuple[Array, Array]:
@@ -138,14 +138,14 @@ def _doubt_the_marks(found: Columns, measured: Array, below: Array, any_marked: 
             f"no value is marked as a non-detect, so {option('limit')} is not used; "
             f"name a column of remarks or flags with {option('below')}"
         )
-        found.doubts.append(Doubt("unused-limit", words))
+        found.diagnostics.append(Diagnostic("unused-limit", words))
     if "text" in found and mostly_above(-measured, -below):
         words = (
             f"the values that {option('below')} marks are the largest, yet are taken as upper "
             f"limits; if they are lower limits, give {option('censored')}, and if the flag "
             "means detected, name its column 'detected'"
         )
-        found.doubts.append(Doubt("reversed-marks", words))
+        found.diagnostics.append(Diagnostic("reversed-marks", words))
 
 # %% ../../../nbs/internals/files/tables/09_limits.ipynb #4bbc90f6
 FAR_BELOW = 20  # under the 24 hours of a day, the least of the usual changes of unit
@@ -159,4 +159,4 @@ def _doubt_the_limit(found: Columns, measured: Array, limit: float) -> None:
             f"{least:g}; give {option('limit')} in the file's own unit, whatever "
             f"{option('divide')} is"
         )
-        found.doubts.append(Doubt("far-limit", words))
+        found.diagnostics.append(Diagnostic("far-limit", words))

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from .numerals import ABOVE, BELOW
 
 # %% auto #0
@@ -37,7 +37,7 @@ class Layout:
     field_widths: tuple[int, ...] = ()  # of Fortran's fields, which can run into each other
     title_rows: int = 0  # the rows of title and units that are passed over
     doubtful_rows: int = 0  # those of them that are shaped like rows of the table
-    doubts: tuple[Doubt, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 class TextRow(NamedTuple):

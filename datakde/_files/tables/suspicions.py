@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._arrays import Array
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from .limits import mostly_above
 from .numerals import MISSING
 from .remarks import is_mark, side_of, way_to_keep
@@ -22,14 +22,14 @@ from .table import Cells, Columns, Table, complete
 __all__ = ['FEWEST_REPEATS', 'RISING', 'is_trajectory', 'suspicions']
 
 # %% ../../../nbs/internals/files/tables/10_suspicions.ipynb #e7a11825
-def _unused_marks(table: Table, found: Columns, omit: bool) -> Iterator[Doubt]:
+def _unused_marks(table: Table, found: Columns, omit: bool) -> Iterator[Diagnostic]:
     """Why the columns that were read may miss some non-detects."""
     names, main = table.names, found.position("time")
     rows = [cells for cells in table.sample if len(cells) >= len(names)]
     empty = (cells for cells in rows if omit and cells[main].lower() in MISSING)
     ways_out = (way_to_keep(cells, names, main) for cells in empty)
     if way_out := next(filter(None, ways_out), None):
-        yield Doubt(
+        yield Diagnostic(
             "omitted-non-detects",
             "some rows that are left out seem to be non-detects, without which the values are "
             f"too high; {way_out}",
@@ -40,7 +40,7 @@ def _unused_marks(table: Table, found: Columns, omit: bool) -> Iterator[Doubt]:
         marks = sorted(cell for cell in set(cells) if is_mark(cell, name))
         # Among the states of a country, ND is North Dakota.
         if marks and 2 * sum(side_of(cell) is not None for cell in cells) > len(cells):
-            yield Doubt(
+            yield Diagnostic(
                 "unused-marks",
                 f"there is {quoted(marks[0])} in a cell of its own, where it is not used; if that "
                 f"column marks non-detects, give {option('below', name or str(position + 1))}, "
@@ -67,7 +67,7 @@ def is_trajectory(ids: Cells, times: Array) -> bool:
     return bool(np.mean(steps >= 0) >= RISING and np.mean(steps > 0) > 1 / 2)
 
 
-def _trajectories(table: Table, found: Columns) -> Iterator[Doubt]:
+def _trajectories(table: Table, found: Columns) -> Iterator[Diagnostic]:
     """A doubt if the table seems to hold trajectories."""
     main = found.position("time")
     for position, name in enumerate(table.names):
@@ -78,7 +78,7 @@ def _trajectories(table: Table, found: Columns) -> Iterator[Doubt]:
         except ValueError:  # an array of another length, or of another shape
             continue
         if is_trajectory(start.of("label"), start.of("time")):
-            yield Doubt(
+            yield Diagnostic(
                 "trajectories",
                 f"each {quoted(name)} has several rows, at rising times, and every row counts as "
                 "a value; if these are trajectories, keep only the last row of each",
@@ -89,7 +89,7 @@ def _trajectories(table: Table, found: Columns) -> Iterator[Doubt]:
 _CONCENTRATION = re.compile(r"\bconc|\b[mµun]g/l\b|\bpp[bm]\b", re.IGNORECASE)
 
 
-def suspicions(table: Table, found: Columns, times: Array, omit: bool) -> Iterator[Doubt]:
+def suspicions(table: Table, found: Columns, times: Array, omit: bool) -> Iterator[Diagnostic]:
     """Each sign that a plain table is not what the options take it for."""
     if "time" in found:
         yield from _unused_marks(table, found, omit)
@@ -97,7 +97,7 @@ def suspicions(table: Table, found: Columns, times: Array, omit: bool) -> Iterat
     if "weight" in found:
         name = table.names[found.position("weight")]
         if _CONCENTRATION.search(name) and np.all(times[1:] > times[:-1]):
-            yield Doubt(
+            yield Diagnostic(
                 "readings-as-weights",
                 f"the weights {quoted(name)} seem to be readings of concentration, in which the "
                 "times that were sampled most would count most; use fit_curve (--concentration)",
@@ -105,7 +105,7 @@ def suspicions(table: Table, found: Columns, times: Array, omit: bool) -> Iterat
     if "flag" in found:
         marked, name = found.of("flag") == 1, table.names[found.position("flag")]
         if mostly_above(times[~marked], times[marked]):
-            yield Doubt(
+            yield Diagnostic(
                 "reversed-marks",
                 "the smallest values are the ones that are taken as lower limits; if they are "
                 f"really non-detects, give {option('below', name or None)} instead",

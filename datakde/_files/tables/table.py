@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Array, Index, Mask
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from datakde._files.tables.numerals import (
     MISSING,
     cell_value,
@@ -35,8 +35,18 @@ __all__ = ['Kind', 'Kinds', 'Cells', 'AS_WRITTEN', 'MAY_BE_EMPTY', 'MAY_BE_RANGE
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #9002140b
 Kind = Literal[
-    "number", "weight", "flag", "time", "lower", "upper", "result", "limit", "inlet",
-    "spare", "label", "text",
+    "number",
+    "weight",
+    "flag",
+    "time",
+    "lower",
+    "upper",
+    "result",
+    "limit",
+    "inlet",
+    "spare",
+    "label",
+    "text",
 ]
 Kinds = Mapping[int, Kind]
 Cells = NDArray[Any]  # numbers, or text as objects
@@ -128,7 +138,7 @@ class Columns:
     decimal: str = "."
     headers: int = 0  # how often the header came again
     notes: list[str] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
 
     def __contains__(self, kind: Kind) -> bool:
         return kind in self.kinds.values()
@@ -238,7 +248,7 @@ class Table:
     read: Reader  # which can be called once
     peek: Reader  # which may give only the first rows, and can be called again
     sample: Sequence[list[str]] = ()  # the cells of a text's first rows
-    doubts: tuple[Doubt, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     notes: tuple[str, ...] = ()
     left_out: Mapping[str, int] = field(default_factory=dict)  # rows above the first, by reason
 

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Array
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from ..arrivals import AFTER_RELEASE, MISSING_VALUE, PLAIN_FORMATS, Arrivals
-from ..parts import Label, Reading, label_doubts, labels_in, split
+from ..parts import Label, Reading, label_diagnostics, labels_in, split
 from .columns import parse_block, read_columns
 from datakde._files.tables.limits import (
     allow_missing,
@@ -165,9 +165,9 @@ def read_table(table: Table, request: Request) -> Reading:
         readings["concentration"] = _measured(found, "result", request.omit)
     if "inlet" in found:
         readings["inlet"] = _measured(found, "inlet", request.omit)
-    doubts = [*table.doubts, *found.doubts, *label_doubts(labels)]
+    diagnostics = [*table.diagnostics, *found.diagnostics, *label_diagnostics(labels)]
     if table.format in PLAIN_FORMATS and not simulated:
-        doubts += suspicions(table, found, times, request.omit)
+        diagnostics += suspicions(table, found, times, request.omit)
     if found.headers:
         found.notes.append(f"repeats of the header, {found.headers:,} in all, are passed over")
 
@@ -183,7 +183,7 @@ def read_table(table: Table, request: Request) -> Reading:
         format=table.format,
         left_out={**table.left_out, MISSING_VALUE: omitted + int(missing.sum())},
         upper=None if upper is None else upper[kept],
-        notes=(*(doubt.words for doubt in doubts), *table.notes, *found.notes),
+        notes=(*(diagnostic.words for diagnostic in diagnostics), *table.notes, *found.notes),
         particles={name: column[kept] for name, column in readings.items()},
     )
     if table.format not in PLAIN_FORMATS:
@@ -191,7 +191,7 @@ def read_table(table: Table, request: Request) -> Reading:
     elif simulated and (times >= 0).all():
         whole = replace(whole, support=AFTER_RELEASE, format="datakde simulation")
     parts = split(whole, found.of("label")[kept].astype(int), labels) if "label" in found else {}
-    return Reading(whole, parts, tuple(doubts))
+    return Reading(whole, parts, tuple(diagnostics))
 
 # %% ../../../nbs/internals/files/tables/06_text.ipynb #25f665a5
 _STARTS_AS_NUMBER = re.compile(r"\W{0,2}\d")
@@ -215,11 +215,11 @@ def _candidates(names: Sequence[str], sample: list[list[str]], has_limit: bool) 
     return list(filter(could_hold_times, range(len(names))))
 
 # %% ../../../nbs/internals/files/tables/06_text.ipynb #d02e9788
-def _commented_labels(text: Text, layout: Layout) -> Iterator[Doubt]:
+def _commented_labels(text: Text, layout: Layout) -> Iterator[Diagnostic]:
     """A doubt if a comment in the head of a text is shaped like a row."""
     for number, line in enumerate(text.head, 1):
         if re.match(r"#\d", line) and len(split_line(line[1:], layout.delimiter)) == layout.width:
-            yield Doubt(
+            yield Diagnostic(
                 "label-as-comment",
                 f"{text.name}: line {number} starts with #, so it and its like are taken for "
                 "comments; if that is a label, put it in quotation marks",
@@ -242,7 +242,7 @@ def text_table(text: Text, layout: Layout, sample: list[list[str]], request: Req
         partial(read_columns, text, layout),
         lambda kinds, omit: parse_block(next(text.blocks(layout.skip)), layout, kinds, omit),
         sample,
-        doubts=tuple(commented),
+        diagnostics=tuple(commented),
         notes=(note,) if layout.title_rows > layout.doubtful_rows else (),
         left_out={"taken for a title": layout.doubtful_rows},
     )

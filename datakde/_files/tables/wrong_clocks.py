@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._arrays import Array
-from ..._doubts import Doubt
+from ..._diagnostics import Diagnostic
 from .numerals import to_number
 from .source import option
 from .table import Table, find, listing
@@ -36,20 +36,20 @@ def _counts_to_sixty(times: Array) -> bool:
     return False
 
 
-def packed_clock(times: Array) -> Iterator[Doubt]:
+def packed_clock(times: Array) -> Iterator[Diagnostic]:
     """A doubt if these numbers seem to be times of day."""
     if _counts_to_sixty(times):
         words = (
             "the times skip from 59 to 100, as on a clock with no colons, but are read as plain "
             "numbers; if 930 or 9.30 means 09:30, write it so, or give the time since the injection"
         )
-        yield Doubt("packed-clock", words)
+        yield Diagnostic("packed-clock", words)
 
 # %% ../../../nbs/internals/files/tables/12_wrong_clocks.ipynb #a52f97a6
 LATE = 2  # times their span: readings that begin so late may not count from the injection
 
 
-def late_clock(times: Array) -> Iterator[Doubt]:
+def late_clock(times: Array) -> Iterator[Diagnostic]:
     """A doubt if the readings begin long after the time 0."""
     first, last = np.fmin.reduce(times, initial=np.inf), np.fmax.reduce(times, initial=-np.inf)
     if first > LATE * (last - first) > 0:
@@ -57,7 +57,7 @@ def late_clock(times: Array) -> Iterator[Doubt]:
             f"the readings begin {first / (last - first):,.1f} times their own span after the time "
             f"0; unless that is the moment of injection, give the right one as {option('start')}"
         )
-        yield Doubt("late-clock", words)
+        yield Diagnostic("late-clock", words)
 
 # %% ../../../nbs/internals/files/tables/12_wrong_clocks.ipynb #13a12da6
 LIKE_TIME = re.compile(  # but not the fraction of a second, which some loggers keep apart
@@ -73,7 +73,7 @@ def _counts_time(table: Table, place: int) -> bool:
     return bool(rises and LIKE_TIME.match(table.names[place]))
 
 
-def second_clock(table: Table, request: Request, stamps: list[range]) -> Iterator[Doubt]:
+def second_clock(table: Table, request: Request, stamps: list[range]) -> Iterator[Diagnostic]:
     """A doubt if times stand between the stations. `stamps` are those of dates and clocks."""
     stations = [key for key in (request.inlet, request.concentration) if key is not None]
     places = [find(key, table.names, table.name) for key in stations]
@@ -84,5 +84,5 @@ def second_clock(table: Table, request: Request, stamps: list[range]) -> Iterato
                 "column of times serves both stations; if the clocks differ, put the second "
                 f"station's rows under the first's, and give {option('nan_policy', 'omit')}"
             )
-            yield Doubt("two-clocks", words)
+            yield Diagnostic("two-clocks", words)
             return

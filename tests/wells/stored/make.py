@@ -12,9 +12,8 @@ from pathlib import Path
 import numpy as np
 
 import datakde
-from datakde._experiments.running import shared_by
+from datakde._wells.example import endpoint_file
 
-EXAMPLE_PAGE = Path(__file__).parents[3] / "nbs/internals/wells/12_example.ipynb"
 YEARS = [1960, 1990, 2020, 2060]
 HISTORY = {"year": [1940, 1980, 2020], "farm": [1, 30, 9], "forest": [1, 2, 1]}
 
@@ -35,7 +34,7 @@ def results():
     rng = np.random.default_rng(0)
     start, end = rng.integers(1, 5, 81), np.repeat([11, 12, 13], [40, 40, 1])
     days = 365.25 * rng.lognormal(2 + start / 4, 0.5)
-    run = shared_by(EXAMPLE_PAGE).endpoint_file(start, end, days)
+    run = endpoint_file(start, end, days)
     cells = {"cell": [1, 2, 3, 4, 5], "flow": [1, 2, 3, 1, 1], "use": ["farm"] * 2 + ["forest"] * 3}
     join = {"start-cell": cells, "end-cell": {"cell": [11, 12, 13], "well": ["A", "Łódź", "C"]}}
     options = {"join": join, "weights": "flow", "divide": 365.25}

@@ -17,7 +17,7 @@ from datakde._curves.estimate import Estimate
 from datakde._density import bands
 from datakde._density.density import Density
 from datakde._density.drawing import resolving_grid
-from datakde._theory.laws import LAWS
+from datakde._theory.distributions import DISTRIBUTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
 GAMMA = stats.gamma(3)
@@ -259,7 +259,7 @@ def test_bands_at_atoms_and_ends(rain):
 
 
 def test_a_band_reaches_a_peak_that_the_fit_smoothed_away(monkeypatch):
-    law = LAWS["two channels"]
+    law = DISTRIBUTIONS["two channels"]
     t = law.ppf(np.linspace(0.05, 0.99, 48))
     fits = [datakde.fit(law.sample(200, seed)) for seed in range(3)]
 
