@@ -147,6 +147,8 @@ website:
               - internals/density/08_storage.ipynb
               - internals/density/09_saving.ipynb
               - internals/density/10_record.ipynb
+              - internals/density/12_data.ipynb
+              - internals/density/13_summary.ipynb
               - internals/density/11_self_check.ipynb
           - section: Measured curves
             contents:
@@ -157,7 +159,7 @@ website:
               - internals/density/measured/01_fit_curve.ipynb
               - internals/density/measured/02_readings.ipynb
               - internals/density/measured/03_diagnostics.ipynb
-              - internals/density/measured/04_ends.ipynb
+              - internals/density/measured/04_data.ipynb
           - section: The fitted law
             contents:
               - internals/density/distribution/01_probabilities.ipynb

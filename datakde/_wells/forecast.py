@@ -76,7 +76,7 @@ def output_times(history_times: Array, densities: Sequence[Density], grid: Grid)
 
 def _early_ages(density: Density, levels: Array) -> Array:
     """Quantiles of those that were seen to arrive, since the others may never do so."""
-    recovered = 1.0 if density._observations is None else density._observations.recovered_share
+    recovered = density._data.arrived_fraction
     return np.asarray(density.ppf(recovered * np.maximum(levels, 0.001)))
 
 # %% ../../nbs/internals/wells/07_forecast.ipynb #6c55efd9

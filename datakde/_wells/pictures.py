@@ -18,7 +18,6 @@ from matplotlib.lines import Line2D
 
 from .._arrays import Array
 from .._density.density import Density
-from .._density.drawing import draw_test
 from .._diagnostics import Diagnostic
 from .._files.history import History
 from datakde._plots.crowd import (
@@ -31,9 +30,6 @@ from datakde._plots.crowd import (
 )
 from .._plots.style import BLACK, GREY, PALETTE, STYLE, plain
 from .._plots.view import View
-from .._sample.checks import Sample
-from .._sample.observations import gather
-from .._sample.scan import scan
 from .._sample.seen import Seen
 from .fitting import Fits
 from .forecast import Forecast
@@ -115,8 +111,8 @@ def _panels(
         _draw_forecast(axes[1], picture.forecast, colors)
     elif len(views) > 1 and len(colors) <= len(FEW):
         for label, color in colors.items():
-            if (readings := picture.densities[label]._readings) and readings.injection:
-                draw_test(axes[1], readings, color)
+            if (data := picture.densities[label]._data).is_deconvolved:
+                data.draw_readings(axes[1], color)
                 _finish(axes[1], picture.label)
                 axes[0].set_title("Travel times")
                 views = views[:1]
@@ -162,14 +158,7 @@ def _draw_crowd(picture: Picture, new_figure: Callable[..., Figure]) -> Figure:
 # %% ../../nbs/internals/wells/10_pictures.ipynb #7045ca60
 def _seen(density: Density) -> Seen:
     """The data behind a fit. A measured curve's readings each stand for their stretch of time."""
-    if (readings := density._readings) is None:
-        return Seen.of(density._data_for("plot"))
-    if readings.injection:  # no reading is of a single age
-        sample = Sample.of(density.ppf(np.linspace(0.001, 0.999, 500)))
-    else:
-        areas = np.maximum(readings.heights, 0) * np.gradient(readings.times)
-        sample = Sample.of(readings.times, areas + 1e-9)  # a lone reading has no spread
-    return Seen.of(gather(scan(sample), density.support(), named=np.empty(0)))
+    return density._data.empirical_distribution(density)
 
 
 def _finish(ax: Axes, label: str) -> None:

@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 
 from .._density.density import Density
 from .._density.distribution.statistics import mean_and_diagnostics, std_and_diagnostics
-from .._density.fitted import exponent_and_diagnostics
-from .._density.tail import without_never
+from .._density.summary import exponent_and_diagnostics
 from .._diagnostics import Diagnostic
 from .._files.arrivals import Arrivals
 from .._files.intake import Intake
@@ -89,8 +88,8 @@ def _arriving(density: Density) -> tuple[Density, float]:
     """The fit of the particles that do arrive, and the share of those that never do."""
     if density._observations is None:
         return density, 0.0
-    others, never = without_never(density._observations)
-    return (Density._of(others, density._recipe, density._tubes) if never else density), never
+    others, never = density._data.as_sample("table").without_never_arriving()
+    return (Density._fit(others, density._recipe) if never else density), never
 
 
 def _quantiles(arriving: Density, never: float, *wanted: float) -> list[float]:
@@ -126,7 +125,7 @@ def _add_figures(
     (row.tail_exponent, row.tail_low, row.tail_high), of_tail = exponent_and_diagnostics(density)
     if density._observations is None:
         row.std, of_std = std_and_diagnostics(density)
-        if density._readings and density._readings.injection:
+        if density._data.is_deconvolved:
             row.area, row.recovery, of_tail = summary["area"], summary.get("recovery"), []
         return of_mean + of_std, of_tail
     row.data_mean = Seen.of(density._observations).mean

@@ -200,7 +200,7 @@ def test_it_is_a_whole_density(d, tmp_path):
     d.save(tmp_path / "curve.json")
     for again in (datakde.load(tmp_path / "curve.json"), pickle.loads(pickle.dumps(d))):
         assert (again.summary(), repr(again), again.method) == (d.summary(), repr(d), "curve")
-        assert np.array_equal(again._readings.heights, d._readings.heights)
+        assert np.array_equal(again._data.readings.heights, d._data.readings.heights)
     with pytest.raises(ValueError, match="no band: .*no random sample"):
         d.band(100)
     with pytest.raises(ValueError, match="no kernel"):

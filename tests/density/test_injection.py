@@ -69,7 +69,7 @@ def test_each_injection_gives_the_law_and_the_share_that_came_back(name):
 
 def test_convolve_gives_the_fitted_readings_back(d):
     fitted = d.convolve(T, T, INLET)
-    assert fitted == pytest.approx(d._readings.fitted, abs=1e-3 * fitted.max())
+    assert fitted == pytest.approx(d._data.readings.fitted, abs=1e-3 * fitted.max())
     assert d.summary()["area"] * fitted == pytest.approx(0.8 * OUTLET, abs=0.01 * OUTLET.max())
 
 
@@ -77,8 +77,8 @@ def test_a_stored_fit_keeps_its_injection(d, tmp_path):
     d.save(tmp_path / "curve.json")
     for again in (datakde.load(tmp_path / "curve.json"), pickle.loads(pickle.dumps(d))):
         assert (again.summary(), repr(again)) == (d.summary(), repr(d))
-        assert again._readings.injection.values == pytest.approx(INLET, abs=1e-6)
-        assert np.array_equal(again._readings.fitted, d._readings.fitted)
+        assert again._data.readings.injection.values == pytest.approx(INLET, abs=1e-6)
+        assert np.array_equal(again._data.readings.fitted, d._data.readings.fitted)
 
 
 def test_bumps_are_found_from_a_few_readings_of_a_step():
@@ -201,7 +201,7 @@ def test_two_probes_that_disagree(first, up, down, background):
 def test_tracer_at_the_inlet_is_not_its_baseline(inlet):
     given = np.r_[-1, MINUTES[15:]], np.r_[inlet[15], inlet[15:]]
     found = fit_curve(MINUTES, noisy(below(inlet)), injection=given)
-    assert np.array_equal(found._readings.injection.values, given[1])
+    assert np.array_equal(found._data.readings.injection.values, given[1])
     assert_is_the_reach(found)
 
 

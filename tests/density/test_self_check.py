@@ -12,7 +12,7 @@ from scipy import special, stats
 import datakde
 from datakde._density.distribution.statistics import mean_and_diagnostics, std_and_diagnostics
 from datakde._density.fit import fit_parts
-from datakde._density.self_check import worst_miss
+from datakde._density.self_check import worst_cdf_error
 from datakde._sample.checks import Sample
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -49,7 +49,7 @@ def test_without_ties_the_miss_is_kolmogorovs_distance_less_one_step():
     x = stats.gamma(3).rvs(500, random_state=0)
     d = datakde.fit(x)
     found = stats.ks_1samp(x, d.cdf)
-    assert worst_miss(d) == pytest.approx((found.statistic - 1 / 500, found.statistic_location))
+    assert worst_cdf_error(d, d._observations) == pytest.approx((found.statistic - 1 / 500, found.statistic_location))
 
 
 @given(st.integers(10, 5000), st.integers(0, 99), st.floats(0.2, 2), st.sets(st.integers(0, 3)))

@@ -13,7 +13,7 @@ X = stats.pareto(1.5).rvs(3000, random_state=0)
 
 def test_without_an_origin_it_is_scipys_generalised_pareto_fit():
     fitted = datakde.fit(X - 1e3)
-    excess = Tail.of(fitted._observations).excess[:-1]
+    excess = Tail.from_observations(fitted._observations).excess[:-1]
     shape, _, scale = stats.genpareto.fit(excess, floc=0)
     alpha, *limits = fitted.tail_exponent(0.9)
     assert alpha == pytest.approx(1 / shape, rel=0.01)

@@ -170,7 +170,7 @@ def test_a_stopped_run_keeps_its_water_on_each_side_of_the_stop():
 def test_particles_that_start_in_the_well_stay_a_point_mass():
     d = datakde.fit(np.where(PLACES[:, 0] < 0.25, 0, TIMES), positions=PLACES, atoms=[0])
     assert d.atoms == {0: 0.25} and d.summary()["streamtubes"] > 20
-    assert d._tubes.points.x[0] > 0
+    assert d._data.streamtubes.points.x[0] > 0
     true = np.mean(np.where(FINE[:, 0] < 0.25, 0, ages(FINE))[:, None] <= QUANTILES, axis=0)
     assert np.abs(d.cdf(QUANTILES) - true).max() < 0.01
 
