@@ -100,6 +100,8 @@ website:
               - method/curves/10_estimate.ipynb
               - method/curves/11_curve.ipynb
               - method/curves/12_clusters.ipynb
+              - method/curves/13_grid.ipynb
+              - method/curves/14_cubics.ipynb
           - section: Kernels
             contents:
               - method/kernels/10_bandwidth.ipynb

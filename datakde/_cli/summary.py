@@ -104,7 +104,7 @@ def summary_json(fits: Fits, wrote: Sequence[str], diagnostics: Sequence[Diagnos
     counts = "arrived", "still_moving", "ranges", "left_out", "share"
     keys = {"input": intake.description()} | {name: getattr(intake, name) for name in counts}
     keys["notes"] = intake.notes + [diagnostic.words for diagnostic in intake.merged_diagnostics()]
-    rows = [row.as_keys() for row in fits.rows.values()]
+    rows = [row.to_dict() for row in fits.rows.values()]
     keys |= rows[0] if fits.by is None else {"by": fits.by, "parts": rows}
     keys["wrote"] = wrote
     keys["warnings"] = [

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from .._arrays import Array
-from .._curves.curve import graded_grid
+from .._curves.grid import graded_grid
 from .starts import Ends, Start
 from .._sample.summary import Summary, Support
 

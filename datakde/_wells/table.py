@@ -22,9 +22,37 @@ from .._files.intake import Intake
 from .._sample.seen import Seen
 
 # %% auto #0
-__all__ = ['Row', 'fill_in', 'table_columns']
+__all__ = ['COLUMNS', 'ROW_KEYS', 'Row', 'fill_in', 'table_columns']
 
 # %% ../../nbs/internals/wells/03_table.ipynb #c262f8c7
+COLUMNS = (
+    "part",
+    "count",
+    "share",
+    "flow",
+    "pumping",
+    "peak",
+    "q05",
+    "q25",
+    "q50",
+    "q75",
+    "q95",
+    "mean",
+    "data_mean",
+    "tail_exponent",
+    "tail_low",
+    "tail_high",
+    "still_moving",
+    "extrapolated_from",
+    "area",
+    "recovery",
+    "highest_concentration",
+    "time_of_highest",
+    "note",
+)
+ROW_KEYS = (*COLUMNS, "codes", "arrived", "ranges", "std", "highest_is_extrapolated")
+
+
 @dataclass
 class Row:
     """What is known of one well, zone or spring."""
@@ -78,10 +106,10 @@ class Row:
         # A particle that never arrives makes a time infinite, and that is no guess.
         return math.isfinite(time) and (name == "mean" or time > self.extrapolated_from)
 
-    def as_keys(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The row as `--json` gives it, with the rest of the fit's summary."""
-        own = {name: value for name, value in vars(self).items() if value is not None}
-        return {"part": self.part, **own.pop("summary"), **own}
+        own = {key: getattr(self, key) for key in ROW_KEYS if getattr(self, key) is not None}
+        return {"part": self.part, **self.summary, **own}
 
 # %% ../../nbs/internals/wells/03_table.ipynb #3873e2a5
 def _arriving(density: Density) -> tuple[Density, float]:

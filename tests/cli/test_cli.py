@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from test_read_simulators import PARTIME, modpath_7
+from simulator_files import DFN_PARTIME, modpath_7_text
 
 import datakde
 from datakde._files import intake
@@ -80,7 +80,7 @@ def test_weights_and_censoring(run):
 
 
 def test_a_simulator_is_bounded_at_zero_unless_told(run):
-    Path("run.mpend").write_text(modpath_7([(1, 2, 0, t, 1) for t in TIMES]))
+    Path("run.mpend").write_text(modpath_7_text([(1, 2, 0, t, 1) for t in TIMES]))
     run("fit run.mpend --method fixed -o curve.csv")
     assert curve()[0][0] >= 0
     run("fit run.mpend --method fixed -o curve.csv --support -inf inf")
@@ -139,7 +139,7 @@ def test_warnings_take_one_line_each(run):
         ("1 2\n3 -4\n", "--weights 2", "negative weight"),
         ("time,censored\n1,1\n2,1\n", "", "nothing to fit: 0 arrived, 2 still moving"),
         ("\0\1\2", "", "binary"),
-        (PARTIME, "times.txt", "only one of bad.txt and times.txt has weights"),
+        (DFN_PARTIME, "times.txt", "only one of bad.txt and times.txt has weights"),
         *(
             ("1\n2\n4\n", flags, cause)
             for flags, cause in {
@@ -242,7 +242,7 @@ def test_several_files_are_one_sample_held_one_at_a_time(run, monkeypatch):
 
 def test_a_rank_may_have_no_particle_in_the_zone(run):
     for zone in (1, 2):
-        Path(f"rank{zone}").write_text(modpath_7([(1, 2, 0, t, zone) for t in TIMES]))
+        Path(f"rank{zone}").write_text(modpath_7_text([(1, 2, 0, t, zone) for t in TIMES]))
     facts = json.loads(run("fit rank1 rank2 --zone 2 --json")[1])
     assert (facts["count"], facts["left_out"]) == (400, {"in other zones": 400})
     assert "800 in other zones" in run("fit rank1 rank2 --zone 3")[2]

@@ -9,7 +9,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from test_read_simulators import modpath_7
+from simulator_files import modpath_7_text
 
 import datakde
 
@@ -101,7 +101,7 @@ def test_the_limit_is_in_the_unit_that_the_help_says(run):
 def test_the_notes_of_many_files_are_shown_once_and_only_a_screenful(run):
     for rank in range(12):
         ends = [(1, 2, 0, t, 1) for t in TIMES[rank::12]] + [(1, 1, 0, 1e30, 1)] * (rank + 1)
-        Path(f"rank{rank}").write_text(modpath_7(ends))
+        Path(f"rank{rank}").write_text(modpath_7_text(ends))
     command = "fit rank* --group 1 --method fixed"
     notes = json.loads(run(command + " --json")[1])["notes"]
     assert len(set(notes)) == len(notes) == 13 and sum("never arrive" in n for n in notes) == 12

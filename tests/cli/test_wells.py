@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from test_read_simulators import modpath_7
+from simulator_files import modpath_7_text
 
 import datakde
 from datakde._cli import commands
@@ -90,7 +90,7 @@ def test_shares_count_weights_and_all_that_was_released(run):
     assert [part["share"] for part in parts] == [0.25, 0.75]
 
     ends = [(1, 2, 0, t, 1 + (i < 150)) for i, t in enumerate(AGES["A"][:500])]
-    Path("run.mpend").write_text(modpath_7(ends + [(1, 1, 0, 99, 1)] * 100))
+    Path("run.mpend").write_text(modpath_7_text(ends + [(1, 1, 0, 99, 1)] * 100))
     parts = strict_json(run("fit run.mpend --by zone --json")[1])["parts"]
     assert [part["share"] for part in parts] == pytest.approx([350 / 600, 150 / 600])
     _, out, err = run("fit run.mpend --zone 2")
@@ -120,7 +120,7 @@ def test_warnings_of_many_parts_and_files_are_gathered(run):
 
     for rank in range(5):
         ends = [(1, 2, 0, t, 1) for t in AGES["A"][rank::5]] + [(1, 1, 0, 99, 1)] * (rank + 2)
-        Path(f"rank{rank}").write_text(modpath_7(ends))
+        Path(f"rank{rank}").write_text(modpath_7_text(ends))
     (line,) = run("fit --zone 1", *Path().glob("rank*"))[2].splitlines()
     assert "5 files, such as" in line and "still moving" in line
 
@@ -243,7 +243,7 @@ def test_a_short_pulse_is_resolved_beside_a_long_tail(run):
 
 def test_a_forecast_past_the_end_of_the_run_says_so(run):
     ends = [(1, 1 + (t < 30), 0, min(t, 30), 1) for t in AGES["B"]]
-    Path("run.mpend").write_text(modpath_7(ends))
+    Path("run.mpend").write_text(modpath_7_text(ends))
     Path("step.csv").write_text("year,c\n2000,1\n")
     assert "extrapolated" not in run("fit run.mpend --input step.csv --range 2000 2030")[2]
     assert "ages after time 2030" in run("fit run.mpend --input step.csv --range 2000 2100")[2]
@@ -266,7 +266,7 @@ def test_a_bad_history_is_refused_before_the_particles_are_read(run, history, ca
 
 def test_particles_that_never_arrive_do_not_stretch_the_curve(run):
     ends = [(1, 2, 0, t, 1) for t in AGES["B"][:190]] + [(1, 1, 0, 1e30, 1)] * 10
-    Path("run.mpend").write_text(modpath_7(ends))
+    Path("run.mpend").write_text(modpath_7_text(ends))
     assert "never arrive" in run("fit run.mpend -o curve.csv --spacing linear")[1]
     x, pdf, cdf = np.loadtxt("curve.csv", delimiter=",", skiprows=1).T
     assert x[-1] < 1000 and (np.trapezoid(pdf, x), cdf[-1]) == pytest.approx((0.95, 0.95), abs=0.01)

@@ -1,6 +1,5 @@
 """The user's tables, joined to the particles of each simulator."""
 
-import io
 import pickle
 import warnings
 
@@ -9,7 +8,17 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from test_read_simulators import modpath_6, modpath_7
+from simulator_files import (
+    START_CELLS,
+    WELL_CELLS,
+    WELL_PARTICLES,
+    WELL_RUN,
+    modpath_6_text,
+    modpath_7_text,
+    modpath_7_with_cells,
+    read_wells,
+)
+from table_files import in_memory_file
 
 from datakde import read, read_by
 from datakde._files.simulators.prt import RECORD
@@ -20,36 +29,8 @@ from datakde._files.tables.source import Block
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def run_text(particles, backward=False):
-    """A MODPATH 7 file, from each particle's group, status, time, start cell and end cell."""
-    lines = modpath_7([(group, status, 0, time, 1) for group, status, time, *_ in particles])
-    lines = lines.splitlines()
-    lines[1] = f"{1 + backward:5}{lines[1][5:]}"
-    for row, (*_, start, end) in enumerate(particles, 7):
-        line = lines[row]
-        lines[row] = f"{line[:71]}{start:10}{line[81:204]}{end:10}{line[214:]}"
-    return "\n".join(lines) + "\n"
-
-
-def file(content):
-    return io.BytesIO(content.encode() if isinstance(content, str) else content)
-
-
-# Three particles start in cell 1, of which one is stranded. Cell 50 is the river.
-PARTICLES = [(1, 5, 10, 1, 31), (1, 5, 20, 1, 32), (1, 7, 5, 1, 9), (2, 5, 40, 2, 41)]
-PARTICLES += [(2, 2, 80, 3, 50)]
-RUN = run_text(PARTICLES)
-CELLS = {"cell": [3, 2, 1], "recharge": [10, 4, 6], "land use": ["farm", "forest", "farm"]}
-WELLS = {"cell": [31, 32, 41, 77], "well": ["A", "A", "007", "dry"]}
-
-
-def wells_of(run=RUN, cells=CELLS, wells=WELLS, **options):
-    join = {"start-cell": cells, "end-cell": wells}
-    return read_by(file(run), "well", join=join, weights="recharge", **options)
-
-
 def test_a_screen_is_one_part_and_the_river_is_counted():
-    parts = wells_of()
+    parts = read_wells()
     assert {well: part.times.tolist() for well, part in parts.items()} == {
         "007": [40],
         "A": [10, 20],
@@ -62,7 +43,9 @@ def test_a_screen_is_one_part_and_the_river_is_counted():
 
 
 def test_the_particles_have_their_keys_and_the_joined_columns():
-    arrivals = read(file(RUN), join={"start-cell": CELLS, "end-cell": WELLS})
+    arrivals = read(
+        in_memory_file(WELL_RUN), join={"start-cell": START_CELLS, "end-cell": WELL_CELLS}
+    )
     for each in (arrivals, pickle.loads(pickle.dumps(arrivals))):
         assert {name: column.tolist() for name, column in each.particles.items()} == {
             **dict.fromkeys(["start-x", "start-y", "start-z"], [-0.5] * 4),
@@ -76,17 +59,20 @@ def test_the_particles_have_their_keys_and_the_joined_columns():
             "land use": ["farm", "farm", "forest", "farm"],
             "well": ["A", "A", "007", ""],
         }
-    assert read(file("1\n2\n")).particles == {}
+    assert read(in_memory_file("1\n2\n")).particles == {}
 
 
 def test_an_older_pickle_has_no_particles():
-    arrivals = read(file(RUN))
+    arrivals = read(in_memory_file(WELL_RUN))
     del vars(arrivals)["particles"]
     assert pickle.loads(pickle.dumps(arrivals)).particles == {}
 
 
 def test_an_overflowing_field_costs_only_the_spare_keys():
-    arrivals = read(file(modpath_7([(1, 2, 0, 10, "*****"), (1, 2, 0, 20, 1)])), nan_policy="omit")
+    arrivals = read(
+        in_memory_file(modpath_7_text([(1, 2, 0, 10, "*****"), (1, 2, 0, 20, 1)])),
+        nan_policy="omit",
+    )
     assert arrivals.times.tolist() == [10, 20] and "zone" not in arrivals.particles
 
 
@@ -94,9 +80,9 @@ def test_an_overflowing_field_costs_only_the_spare_keys():
 def test_weights_match_a_plain_loop(released, random):
     cells = random.sample([1, 2, 3, 4], 4)
     totals = {cell: random.randint(1, 9) for cell in cells}
-    text = run_text([(1, status, 9, cell, 50) for cell, status in released])
+    text = modpath_7_with_cells([(1, status, 9, cell, 50) for cell, status in released])
     table = {"cell": cells, "flow": list(totals.values())}
-    arrivals = read(file(text), join={"start-cell": table}, weights="flow")
+    arrivals = read(in_memory_file(text), join={"start-cell": table}, weights="flow")
     starts = [cell for cell, _ in released]
     expected = [totals[cell] / starts.count(cell) for cell, status in released if status != 7]
     assert arrivals.weights == pytest.approx(expected)
@@ -113,24 +99,28 @@ def test_weights_match_a_plain_loop(released, random):
     ],
 )
 def test_a_group_is_found_by_name_or_number(table):
-    arrivals = read(file(RUN), join={"group": file(table)}, weights="rate")
+    arrivals = read(in_memory_file(WELL_RUN), join={"group": in_memory_file(table)}, weights="rate")
     assert arrivals.weights.tolist() == [1, 1, 4, 4]
 
 
 def test_a_table_of_words_alone():
-    parts = read_by(file(RUN), "owner", join={"group": file("group,owner\nLANDFILL,N\nOLD TANK,7")})
+    parts = read_by(
+        in_memory_file(WELL_RUN),
+        "owner",
+        join={"group": in_memory_file("group,owner\nLANDFILL,N\nOLD TANK,7")},
+    )
     assert {owner: len(part.times) for owner, part in parts.items()} == {"7": 2, "N": 2}
 
 
 def test_only_a_particle_that_is_fitted_needs_a_weight():
     flows = {"particle": [4, 5], "flow": [1, 3]}
-    arrivals = read(file(RUN), join={"particle": flows}, weights="flow", group=2)
+    arrivals = read(in_memory_file(WELL_RUN), join={"particle": flows}, weights="flow", group=2)
     assert arrivals.weights.tolist() == [1, 3] and "3 particles with no weight" in arrivals.notes[1]
 
 
 def test_a_moving_particle_is_in_no_well():
     with pytest.warns(UserWarning, match="the wells lack their oldest water"):
-        parts = wells_of(run_text([*PARTICLES, (1, 1, 99, 2, 31)]))
+        parts = read_wells(modpath_7_with_cells([*WELL_PARTICLES, (1, 1, 99, 2, 31)]))
     assert parts["A"].times.tolist() == [10, 20]
 
 
@@ -139,8 +129,10 @@ def test_a_moving_particle_is_in_no_well():
     ["cell,flow\nL1 R1 C1,6\n", 'cell,flow\n"(1, 1, 1)",6\n', "lay,row,col,flow\n1,1,1,6\n"],
 )
 def test_cells_of_modpath_6(table):
-    text = modpath_6([(1, 2, 0, 10, 1), (1, 2, 0, 20, 1)])
-    arrivals = read(file(text), join={"start-cell": file(table)}, weights="flow")
+    text = modpath_6_text([(1, 2, 0, 10, 1), (1, 2, 0, 20, 1)])
+    arrivals = read(
+        in_memory_file(text), join={"start-cell": in_memory_file(table)}, weights="flow"
+    )
     assert arrivals.weights.tolist() == [3, 3]
     assert arrivals.particles["start-cell"].tolist() == ["L1 R1 C1"] * 2
 
@@ -162,7 +154,7 @@ def tracks(names):
 def test_prt_has_every_key_and_its_names(form):
     content = tracks(["W1", "W2", "W1"])[form]
     join = {"particle": {"point": [1, 2, 3], "flow": [5, 6, 7]}, "start-cell": {"c": [7], "x": [1]}}
-    parts = read_by(file(content), "name", join=join, weights="flow")
+    parts = read_by(in_memory_file(content), "name", join=join, weights="flow")
     assert {name: part.weights.tolist() for name, part in parts.items()} == {
         "W1": [5, 7],
         "W2": [6],
@@ -174,29 +166,29 @@ def test_prt_has_every_key_and_its_names(form):
 @pytest.mark.parametrize("form", [0, 1])
 def test_prt_particles_need_not_have_names(form):
     content = tracks(["W1", "", "W1"])[form]
-    particles = read(file(content)).particles
+    particles = read(in_memory_file(content)).particles
     assert particles["name"].tolist() == ["W1", "", "W1"]
     assert particles["start-cell"].tolist() == [7, 7, 8]
-    (part,) = read_by(file(content), "name").values()
+    (part,) = read_by(in_memory_file(content), "name").values()
     assert part.times.tolist() == [3, 9] and part.left_out == {"with no name": 1}
 
 
 @pytest.mark.parametrize(
     "cells",
     [
-        lambda: pd.DataFrame(CELLS),
-        lambda: pd.DataFrame(CELLS).set_index("cell"),
-        lambda: pd.DataFrame(CELLS).set_index("cell").rename_axis(None)["recharge"],
-        lambda: pd.DataFrame(CELLS, index=[7, 8, 9]),  # the rows that a filter left
-        lambda: pd.DataFrame(CELLS).to_records(index=False),
-        lambda: file(pd.DataFrame(CELLS).to_csv()),  # with pandas' row numbers
-        lambda: file("Cells\n\ncell;recharge\n1;6,0\n2;4,0\n3;1,0e1\n".encode("utf-16")),
-        lambda: file("# cell recharge\n1.0e+00 6\n2.0e+00 4\n3.0e+00 10\n"),
-        lambda: file("cell,recharge\n1,6\n,\ncell,recharge\n2,4\n3,10\n"),
+        lambda: pd.DataFrame(START_CELLS),
+        lambda: pd.DataFrame(START_CELLS).set_index("cell"),
+        lambda: pd.DataFrame(START_CELLS).set_index("cell").rename_axis(None)["recharge"],
+        lambda: pd.DataFrame(START_CELLS, index=[7, 8, 9]),  # the rows that a filter left
+        lambda: pd.DataFrame(START_CELLS).to_records(index=False),
+        lambda: in_memory_file(pd.DataFrame(START_CELLS).to_csv()),  # with pandas' row numbers
+        lambda: in_memory_file("Cells\n\ncell;recharge\n1;6,0\n2;4,0\n3;1,0e1\n".encode("utf-16")),
+        lambda: in_memory_file("# cell recharge\n1.0e+00 6\n2.0e+00 4\n3.0e+00 10\n"),
+        lambda: in_memory_file("cell,recharge\n1,6\n,\ncell,recharge\n2,4\n3,10\n"),
     ],
 )
 def test_a_table_in_any_form(cells):
-    assert [part.share for part in wells_of(cells=cells()).values()] == [0.2, 0.2, 0]
+    assert [part.share for part in read_wells(cells=cells()).values()] == [0.2, 0.2, 0]
 
 
 @pytest.mark.parametrize(
@@ -222,19 +214,21 @@ def test_a_table_in_any_form(cells):
 )
 def test_a_bad_table_is_refused(cells, cause):
     with pytest.raises(ValueError, match=cause):
-        wells_of(cells=file(cells) if isinstance(cells, str) else cells)
+        read_wells(cells=in_memory_file(cells) if isinstance(cells, str) else cells)
 
 
 def test_a_join_that_cannot_be_meant_is_refused():
     with pytest.raises(ValueError, match="backward run, a well is a particle's start-cell"):
-        wells_of(run_text(PARTICLES, backward=True), wells={"cell": [1], "well": ["A"]})
+        read_wells(
+            modpath_7_with_cells(WELL_PARTICLES, backward=True), wells={"cell": [1], "well": ["A"]}
+        )
     with pytest.raises(ValueError, match="not by 'cell'"):
-        read(file(RUN), join={"cell": CELLS})
+        read(in_memory_file(WELL_RUN), join={"cell": START_CELLS})
     with pytest.raises(ValueError, match="join= .* does not apply"):
-        read(file("1\n2\n"), join={"start-cell": CELLS})
+        read(in_memory_file("1\n2\n"), join={"start-cell": START_CELLS})
     with pytest.raises(ValueError, match="same number"):
         read(
-            file(RUN.replace(f"\n{2:10}{1:10}", f"\n{1:10}{1:10}")),
+            in_memory_file(WELL_RUN.replace(f"\n{2:10}{1:10}", f"\n{1:10}{1:10}")),
             join={"particle": {"n": [1], "x": [1]}},
         )
 
@@ -242,15 +236,15 @@ def test_a_join_that_cannot_be_meant_is_refused():
 def test_a_label_from_another_code_page_is_noticed():
     table = "cell,well\n31,Скважина\n".encode("cp1251")
     with pytest.warns(UserWarning, match="garbled; if so, give encoding"):
-        wells_of(wells=file(table))
-    assert list(wells_of(wells=file(table), encoding="cp1251")) == ["Скважина"]
+        read_wells(wells=in_memory_file(table))
+    assert list(read_wells(wells=in_memory_file(table), encoding="cp1251")) == ["Скважина"]
 
 
 def test_end_cells_of_a_backward_run_are_no_wells():
     with pytest.warns(UserWarning, match="tracked backward"):
-        read_by(file(run_text(PARTICLES, backward=True)), "end-cell")
+        read_by(in_memory_file(modpath_7_with_cells(WELL_PARTICLES, backward=True)), "end-cell")
     with warnings.catch_warnings(action="error"):
-        assert list(read_by(file(RUN), "end-cell")) == [31, 32, 41, 50]
+        assert list(read_by(in_memory_file(WELL_RUN), "end-cell")) == [31, 32, 41, 50]
 
 
 @given(st.lists(st.tuples(*[st.text("1. aü\t\xa0", max_size=4)] * 2), min_size=1))

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from test_join import CELLS, wells_of
-from test_read_tables import npy
+from simulator_files import START_CELLS, read_wells
+from table_files import npy_bytes
 
 from datakde._files import history
 from datakde._files.kinds import Dialect
@@ -65,7 +65,7 @@ def history_of(table):
 
 @pytest.mark.parametrize("make", MAKERS.values(), ids=MAKERS)
 def test_any_table_of_columns(make):
-    assert [part.share for part in wells_of(cells=make(CELLS)).values()] == [0.2, 0.2, 0]
+    assert [part.share for part in read_wells(cells=make(START_CELLS)).values()] == [0.2, 0.2, 0]
     assert history_of(make(NITRATE)) == ([1960, 1970], [2, 4])
 
 
@@ -126,7 +126,7 @@ def test_a_row_named_total_may_be_meant():
 
 def test_a_binary_file_gives_its_columns_of_numbers():
     records = np.array([("a", 1960, 2), ("a", 1970, 4)], [("site", "U1"), ("t", "i4"), ("c", "f4")])
-    table = own_table(io.BytesIO(npy(records)), "", Dialect())
+    table = own_table(io.BytesIO(npy_bytes(records)), "", Dialect())
     assert (table.names, table.numbers(1).tolist()) == (["t", "c"], [2, 4])
 
 

@@ -1,114 +1,84 @@
 """MODPATH 3 to 5 and RW, PRT's records and doubtful ends, dfnWorks, and edited files."""
 
 import gzip
-import io
 import sys
 import warnings
 
 import h5py
 import numpy as np
 import pytest
-from test_read_simulators import EVENTS, PARTICLES, PARTIME, modpath_7, prt
-from test_read_tables import npy
+from simulator_files import (
+    DFN_GRAPH,
+    DFN_OLD_GRAPH,
+    DFN_PARTIME,
+    MODPATH_5_PARTICLES,
+    MODPATH_PARTICLES,
+    MODPATH_RW_PARTICLES,
+    PRT_EVENTS,
+    modpath_5_text,
+    modpath_7_text,
+    modpath_rw_text,
+    prt_records,
+    prt_text,
+)
+from table_files import hdf5_bytes, in_memory_file, npy_bytes
 
 from datakde import fit, read, read_by
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def modpath_5(particles, compact=False, version="5.0"):
-    """Each particle is an IPCODE, a release time, a final time and a final zone."""
-    lines = [f"@ [ MODPATH {version}{'(COMPACT)' if compact else ' '}(TREF=   0.000000E+00 ) ]"]
-    x = f" {0.5:12.5E}"
-    for code, start, end, zone in particles:
-        last = f" {77:6}{x * 3}" if compact else f" {13:4} {11:4} {2:4}{x * 4}"
-        first = f" {55:6}" if compact else f" {3:4} {14:4} {1:4}"
-        lines.append(f"{zone:3}{last} {end:12.5E}{x * 3}{first}   9     1 {code:6} {start:12.5E}")
-    return "\n".join(lines) + "\n"
-
-
-def modpath_rw(particles):
-    """Each particle is a solute, a status, a mass, a release time, a final time and a zone."""
-    text = modpath_7([PARTICLES[0]] * len(particles)).partition("END HEADER")[0]
-    lines = [f"MODPATHRW_ENDPOINT_FILE{1:10}{0:10}", *text.splitlines()[1:], "END HEADER"]
-    for i, (solute, status, *reals, zone) in enumerate(particles, 1):
-        places = (f"{cell:10}{1:5}{f'{0.5:18.9E}' * 3}{z:5}" for cell, z in ((55, 9), (77, zone)))
-        numbers = "".join(f"{value:18.9E}" for value in reals)
-        lines.append(f"{i:10}{solute:10}{solute:10}{i:10}{status:5}{numbers}{''.join(places)}")
-    return "\n".join(lines) + "\n"
-
-
-def records(events):
-    types = ["<i4"] * 10 + ["<f8"] * 5 + ["S40"]
-    header, *lines = prt(events).splitlines()
-    rows = [(*map(float, line.split(",")[:-1]), b"WELL".ljust(40)) for line in lines]
-    return np.array(rows, list(zip(header.split(","), types, strict=True)))
-
-
-def hdf5(datasets):
-    file = io.BytesIO()
-    with h5py.File(file, "w") as saved:
-        saved.update(datasets)
-    return file.getvalue()
-
-
-def opened(data):
-    return io.BytesIO(data.encode() if isinstance(data, str) else data)
-
-
-ROWS_5 = [(11, 0, 10, 1), (232, 5, 25, 2), (230, 10, 50, 1), (-1, 0, 3, 1), (-2, 60, -1e30, 1)]
-ROWS_RW = [(1, 2, 1, 100, 110, 1), (1, 5, 2, 100, 125, 12345), (1, 1, 4, 110, 150, 1)]
-ROWS_RW += [(1, 7, 1, 100, 101, 1)]
-GRAPH = (
-    "# Advective time [s],Matrix Diffusion time [s],Total travel time [s],Pathline length [m],"
-    "Beta (s m^-1)\n1.0e+00,1.0e+01,1.1e+01,7.0e+00,5.0e+00\n"
-    "2.0e+00,2.0e+01,2.2e+01,8.0e+00,6.0e+00\n"
-)
-OLD_GRAPH = (
-    "# advective time (s)  advection+diffusion time (s)  diffusion time (s)  total advection "
-    "distance covered (m)\n1.0E+00 1.1E+01 1.0E+01 7.0E+00 \n2.0E+00 2.2E+01 2.0E+01 8.0E+00 \n"
-)
-GRAPH_HDF5 = hdf5({"Advective time [s]": [1.0, 2], "Total travel time [s]": [11.0, 22]})
-TRACK = records(EVENTS).tobytes()
+GRAPH_HDF5 = hdf5_bytes({"Advective time [s]": [1.0, 2], "Total travel time [s]": [11.0, 22]})
+TRACK = prt_records(PRT_EVENTS).tobytes()
 
 
 @pytest.mark.parametrize("version", ["5.0", "Version 3.00 (V3, Release 2, 6-2000)"])
 @pytest.mark.parametrize("compact, cells", [(False, ["L1 R14 C3", "L2 R11 C13"]), (True, [55, 77])])
 def test_modpath_5(version, compact, cells):
-    text = modpath_5(ROWS_5, compact, version)
-    arrivals = read(opened(text))
+    text = modpath_5_text(MODPATH_5_PARTICLES, compact, version)
+    arrivals = read(in_memory_file(text))
     assert arrivals.times.tolist() == [10, 20, 40]
     assert arrivals.censored.tolist() == [False, False, True]
     assert arrivals.left_out == {"stranded in a dry or inactive cell": 1, "never released": 1}
     with pytest.warns(UserWarning, match="still moving"):
-        assert read(opened(text), zone=2).share == 1 / 4
-        assert [*read_by(opened(text), "start-cell"), *read_by(opened(text), "end-cell")] == cells
+        assert read(in_memory_file(text), zone=2).share == 1 / 4
+        assert [
+            *read_by(in_memory_file(text), "start-cell"),
+            *read_by(in_memory_file(text), "end-cell"),
+        ] == cells
 
 
 def test_modpath_rw_weighs_by_mass():
-    arrivals = read(opened(modpath_rw(ROWS_RW)))
+    arrivals = read(in_memory_file(modpath_rw_text(MODPATH_RW_PARTICLES)))
     assert (arrivals.times.tolist(), arrivals.weights.tolist()) == ([10, 25, 40], [1, 2, 4])
     assert (arrivals.still_moving, arrivals.share) == (1, 7 / 8)
     with pytest.warns(UserWarning, match="still moving"):
-        wells = read_by(opened(modpath_rw(ROWS_RW)), "zone")
+        wells = read_by(in_memory_file(modpath_rw_text(MODPATH_RW_PARTICLES)), "zone")
     assert {zone: well.share for zone, well in wells.items()} == {1: 1 / 8, 12345: 2 / 8}
-    assert list(read_by(opened(modpath_rw(ROWS_RW)), "start-cell")) == [55]
+    assert list(read_by(in_memory_file(modpath_rw_text(MODPATH_RW_PARTICLES)), "start-cell")) == [
+        55
+    ]
 
 
 def test_modpath_rw_with_two_solutes_or_no_mass():
-    text = modpath_rw([(1, 2, 1, 0, 5, 1), (2, 2, 1, 0, 7, 1)])
+    text = modpath_rw_text([(1, 2, 1, 0, 5, 1), (2, 2, 1, 0, 7, 1)])
     with pytest.warns(UserWarning, match="2 solutes are pooled"):
-        read(opened(text))
-    assert read(opened(text), group=2).times.tolist() == [7]
+        read(in_memory_file(text))
+    assert read(in_memory_file(text), group=2).times.tolist() == [7]
     with pytest.warns(UserWarning, match="all masses are 0"):
-        assert read(opened(modpath_rw([(1, 2, 0, 0, 5, 1)]))).weights is None
+        assert read(in_memory_file(modpath_rw_text([(1, 2, 0, 0, 5, 1)]))).weights is None
 
 
-@pytest.mark.parametrize("data", [TRACK, gzip.compress(TRACK), npy(records(EVENTS))], ids=len)
+@pytest.mark.parametrize(
+    "data", [TRACK, gzip.compress(TRACK), npy_bytes(prt_records(PRT_EVENTS))], ids=len
+)
 @pytest.mark.parametrize("by", ["zone", "group", "end-cell"])
 def test_prt_records_read_as_its_csv_does(data, by):
     warnings.filterwarnings("ignore", ".*still moving")
-    ours, theirs = read_by(opened(data), by), read_by(opened(prt(EVENTS)), by)
+    ours, theirs = (
+        read_by(in_memory_file(data), by),
+        read_by(in_memory_file(prt_text(PRT_EVENTS)), by),
+    )
     assert repr(ours) == repr(theirs)
     assert all(ours[label].times.tolist() == theirs[label].times.tolist() for label in theirs)
 
@@ -121,7 +91,7 @@ def test_prt_particles_with_no_end_moved_until_the_run_stopped():
     times = np.random.default_rng(0).lognormal(np.log(100), 0.6, 400)
     ends = [(1, point, 20, 20 + t, 5, 3, 0) for point, t in enumerate(times, 1) if t < 100]
     with pytest.warns(UserWarning, match="assumed to be at 119"):
-        arrivals = read(opened(prt(releases(400, start=20) + ends)))
+        arrivals = read(in_memory_file(prt_text(releases(400, start=20) + ends)))
     assert arrivals.times[arrivals.censored] == pytest.approx(times[times < 100].max())
     assert "assumed to be at 119" in arrivals.notes[0]
     assert fit(arrivals).cdf(100) == pytest.approx(np.mean(times < 100), abs=0.02)
@@ -133,17 +103,20 @@ def test_prt_ends_at_the_last_time():
     with pytest.warns(
         UserWarning, match="6 particles ended at the file's last time, 50:.*arrivals"
     ):
-        assert read(opened(prt(arrived + stuck))).arrived == 14
+        assert read(in_memory_file(prt_text(arrived + stuck))).arrived == 14
     with pytest.warns(UserWarning, match="taken as still moving"):
-        assert read(opened(prt([*arrived, (1, 9, 0, 50, 1, 2, 0), *stuck]))).still_moving == 6
+        assert (
+            read(in_memory_file(prt_text([*arrived, (1, 9, 0, 50, 1, 2, 0), *stuck]))).still_moving
+            == 6
+        )
     symmetric = [(1, point, 0, 1 + point // 8, 5, 3, 0) for point in range(32)]
-    assert read(opened(prt(symmetric))).notes == ()
+    assert read(in_memory_file(prt_text(symmetric))).notes == ()
 
 
 @pytest.mark.parametrize("group", [2, "2"])
 def test_a_name_wins_over_a_position(group):
-    text = modpath_7(PARTICLES).replace("LANDFILL", "2").replace("OLD TANK", "7")
-    arrivals = read(opened(text), group=group)
+    text = modpath_7_text(MODPATH_PARTICLES).replace("LANDFILL", "2").replace("OLD TANK", "7")
+    arrivals = read(in_memory_file(text), group=group)
     assert arrivals.times.tolist() == [10, 20]
     assert arrivals.notes == ("group '2', which is number 1 of 2",)
 
@@ -152,39 +125,43 @@ def test_a_name_wins_over_a_position(group):
     "first, labels", [("", ["(1)", "OLD TANK"]), ("OLD TANK", ["OLD TANK (1)", "OLD TANK (2)"])]
 )
 def test_groups_with_no_name_or_the_same_name_stay_apart(first, labels):
-    text = modpath_7(PARTICLES).replace("LANDFILL", first)
-    assert list(read_by(opened(text), "group")) == labels
-    assert read(opened(text), group=labels[1]).times.tolist() == [30, 40]
+    text = modpath_7_text(MODPATH_PARTICLES).replace("LANDFILL", first)
+    assert list(read_by(in_memory_file(text), "group")) == labels
+    assert read(in_memory_file(text), group=labels[1]).times.tolist() == [30, 40]
 
 
 def test_particles_that_never_arrive():
     times = np.random.default_rng(0).lognormal(5, 0.5, 190)
-    text = modpath_7([(1, 2, 0, t, 1) for t in times] + [(1, 1, 0, 1e30, 1)] * 10)
-    arrivals = read(opened(text))
+    text = modpath_7_text([(1, 2, 0, t, 1) for t in times] + [(1, 1, 0, 1e30, 1)] * 10)
+    arrivals = read(in_memory_file(text))
     assert arrivals.still_moving == 10 and "10 particles will never arrive" in arrivals.notes[0]
     assert fit(arrivals).cdf(1e6) == pytest.approx(0.95, abs=0.01)
-    assert read(opened(text), zone=1).share == 0.95
+    assert read(in_memory_file(text), zone=1).share == 0.95
 
 
 def test_flux_that_is_not_in_the_file():
     with pytest.warns(UserWarning, match="30% of the flux is not in the file"):
-        assert read(opened(PARTIME.replace("7.5E-01", "4.5E-01"))).share == pytest.approx(0.7)
-    assert read(opened(PARTIME)).share == read(opened(PARTIME * 2)).share == 1
+        assert read(
+            in_memory_file(DFN_PARTIME.replace("7.5E-01", "4.5E-01"))
+        ).share == pytest.approx(0.7)
+    assert (
+        read(in_memory_file(DFN_PARTIME)).share == read(in_memory_file(DFN_PARTIME * 2)).share == 1
+    )
 
 
 @pytest.mark.parametrize(
     "data",
-    [GRAPH, OLD_GRAPH, GRAPH_HDF5, gzip.compress(GRAPH_HDF5), "Run A\n" + GRAPH]
+    [DFN_GRAPH, DFN_OLD_GRAPH, GRAPH_HDF5, gzip.compress(GRAPH_HDF5), "Run A\n" + DFN_GRAPH]
     + [
-        GRAPH[2:].replace("[s]", "(s)"),
-        GRAPH.replace("# Advective time [s]", '"# Advective time [s]"'),
+        DFN_GRAPH[2:].replace("[s]", "(s)"),
+        DFN_GRAPH.replace("# Advective time [s]", '"# Advective time [s]"'),
     ],
     ids=len,
 )
 def test_graph_transport(data):
-    arrivals = read(opened(data))
+    arrivals = read(in_memory_file(data))
     assert (arrivals.times.tolist(), arrivals.support) == ([11, 22], (0, np.inf))
-    assert read(opened(data), column=1).times.tolist() == [1, 2]
+    assert read(in_memory_file(data), column=1).times.tolist() == [1, 2]
 
 
 def test_hdf5_reads_nothing_outside_the_file(tmp_path):
@@ -204,66 +181,70 @@ def test_hdf5_past_the_limit_or_without_h5py(tmp_path, monkeypatch):
         read(tmp_path / "vast.h5")
     monkeypatch.setitem(sys.modules, "h5py", None)
     with pytest.raises(ValueError, match=r"\[hdf5\]"):
-        read(opened(GRAPH_HDF5))
+        read(in_memory_file(GRAPH_HDF5))
 
 
 PATHLINES_5 = "@ [ MODPATH 5.0 (TREF= 0.0 ) ]\n" + "1 0.5 0.5 0.5 9.0 12.5 3 13 1 1\n" * 2
 DAMAGED = [
-    (modpath_5(ROWS_5)[:-30], {}, "line 6: .* cut off"),
-    (modpath_5(ROWS_5, compact=True)[:-6], {}, "line 6: .* cut off"),
-    (modpath_5([]), {}, "no particles"),
-    (modpath_5(ROWS_5).replace(" 2.50000E+01", "*" * 12), {}, "line 3, column 9: .*Fortran"),
-    (modpath_5(ROWS_5), {"group": 1}, "has no groups"),
+    (modpath_5_text(MODPATH_5_PARTICLES)[:-30], {}, "line 6: .* cut off"),
+    (modpath_5_text(MODPATH_5_PARTICLES, compact=True)[:-6], {}, "line 6: .* cut off"),
+    (modpath_5_text([]), {}, "no particles"),
+    (
+        modpath_5_text(MODPATH_5_PARTICLES).replace(" 2.50000E+01", "*" * 12),
+        {},
+        "line 3, column 9: .*Fortran",
+    ),
+    (modpath_5_text(MODPATH_5_PARTICLES), {"group": 1}, "has no groups"),
     (PATHLINES_5, {"column": 6}, "rows of 10 cells, .* only the endpoint file"),
-    (modpath_5(ROWS_5, version="7.2.001"), {}, "only the endpoint file"),
+    (modpath_5_text(MODPATH_5_PARTICLES, version="7.2.001"), {}, "only the endpoint file"),
     ("MODPATH_TIMESERIES_FILE 7 2\n1 0.0\n", {"column": 1}, "only the endpoint file"),
     ("MODPATH_ENDPOINT_FILE 8 0\n1 0.0\n", {"column": 1}, "only the endpoint file"),
     ("MODPATHRW_ENDPOINT_FILE 2 0\n1 0.0\n", {}, "only the endpoint file"),
-    (modpath_rw(ROWS_RW)[:-30], {}, "line 11: .* cut off"),
-    (modpath_rw(ROWS_RW)[:-248], {}, "counts 4 released particles, but 3 rows"),
-    (modpath_rw([(1, 2, -1, 0, 5, 1)]), {}, "line 8, column 6: .* negative weight"),
+    (modpath_rw_text(MODPATH_RW_PARTICLES)[:-30], {}, "line 11: .* cut off"),
+    (modpath_rw_text(MODPATH_RW_PARTICLES)[:-248], {}, "counts 4 released particles, but 3 rows"),
+    (modpath_rw_text([(1, 2, -1, 0, 5, 1)]), {}, "line 8, column 6: .* negative weight"),
     (TRACK[:-7], {}, "row 11: .* 113 of its 120 bytes"),
     (TRACK[:200] + TRACK[207:], {}, r"row \d: .* damaged"),
     (TRACK[:240] + bytes(120), {}, "row 3: .* damaged"),
-    (records([(1, 1, 0, np.nan, 5, 3, 0)]).tobytes(), {}, "row 1, column 12: .* missing"),
-    (records([(1, 1, 9, 4, 5, 3, 0)]).tobytes(), {}, "row 1: the final time 4.0 is before"),
-    (npy(records(EVENTS))[:-7], {}, "cannot be read as a NumPy array"),
-    (prt(releases(3)), {}, "TRACK_TERMINATE"),
-    (GRAPH[:-12], {}, "line 3: .* cut off"),
+    (prt_records([(1, 1, 0, np.nan, 5, 3, 0)]).tobytes(), {}, "row 1, column 12: .* missing"),
+    (prt_records([(1, 1, 9, 4, 5, 3, 0)]).tobytes(), {}, "row 1: the final time 4.0 is before"),
+    (npy_bytes(prt_records(PRT_EVENTS))[:-7], {}, "cannot be read as a NumPy array"),
+    (prt_text(releases(3)), {}, "TRACK_TERMINATE"),
+    (DFN_GRAPH[:-12], {}, "line 3: .* cut off"),
     (GRAPH_HDF5[:-7], {}, "cannot be read as an HDF5 file"),
     (GRAPH_HDF5, {"zone": 1}, "zone=.* does not apply"),
-    (hdf5({"field": np.ones((2, 2))}), {}, "no column of numbers"),
-    (hdf5({"a": [1.0], "b": [1.0, 2]}), {"column": "a", "weights": "b"}, "differ in length"),
+    (hdf5_bytes({"field": np.ones((2, 2))}), {}, "no column of numbers"),
+    (hdf5_bytes({"a": [1.0], "b": [1.0, 2]}), {"column": "a", "weights": "b"}, "differ in length"),
 ]
 
 
 @pytest.mark.parametrize("data, options, message", DAMAGED, ids=[case[2] for case in DAMAGED])
 def test_damaged_or_foreign_files(data, options, message):
     with pytest.raises(ValueError, match=message):
-        read(opened(data), **options)
+        read(in_memory_file(data), **options)
 
 
 @pytest.mark.parametrize(
     "data, column, program",
     [
-        (modpath_rw(ROWS_RW[:1] * 9), 8, "MODPATH"),
-        ("# run A\n" + modpath_7(PARTICLES * 3), 6, "MODPATH"),
+        (modpath_rw_text(MODPATH_RW_PARTICLES[:1] * 9), 8, "MODPATH"),
+        ("# run A\n" + modpath_7_text(MODPATH_PARTICLES * 3), 6, "MODPATH"),
         ("# " + PATHLINES_5, 6, "MODPATH"),
         ("particleid,particlegroup,time\n1,1,2.5\n", "time", "MODPATH"),
-        (npy(records(EVENTS)), "t", "MODFLOW 6 PRT"),
-        (prt(EVENTS).replace("ireason", "why"), "t", "MODFLOW 6 PRT"),
-        ("# run A\n" + PARTIME, 4, "dfnWorks"),
+        (npy_bytes(prt_records(PRT_EVENTS)), "t", "MODFLOW 6 PRT"),
+        (prt_text(PRT_EVENTS).replace("ireason", "why"), "t", "MODFLOW 6 PRT"),
+        ("# run A\n" + DFN_PARTIME, 4, "dfnWorks"),
     ],
     ids=range(7),
 )
 def test_a_simulators_file_is_no_plain_table_without_a_warning(data, column, program):
     with pytest.warns(UserWarning, match=f"seems to come from {program}, but is read as a plain"):
-        assert read(opened(data), column=column).support is None
+        assert read(in_memory_file(data), column=column).support is None
 
 
 @pytest.mark.parametrize("text", ["MODPATH results\ntime\n1.5\n", "modpath_file,time\na.ept,1.5\n"])
 def test_a_table_may_mention_a_simulator(text):
-    assert read(opened(text)).times.tolist() == [1.5]
+    assert read(in_memory_file(text)).times.tolist() == [1.5]
 
 
 @pytest.mark.parametrize(

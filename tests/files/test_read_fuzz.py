@@ -9,21 +9,49 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_read_formats import GRAPH, OLD_GRAPH, ROWS_5, ROWS_RW, modpath_5, modpath_rw, records
-from test_read_simulators import EVENTS, PARTICLES, PARTIME, modpath_6, modpath_7, prt
-from test_read_tables import FORMS, npy, xlsx
+from simulator_files import (
+    DFN_GRAPH,
+    DFN_OLD_GRAPH,
+    DFN_PARTIME,
+    MODPATH_5_PARTICLES,
+    MODPATH_PARTICLES,
+    MODPATH_RW_PARTICLES,
+    PRT_EVENTS,
+    modpath_5_text,
+    modpath_6_text,
+    modpath_7_text,
+    modpath_rw_text,
+    prt_records,
+    prt_text,
+)
+from table_files import TABLE_VARIANTS, npy_bytes, xlsx_bytes
 
 from datakde import read
 from datakde._files.read import read_parts
 from datakde._files.tables import columns
 
 SAMPLES = [
-    *FORMS.values(),
+    *TABLE_VARIANTS.values(),
     *("1.5\n2.5\n3\n", "t\n1,5\n2,25\n", "1 2\n3 4\n", "time,censored\n1.5,0\n2,1\n"),
-    *(modpath_6(PARTICLES), modpath_7(PARTICLES), prt(EVENTS), PARTIME),
-    *(npy(np.ones((3, 2))), npy(np.ones(3, "f4,i2")), xlsx(wells=[["time"], [1.5], [2]])),
-    *(modpath_5(ROWS_5), modpath_5(ROWS_5, compact=True), modpath_rw(ROWS_RW), GRAPH, OLD_GRAPH),
-    *(records(EVENTS).tobytes(), npy(records(EVENTS))),
+    *(
+        modpath_6_text(MODPATH_PARTICLES),
+        modpath_7_text(MODPATH_PARTICLES),
+        prt_text(PRT_EVENTS),
+        DFN_PARTIME,
+    ),
+    *(
+        npy_bytes(np.ones((3, 2))),
+        npy_bytes(np.ones(3, "f4,i2")),
+        xlsx_bytes(wells=[["time"], [1.5], [2]]),
+    ),
+    *(
+        modpath_5_text(MODPATH_5_PARTICLES),
+        modpath_5_text(MODPATH_5_PARTICLES, compact=True),
+        modpath_rw_text(MODPATH_RW_PARTICLES),
+        DFN_GRAPH,
+        DFN_OLD_GRAPH,
+    ),
+    *(prt_records(PRT_EVENTS).tobytes(), npy_bytes(prt_records(PRT_EVENTS))),
 ]
 LABELLED = [
     'well,time,top\nA 1,<0.5,0.5\n"B, 2",3.5,4\nA 1,> 7,inf\n',
@@ -49,7 +77,7 @@ OPTIONS = [
 def damaged(rng):
     """A sample with a few bytes changed, and options that mostly suit it."""
     index = rng.randrange(len(SAMPLES))
-    sample, fitting = SAMPLES[index], {"column": 2} if index < len(FORMS) else {}
+    sample, fitting = SAMPLES[index], {"column": 2} if index < len(TABLE_VARIANTS) else {}
     if rng.random() < 0.2:
         sample = rng.choice(LABELLED)
         fitting = {"column": 2, "by": "well", "upper": rng.choice([None, 3])}

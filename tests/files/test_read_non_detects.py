@@ -6,10 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_read_formats import opened
-from test_read_ranges import ends
-from test_read_simulators import PARTICLES, modpath_7
-from test_read_tables import npy, xlsx
+from simulator_files import MODPATH_PARTICLES, modpath_7_text
+from table_files import censoring_intervals, in_memory_file, npy_bytes, xlsx_bytes
 
 from datakde import read, read_by
 
@@ -38,18 +36,25 @@ RDB = "# USGS\nsite\tremark\tlead\n15s\t1s\t12n\n"
         ("lead,MDL\nND,0.5\n0.7,0.9\n,<0.5\n", {"limit": "MDL"}),
         ("why,lead\nPresent Below Quantification Limit,\n,0.7\n<,NA\n", {"below": 1, "limit": 0.5}),
         (f"{RDB}1\t<\t0.5\n1\t\t0.7\n{RDB}2\t<\t0.5\n", {"column": 3, "below": "remark"}),
-        (xlsx(lab=[["lead", "low"], [0.5, True], [0.7, False], [0.5, True]]), {"below": "low"}),
-        (npy(np.array([[0.5, 1], [0.7, 0], [0.5, 1]])), {"below": 2}),
+        (
+            xlsx_bytes(lab=[["lead", "low"], [0.5, True], [0.7, False], [0.5, True]]),
+            {"below": "low"},
+        ),
+        (npy_bytes(np.array([[0.5, 1], [0.7, 0], [0.5, 1]])), {"below": 2}),
     ],
     ids=range(18),
 )
 def test_ways_to_mark_a_non_detect(data, options):
-    arrivals = read(opened(data), **options)
-    assert ends(arrivals) == THREE and not arrivals.left_out
+    arrivals = read(in_memory_file(data), **options)
+    assert censoring_intervals(arrivals) == THREE and not arrivals.left_out
 
 
 def test_a_remark_may_also_say_above():
-    assert ends(read(opened("r,x\n>,9\nE,2\n<,1\n"), below="r")) == [(9, INF), (2, 2), (-INF, 1)]
+    assert censoring_intervals(read(in_memory_file("r,x\n>,9\nE,2\n<,1\n"), below="r")) == [
+        (9, INF),
+        (2, 2),
+        (-INF, 1),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -63,9 +68,9 @@ def test_a_remark_may_also_say_above():
 )
 def test_omitting_missing_values_keeps_the_non_detects(text, options):
     with pytest.raises(ValueError, match="line 3: .* is missing"):
-        read(opened(text), **options)
-    arrivals = read(opened(text), nan_policy="omit", **options)
-    assert ends(arrivals) == [(-INF, 1), (2, 2)]
+        read(in_memory_file(text), **options)
+    arrivals = read(in_memory_file(text), nan_policy="omit", **options)
+    assert censoring_intervals(arrivals) == [(-INF, 1), (2, 2)]
     assert arrivals.left_out == {"with a missing value": 1}
 
 
@@ -85,7 +90,7 @@ def test_omitting_missing_values_keeps_the_non_detects(text, options):
 )
 def test_no_message_advises_dropping_a_non_detect(text, options, way_out):
     with pytest.raises(ValueError, match=way_out) as caught:
-        read(opened(text), **options)
+        read(in_memory_file(text), **options)
     assert "omit" not in str(caught.value)
 
 
@@ -104,7 +109,7 @@ def test_no_message_advises_dropping_a_non_detect(text, options, way_out):
 )
 def test_a_doubt_is_a_warning(text, options, message):
     with pytest.warns(UserWarning, match=message):
-        read(opened(text), **options)
+        read(in_memory_file(text), **options)
 
 
 @pytest.mark.parametrize(
@@ -114,47 +119,47 @@ def test_a_doubt_is_a_warning(text, options, message):
         ("x\n1\n", {"limit": np.nan}, "finite"),
         ("x\n1\n", {"limit": [1]}, "not a list"),
         ("x\n1\n", {"limit": "MDL"}, "no column 'MDL'"),
-        (modpath_7(PARTICLES), {"limit": 1}, "limit=.* does not apply"),
+        (modpath_7_text(MODPATH_PARTICLES), {"limit": 1}, "limit=.* does not apply"),
     ],
     ids=range(5),
 )
 def test_bad_options(text, options, message):
     with pytest.raises(ValueError, match=message):
-        read(opened(text), **options)
+        read(in_memory_file(text), **options)
 
 
 def test_look_alikes_keep_their_meaning():
-    assert not read(opened("state,days\nND,1.5\nSD,2.5\nMN,4\n")).notes
+    assert not read(in_memory_file("state,days\nND,1.5\nSD,2.5\nMN,4\n")).notes
     with pytest.raises(ValueError, match="line 3, column 1: '5s' is not a number"):
-        read(opened("a,b\n1,2\n5s,3d\n2,3\n"), column=1)
-    assert read(opened("Nd\n1.5\n2.5\n")).name == "Nd"
-    assert read(opened("days aquifer\n1.5 U\n2.5 L\n3.5 L\n")).upper is None
-    assert read(opened("id,x\n1,5 U\n2,7\n"), column="x").upper.tolist() == [5, 7]
+        read(in_memory_file("a,b\n1,2\n5s,3d\n2,3\n"), column=1)
+    assert read(in_memory_file("Nd\n1.5\n2.5\n")).name == "Nd"
+    assert read(in_memory_file("days aquifer\n1.5 U\n2.5 L\n3.5 L\n")).upper is None
+    assert read(in_memory_file("id,x\n1,5 U\n2,7\n"), column="x").upper.tolist() == [5, 7]
 
 
 @pytest.mark.parametrize("header", ["", "lead\n", "Site 4\n\nlead\n"])
 def test_hundreds_of_non_detects_at_the_top_are_all_read(header):
-    arrivals = read(opened(header + "ND\n" * 400 + "0.7\n2.5\n"), limit=0.5)
+    arrivals = read(in_memory_file(header + "ND\n" * 400 + "0.7\n2.5\n"), limit=0.5)
     assert (len(arrivals.times), arrivals.ranges) == (402, 400)
 
 
 def test_serial_numbers_are_not_fitted_in_place_of_non_detects():
     text = "no,lead\n" + "".join(f"{i},ND\n" for i in range(400)) + "400,0.7\n"
     with pytest.raises(ValueError, match="several columns"):
-        read(opened(text), limit=0.5)
+        read(in_memory_file(text), limit=0.5)
 
 
 def test_rows_taken_for_a_title_or_a_header_are_counted():
     with pytest.raises(ValueError, match="line 2, column 1: 'trace' is not a number"):
-        read(opened("lead\ntrace\ntrace\n0.7\n2.5\n"))
+        read(in_memory_file("lead\ntrace\ntrace\n0.7\n2.5\n"))
     with pytest.warns(UserWarning, match="line 3 is taken for the header, and lines 1 to 2"):
-        arrivals = read(opened("lead\nlost\ntrace\n0.7\ntrace\n2.5\n"))
+        arrivals = read(in_memory_file("lead\nlost\ntrace\n0.7\ntrace\n2.5\n"))
     assert arrivals.left_out == {"taken for a title": 2}
     assert "repeats of the header, 1 in all" in arrivals.notes[-1]
-    titled = read(opened("Site 4\nSampled in May\n\nwell,lead\n,(mg/L)\nA,0.7\nB,2.5\n"))
+    titled = read(in_memory_file("Site 4\nSampled in May\n\nwell,lead\n,(mg/L)\nA,0.7\nB,2.5\n"))
     assert titled.notes == ("rows above the table, 3 in all, are taken for a title or units",)
-    assert "1 in all" in read(opened("lead\n-\n0.7\n2.5\n")).notes[0]
-    assert not read(opened("# Site 4\nwell,lead\n---,---\nA,0.7\nB,2.5\n")).notes
+    assert "1 in all" in read(in_memory_file("lead\n-\n0.7\n2.5\n")).notes[0]
+    assert not read(in_memory_file("# Site 4\nwell,lead\n---,---\nA,0.7\nB,2.5\n")).notes
 
 
 @settings(max_examples=30)
@@ -170,8 +175,10 @@ def test_every_layout_gives_each_well_the_same_ranges(rows):
     ]
     for header, cells, options in layouts:
         text = f"well;{header}\n" + "".join(f"{w};{cells(low, x)}\n" for w, low, x in rows)
-        for well, part in read_by(opened(text), "well", **options).items():
-            assert ends(part) == [(-INF if low else x, x) for w, low, x in rows if w == well]
+        for well, part in read_by(in_memory_file(text), "well", **options).items():
+            assert censoring_intervals(part) == [
+                (-INF if low else x, x) for w, low, x in rows if w == well
+            ]
 
 
 def steps(order):
@@ -184,9 +191,9 @@ def steps(order):
 def test_trajectories_warn(order):
     ids, times = steps(order)
     text = "particle,t\n" + "".join(f"P{i},{t}\n" for i, t in zip(ids, times, strict=True))
-    for data in (text, npy(np.rec.fromarrays([ids, times], names="particle,t"))):
+    for data in (text, npy_bytes(np.rec.fromarrays([ids, times], names="particle,t"))):
         with pytest.warns(UserWarning, match="each 'particle' has several rows"):
-            read(opened(data), column="t")
+            read(in_memory_file(data), column="t")
 
 
 def test_trajectories_in_hdf5_warn():
@@ -194,18 +201,18 @@ def test_trajectories_in_hdf5_warn():
     with h5py.File(file, "w") as content:
         content["obs/trajectory"], content["obs/time"] = steps("by id")
     with pytest.warns(UserWarning, match="trajectories"):
-        read(opened(file.getvalue()), column="obs/time")
+        read(in_memory_file(file.getvalue()), column="obs/time")
 
 
 def test_ids_that_do_not_repeat_along_time_are_quiet():
     times = np.random.default_rng(0).lognormal(size=100)
     for ids, values in [(range(100), np.sort(times)), (np.arange(100) % 5, times)]:
         text = "id,t\n" + "".join(f"{i},{t}\n" for i, t in zip(ids, values, strict=True))
-        assert not read(opened(text), column="t").notes
+        assert not read(in_memory_file(text), column="t").notes
 
 
 @pytest.mark.parametrize("limit", [0.5 / 24, 0.5 / 1000, 500])
 def test_a_limit_in_another_unit_is_doubted(limit):
     with pytest.warns(UserWarning, match="the file's own unit") as told:
-        read(opened("lead\nND\n0.55\n0.9\n2.5\nND\n14\n"), limit=limit)
+        read(in_memory_file("lead\nND\n0.55\n0.9\n2.5\nND\n14\n"), limit=limit)
     assert [each.message.code for each in told] == ["far-limit"]

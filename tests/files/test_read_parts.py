@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_read_formats import hdf5, opened
-from test_read_simulators import EVENTS, PARTICLES, modpath_6, modpath_7, prt
-from test_read_tables import npy, xlsx
+from simulator_files import MODPATH_PARTICLES, PRT_EVENTS, modpath_6_text, modpath_7_text, prt_text
+from table_files import hdf5_bytes, in_memory_file, npy_bytes, xlsx_bytes
 
 from datakde import read, read_by
 from datakde._files import parts
@@ -23,9 +22,9 @@ TABLES = {
     "decimal comma": "well;time;flux\n"
     + "".join(f"{well};{str(t).replace('.', ',')};{w}\n" for well, t, w in ROWS),
     "spaced": "well time flux\n# a\n" + "".join(f'"{well}" {t} {w}\n' for well, t, w in ROWS),
-    "xlsx": xlsx(wells=[NAMES, *ROWS]),
-    "npy": npy(np.array(ROWS, list(zip(NAMES, ("U20", "f8", "i4"), strict=True)))),
-    "hdf5": hdf5(dict(zip(NAMES, map(list, zip(*ROWS, strict=True)), strict=True))),
+    "xlsx": xlsx_bytes(wells=[NAMES, *ROWS]),
+    "npy": npy_bytes(np.array(ROWS, list(zip(NAMES, ("U20", "f8", "i4"), strict=True)))),
+    "hdf5": hdf5_bytes(dict(zip(NAMES, map(list, zip(*ROWS, strict=True)), strict=True))),
 }
 
 
@@ -35,7 +34,7 @@ def times_of(parts):
 
 @pytest.mark.parametrize("kind", TABLES)
 def test_text_labels_in_every_format(kind):
-    wells = read_by(opened(TABLES[kind]), "Well", weights="flux")
+    wells = read_by(in_memory_file(TABLES[kind]), "Well", weights="flux")
     assert list(times_of(wells).items()) == [
         ("MW-9", [8]),
         ("MW-10", [1.5, 4]),
@@ -57,23 +56,26 @@ def test_text_labels_in_every_format(kind):
 )
 def test_labels(cells, labels):
     text = "time,zone\n" + "".join(f"1.5,{cell}\n" for cell in cells)
-    assert list(read_by(opened(text), "zone")) == labels
+    assert list(read_by(in_memory_file(text), "zone")) == labels
 
 
 def test_a_column_of_numbers_with_no_header():
-    assert times_of(read_by(opened("1,20\n2,30\n1,40\n"), 1)) == {1: [20, 40], 2: [30]}
-    assert times_of(read_by(opened(npy(np.array([[1, 0.5], [2, 1.5]]))), 1)) == {1: [0.5], 2: [1.5]}
+    assert times_of(read_by(in_memory_file("1,20\n2,30\n1,40\n"), 1)) == {1: [20, 40], 2: [30]}
+    assert times_of(read_by(in_memory_file(npy_bytes(np.array([[1, 0.5], [2, 1.5]]))), 1)) == {
+        1: [0.5],
+        2: [1.5],
+    }
 
 
 @pytest.mark.parametrize(
     "data",
-    ["well,time\nA,1\n,2\nB,\n", npy(np.array([("A", 1), ("", 2), ("B", np.nan)], "U1,f8"))],
+    ["well,time\nA,1\n,2\nB,\n", npy_bytes(np.array([("A", 1), ("", 2), ("B", np.nan)], "U1,f8"))],
     ids=["text", "npy"],
 )
 def test_missing_labels_and_times(data):
     with pytest.raises(ValueError, match="nan_policy"):
-        read_by(opened(data), 1)
-    wells = read_by(opened(data), 1, nan_policy="omit")
+        read_by(in_memory_file(data), 1)
+    wells = read_by(in_memory_file(data), 1, nan_policy="omit")
     assert times_of(wells) == {"A": [1], "B": []}
     assert wells["A"].left_out == {"with a missing value": 2}
 
@@ -88,7 +90,7 @@ def test_missing_labels_and_times(data):
 )
 def test_doubtful_labels_warn(data, message):
     with pytest.warns(UserWarning, match=message):
-        read_by(opened(data), "well")
+        read_by(in_memory_file(data), "well")
 
 
 def test_labels_over_many_blocks():
@@ -109,10 +111,10 @@ particle = st.tuples(
 @given(st.lists(particle, min_size=1, max_size=20), st.sampled_from(["zone", "group"]))
 def test_a_part_is_what_read_selects(particles, by):
     warnings.filterwarnings("ignore", ".*still moving")
-    text = modpath_7(particles)
+    text = modpath_7_text(particles)
     released = sum(status != 8 for _, status, *_ in particles)
-    for label, part in read_by(opened(text), by).items():
-        alone = read(opened(text), **{by: label})
+    for label, part in read_by(in_memory_file(text), by).items():
+        alone = read(in_memory_file(text), **{by: label})
         assert part.times.tolist() == alone.times.tolist()
         assert part.censored.tolist() == alone.censored.tolist()
         assert part.share == alone.share == len(part.times) / released
@@ -123,7 +125,7 @@ def test_a_part_is_what_read_selects(particles, by):
 
 @pytest.mark.parametrize("by, receptor", [("zone", "zone"), ("end-cell", "cell")])
 def test_moving_particles_have_reached_no_well(by, receptor):
-    reading = read_parts(opened(modpath_7(PARTICLES)), by)
+    reading = read_parts(in_memory_file(modpath_7_text(MODPATH_PARTICLES)), by)
     (diagnostic,) = reading.diagnostics
     assert (
         diagnostic.code == "unknown-destination"
@@ -135,35 +137,40 @@ def test_moving_particles_have_reached_no_well(by, receptor):
 
 
 def test_a_source_keeps_its_moving_and_its_stranded_particles():
-    text = modpath_7([(1, 2, 0, 10, 1), (1, 1, 0, 50, 1), (2, 7, 0, 3, 1)], unreleased=4)
-    landfill, tank = read_by(opened(text), "group").values()
+    text = modpath_7_text([(1, 2, 0, 10, 1), (1, 1, 0, 50, 1), (2, 7, 0, 3, 1)], unreleased=4)
+    landfill, tank = read_by(in_memory_file(text), "group").values()
     assert (landfill.still_moving, landfill.share) == (1, 2 / 3)
     assert landfill.left_out == {"never released": 4, "in other groups": 1}
     assert (len(tank.times), tank.left_out["stranded in a dry or inactive cell"]) == (0, 1)
 
 
 def test_parts_of_a_selection():
-    text = modpath_7(PARTICLES[:3])
-    assert times_of(read_by(opened(text), "group", zone=1)) == {"LANDFILL": [10]}
-    assert times_of(read_by(opened(text), "zone", group="old tank")) == {2: [30]}
+    text = modpath_7_text(MODPATH_PARTICLES[:3])
+    assert times_of(read_by(in_memory_file(text), "group", zone=1)) == {"LANDFILL": [10]}
+    assert times_of(read_by(in_memory_file(text), "zone", group="old tank")) == {2: [30]}
 
 
 def test_cells_of_modpath_6_and_prt():
-    text = modpath_6([(1, 2, 0, 10, 1)]).replace(" 1 1 1 1 0 9", " 1 2 3 4 0 9")
-    assert list(read_by(opened(text), "start_cell")) == ["L2 R3 C4"]
+    text = modpath_6_text([(1, 2, 0, 10, 1)]).replace(" 1 1 1 1 0 9", " 1 2 3 4 0 9")
+    assert list(read_by(in_memory_file(text), "start_cell")) == ["L2 R3 C4"]
     with pytest.warns(UserWarning, match="tracked backward"):
-        assert list(read_by(opened(text), "End-Cell")) == ["L1 R1 C1"]
+        assert list(read_by(in_memory_file(text), "End-Cell")) == ["L1 R1 C1"]
     tracks = "imdl,iprp,irpt,icell,izone,istatus,ireason,trelease,t\n"
     tracks += "1,1,2,8,0,1,0,0,0\n1,1,1,7,0,1,0,0,0\n1,1,1,40,0,5,3,0,3\n1,1,2,40,0,5,3,0,6\n"
-    assert times_of(read_by(opened(tracks), "start-cell")) == {7: [3], 8: [6]}
-    assert times_of(read_by(opened(tracks), "end-cell")) == {40: [3, 6]}
+    assert times_of(read_by(in_memory_file(tracks), "start-cell")) == {7: [3], 8: [6]}
+    assert times_of(read_by(in_memory_file(tracks), "end-cell")) == {40: [3, 6]}
 
 
 @pytest.mark.parametrize(
     "data, by, options, message",
     [
-        (modpath_7(PARTICLES), "well", {}, "is one of 'zone', 'group', 'start-cell', 'end-cell'"),
-        (prt(EVENTS), "start-cell", {}, "TRACK_RELEASE"),
+        (
+            modpath_7_text(MODPATH_PARTICLES),
+            "well",
+            {},
+            "is one of 'zone', 'group', 'start-cell', 'end-cell'",
+        ),
+        (prt_text(PRT_EVENTS), "start-cell", {}, "TRACK_RELEASE"),
         (TABLES["comma"], "zone", {}, "no column 'zone'"),
         (TABLES["comma"], "time", {"column": "time"}, "different columns"),
         (TABLES["comma"], None, {}, "how to split"),
@@ -173,24 +180,29 @@ def test_cells_of_modpath_6_and_prt():
 )
 def test_faults(data, by, options, message):
     with pytest.raises(ValueError, match=message):
-        read_by(opened(data), by, **options)
+        read_by(in_memory_file(data), by, **options)
 
 
 def test_a_wrong_option_and_too_many_parts(monkeypatch):
     with pytest.raises(TypeError, match="'colum' is no option"):
-        read_by(opened(TABLES["comma"]), "well", colum=2)
+        read_by(in_memory_file(TABLES["comma"]), "well", colum=2)
     monkeypatch.setattr(parts, "MOST_PARTS", 2)
     with pytest.raises(ValueError, match="3 parts, and the limit is 2"):
-        read_by(opened(TABLES["comma"]), "well", column=2)
+        read_by(in_memory_file(TABLES["comma"]), "well", column=2)
 
 
 def test_choices():
-    assert choices(opened(TABLES["xlsx"])) == Choices([*NAMES], ["time", "flux"], [], [])
-    assert choices(opened("a,a,2,b\n1.5,2.5,3.5,x\n" + "1.5,2.5,3.5,x\n")).columns == [1, 2, 3, "b"]
-    assert choices(opened(modpath_7(PARTICLES))) == Choices(
+    assert choices(in_memory_file(TABLES["xlsx"])) == Choices([*NAMES], ["time", "flux"], [], [])
+    assert choices(in_memory_file("a,a,2,b\n1.5,2.5,3.5,x\n" + "1.5,2.5,3.5,x\n")).columns == [
+        1,
+        2,
+        3,
+        "b",
+    ]
+    assert choices(in_memory_file(modpath_7_text(MODPATH_PARTICLES))) == Choices(
         [], [], [1, 2], ["LANDFILL", "OLD TANK"]
     )
-    assert choices(opened(prt(EVENTS))) == Choices([], [], [1, 2], [1, 2])
+    assert choices(in_memory_file(prt_text(PRT_EVENTS))) == Choices([], [], [1, 2], [1, 2])
 
 
 def test_real_wells(real_data):

@@ -2,18 +2,13 @@
 
 import numpy as np
 import pytest
-from test_read_formats import opened
-from test_read_simulators import PARTICLES, modpath_7
-from test_read_tables import npy, xlsx
+from simulator_files import MODPATH_PARTICLES, modpath_7_text
+from table_files import censoring_intervals, in_memory_file, npy_bytes, xlsx_bytes
 
 from datakde import read
 
 pytestmark = pytest.mark.filterwarnings("error")
 INF = np.inf
-
-
-def ends(arrivals):
-    return list(zip(arrivals.times.tolist(), arrivals.upper.tolist(), strict=True))
 
 
 @pytest.mark.parametrize(
@@ -28,24 +23,24 @@ def ends(arrivals):
         "well;conc\nA;< 0,5\nB;2,5\nC;>100\n",
         "well conc\nA < 0.5\nB 2.5\nC > 100\n",
         "well\tconc\nA\t< 0.5\nB\t2.5\nC\t> 100\n",
-        xlsx(lab=[["well", "conc"], ["A", "<0.5"], ["B", 2.5], ["C", "> 100"]]),
+        xlsx_bytes(lab=[["well", "conc"], ["A", "<0.5"], ["B", 2.5], ["C", "> 100"]]),
     ],
     ids=range(10),
 )
 def test_ways_to_write_a_range(data):
-    arrivals = read(opened(data))
-    assert ends(arrivals) == [(-INF, 0.5), (2.5, 2.5), (100, INF)]
+    arrivals = read(in_memory_file(data))
+    assert censoring_intervals(arrivals) == [(-INF, 0.5), (2.5, 2.5), (100, INF)]
     assert arrivals.report.startswith("3 values (2 known only as a range), 0 left out")
 
 
 def test_exact_values_have_no_upper_ends():
-    assert read(opened("note,conc\n<late>,1.5\nok,2.5\n")).upper is None
+    assert read(in_memory_file("note,conc\n<late>,1.5\nok,2.5\n")).upper is None
 
 
 def test_ranges_keep_their_rows_over_many_blocks():
     cells = [str(i) for i in range(100_000)]
     cells[5], cells[70_000], cells[99_999] = "NA", "<3", ">4"
-    arrivals = read(opened("\n".join(cells)), nan_policy="omit")
+    arrivals = read(in_memory_file("\n".join(cells)), nan_policy="omit")
     assert np.flatnonzero(arrivals.times != arrivals.upper).tolist() == [69_999, 99_998]
 
 
@@ -55,12 +50,17 @@ def test_ranges_keep_their_rows_over_many_blocks():
         "-inf,1\n1,2.5\n3,3\n9,inf\n",
         "<1,1\n1,<2.5\n3,3\n>9,9\n",
         "1,<1\n>1,2.5\n3,3\n9,>9\n",
-        npy(np.array([[-INF, 1], [1, 2.5], [3, 3], [9, INF]])),
+        npy_bytes(np.array([[-INF, 1], [1, 2.5], [3, 3], [9, INF]])),
     ],
     ids=range(4),
 )
 def test_a_column_of_upper_ends(data):
-    assert ends(read(opened(data), upper=2)) == [(-INF, 1), (1, 2.5), (3, 3), (9, INF)]
+    assert censoring_intervals(read(in_memory_file(data), upper=2)) == [
+        (-INF, 1),
+        (1, 2.5),
+        (3, 3),
+        (9, INF),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -75,15 +75,15 @@ def test_a_column_of_upper_ends(data):
         ("a\n1\n2\n<<3\n", {}, "line 4, .* is not a number"),
         ("a sign b\nx < 1\ny = 2\nz = 3\n", {"column": 3}, "line 2: the number of cells"),
         ("a;b\nx;<1,234\ny;5\n", {}, "decimal point or a decimal comma"),
-        (modpath_7(PARTICLES), {"upper": 5}, "upper=.* does not apply"),
+        (modpath_7_text(MODPATH_PARTICLES), {"upper": 5}, "upper=.* does not apply"),
     ],
     ids=range(10),
 )
 def test_faults(text, options, message):
     with pytest.raises(ValueError, match=message):
-        read(opened(text), **options)
+        read(in_memory_file(text), **options)
 
 
 def test_a_sign_in_a_column_of_its_own_warns():
     with pytest.warns(UserWarning, match="'<' in a cell of its own"):
-        read(opened("remark,conc\n<,0.5\n,2.5\n"))
+        read(in_memory_file("remark,conc\n<,0.5\n,2.5\n"))

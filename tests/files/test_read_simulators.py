@@ -5,78 +5,24 @@ import io
 
 import numpy as np
 import pytest
+from simulator_files import (
+    DFN_PARTIME,
+    MODPATH_PARTICLES,
+    PRT_EVENTS,
+    modpath_6_text,
+    modpath_7_text,
+    prt_text,
+)
 
 from datakde import fit, read
-
-
-def modpath_7(particles, unreleased=0):
-    """Each particle is a group, a status, a release time, a final time and a final zone."""
-
-    def real(value):
-        return f"{value:>18}" if isinstance(value, str) else f"{value:18.10E}"
-
-    def position(zone):
-        return f"{1:10}{1:5}{real(-0.5) * 6}{zone:>5}{0:5}"
-
-    count = len(particles)
-    lines = [
-        f"MODPATH_ENDPOINT_FILE{7:10}{2:10}",
-        f"{1:5}{count + unreleased:10}{count:10}{count:10} {real(0) * 4}",
-        f"{0:8}" * 10,
-        *(f"{2:10}", "LANDFILL        ", "OLD TANK        ", "END HEADER"),
-    ]
-    for i, (group, status, start, end, zone) in enumerate(particles, 1):
-        times = real(start) + real(end)
-        lines.append(f"{i:10}{group:10}{i:10}{status:5}{times}{position(9)}{position(zone)}")
-    return "\n".join(lines) + "\n"
-
-
-def modpath_6(particles, labels=("", "PG1", "two words")):
-    count = len(particles)
-    lines = ["MODPATH_ENDPOINT_FILE 6 0   ", f" 2 {count} {count} {count} 0.41E+06", "0 " * 6]
-    lines += ["1", "PG1", "END HEADER"]
-    for i, (group, status, start, end, zone) in enumerate(particles):
-        places = "".join(f" 1 1 1 1 0 {each}" + " 0.5E+00" * 6 for each in (9, zone))
-        label = labels[i % len(labels)]
-        lines.append(f" {i + 1} {group} {status} {start:.15E} {end:.15E}{places} {label}")
-    return "\r\n".join(lines) + "\r\n"
-
-
-def prt(events):
-    lines = ["kper,kstp,imdl,iprp,irpt,ilay,icell,izone,istatus,ireason,trelease,t,x,y,z,name"]
-    for package, point, start, time, status, reason, zone in events:
-        lines.append(f"1,1,1,{package},{point},1,1,{zone},{status},{reason},{start},{time},.1,2,3,")
-    return "\n".join(lines) + "\n"
 
 
 def read_text(text, **options):
     return read(io.BytesIO(text.encode()), **options)
 
 
-PARTICLES = [(1, 2, 0, 10, 1), (1, 5, 5, 25, 2), (2, 6, 0, 30, 2), (2, 1, 10, 50, 2)]
-EVENTS = [
-    (1, 1, 0, 0, 1, 0, 0),
-    (1, 1, 4, 4, 1, 0, 0),  # the same point, released again
-    (1, 1, 0, 7, 5, 3, 2),
-    (1, 1, 0, 9, 5, 4, 2),  # a later event does not move its end
-    (1, 1, 4, 6, 1, 1, 0),
-    (1, 1, 4, 15, 9, 3, 1),
-    (1, 2, 0, 20, 10, 3, 2),
-    (2, 1, 1, 14, 1, 1, 0),  # never ends
-    (2, 1, 1, 1, 1, 0, 0),
-    (2, 2, 0, 3, 7, 3, 0),
-    (2, 3, 0, 0, 8, 3, 0),
-]
-PARTIME = (
-    "# of time steps, flux weights, total advective travel time, total advective + diffusion time,"
-    " total diffusion time, beta, total length[m] \n"
-    "51  2.5E-01  1.0E+00  1.1E+01  1.0E+01  5.4E-06  7.0E+00 \n"
-    "33  7.5E-01  2.0E+00  2.2E+01  2.0E+01  1.2E-06  8.0E+00 \n"
-)
-
-
 def test_every_status_of_modpath_7():
-    text = modpath_7([(1, code, 100, 100 + code, 1) for code in (1, 2, 3, 4, 5, 6, 7, 9)], 3)
+    text = modpath_7_text([(1, code, 100, 100 + code, 1) for code in (1, 2, 3, 4, 5, 6, 7, 9)], 3)
     arrivals = read_text(text)
     assert arrivals.times.tolist() == [1, 2, 3, 4, 5, 6]
     assert arrivals.censored.tolist() == [True] + [False] * 5
@@ -90,7 +36,7 @@ def test_every_status_of_modpath_7():
 
 @pytest.mark.parametrize("labels", [("",), ("PG1",), ("", "PG1", "two words")])
 def test_every_status_of_modpath_6(labels):
-    text = modpath_6([(1, code, 100, 100 + code, code) for code in (1, 2, 3, 5)], labels)
+    text = modpath_6_text([(1, code, 100, 100 + code, code) for code in (1, 2, 3, 5)], labels)
     arrivals = read_text(text)
     assert arrivals.times.tolist() == [1, 2, 3]
     assert arrivals.censored.tolist() == [True, False, False]
@@ -100,11 +46,11 @@ def test_every_status_of_modpath_6(labels):
 
 
 def test_travel_time_is_a_difference_in_double_precision():
-    assert read_text(modpath_7([(1, 2, 1e9, 1e9 + 0.5, 1)])).times.tolist() == [0.5]
+    assert read_text(modpath_7_text([(1, 2, 1e9, 1e9 + 0.5, 1)])).times.tolist() == [0.5]
 
 
 def test_group_and_zone():
-    text = modpath_7(PARTICLES)
+    text = modpath_7_text(MODPATH_PARTICLES)
     for group in (2, "2", "old tank"):
         assert read_text(text, group=group).times.tolist() == [30, 40]
     assert read_text(text, group=1, zone=2).left_out == {"in other groups": 2, "in other zones": 1}
@@ -115,7 +61,7 @@ def test_group_and_zone():
 
 
 def test_fields_that_run_together():
-    text = modpath_7([(1, 2, 0, "0.9900000000-100", 12345), (1, 2, 0, 2, 54321)])
+    text = modpath_7_text([(1, 2, 0, "0.9900000000-100", 12345), (1, 2, 0, 2, 54321)])
     text = text.replace(" -5.0000000000E-01", "*" * 18, 2)
     assert read_text(text, zone=12345).times.tolist() == [0.99e-100]
     assert read_text(text.replace("54321", "*****")).times.tolist() == [0.99e-100, 2]
@@ -124,18 +70,18 @@ def test_fields_that_run_together():
 @pytest.mark.parametrize(
     "text, options, message",
     [
-        (modpath_7(PARTICLES)[:-40], {}, "line 11: .* cut off"),
-        (modpath_6(PARTICLES)[:-40], {}, "line 10: .* cut off"),
-        (prt(EVENTS)[:-12], {}, "line 12: .* cut off"),
-        (PARTIME[:-20], {}, "line 3: .* cut off"),
-        (modpath_7(PARTICLES)[:-338], {}, "counts 4 released particles, but 3 rows"),
-        (modpath_7(PARTICLES)[:200], {}, "no line END HEADER"),
-        (modpath_7([(1, 2, 0, "*" * 18, 1)]), {}, "line 8, column 6: .*Fortran"),
-        (modpath_7([(1, 2, 5, 4, 1)]), {}, "line 8: the final time 4.0 is before"),
-        (modpath_7(PARTICLES), {"zone": 3}, "no particle in zone 3; it has 1, 2"),
-        (modpath_7(PARTICLES), {"group": "well"}, "1 'LANDFILL', 2 'OLD TANK'"),
-        (modpath_7(PARTICLES), {"column": 6}, "column=.* does not apply"),
-        (PARTIME, {"zone": 1}, "zone=.* does not apply"),
+        (modpath_7_text(MODPATH_PARTICLES)[:-40], {}, "line 11: .* cut off"),
+        (modpath_6_text(MODPATH_PARTICLES)[:-40], {}, "line 10: .* cut off"),
+        (prt_text(PRT_EVENTS)[:-12], {}, "line 12: .* cut off"),
+        (DFN_PARTIME[:-20], {}, "line 3: .* cut off"),
+        (modpath_7_text(MODPATH_PARTICLES)[:-338], {}, "counts 4 released particles, but 3 rows"),
+        (modpath_7_text(MODPATH_PARTICLES)[:200], {}, "no line END HEADER"),
+        (modpath_7_text([(1, 2, 0, "*" * 18, 1)]), {}, "line 8, column 6: .*Fortran"),
+        (modpath_7_text([(1, 2, 5, 4, 1)]), {}, "line 8: the final time 4.0 is before"),
+        (modpath_7_text(MODPATH_PARTICLES), {"zone": 3}, "no particle in zone 3; it has 1, 2"),
+        (modpath_7_text(MODPATH_PARTICLES), {"group": "well"}, "1 'LANDFILL', 2 'OLD TANK'"),
+        (modpath_7_text(MODPATH_PARTICLES), {"column": 6}, "column=.* does not apply"),
+        (DFN_PARTIME, {"zone": 1}, "zone=.* does not apply"),
         ("MODPATH_PATHLINE_FILE 7 2\n1 0.0\n", {}, "only the endpoint file"),
         ("@ [ MODPATH 5.0 (TREF= 0.0 ) ]\n1 2 3\n", {}, "version 6 or 7"),
     ],
@@ -147,21 +93,23 @@ def test_faults(text, options, message):
 
 @pytest.mark.filterwarnings("ignore:.*still moving when last seen")
 def test_prt():
-    arrivals = read_text(prt(EVENTS))
+    arrivals = read_text(prt_text(PRT_EVENTS))
     assert arrivals.times.tolist() == [7, 11, 20, 13]
     assert arrivals.censored.tolist() == [False, False, True, True]
     assert arrivals.left_out == {"stranded in a dry or inactive cell": 1, "never released": 1}
-    assert read_text(prt(EVENTS), group=2).times.tolist() == [13]
-    resaved = prt(EVENTS[::-1]).upper().replace(",", ";").replace(".", ",")
+    assert read_text(prt_text(PRT_EVENTS), group=2).times.tolist() == [13]
+    resaved = prt_text(PRT_EVENTS[::-1]).upper().replace(",", ";").replace(".", ",")
     assert read_text(resaved).times.tolist() == [7, 11, 20, 13]
 
 
 def test_partime_with_matrix_diffusion():
-    arrivals = read_text(PARTIME)
+    arrivals = read_text(DFN_PARTIME)
     assert (arrivals.times.tolist(), arrivals.weights.tolist()) == ([11, 22], [0.25, 0.75])
-    assert read_text(PARTIME, column=3).times.tolist() == [1, 2]
+    assert read_text(DFN_PARTIME, column=3).times.tolist() == [1, 2]
     with pytest.warns(UserWarning, match="all flux weights are 0"):
-        assert read_text(PARTIME.replace("2.5E-01", "0").replace("7.5E-01", "0")).weights is None
+        assert (
+            read_text(DFN_PARTIME.replace("2.5E-01", "0").replace("7.5E-01", "0")).weights is None
+        )
 
 
 def test_our_own_simulator():
@@ -171,7 +119,7 @@ def test_our_own_simulator():
 
 def test_kind_is_told_by_content(tmp_path):
     path = tmp_path / "results.xlsx"
-    path.write_bytes(gzip.compress(modpath_7(PARTICLES).encode("utf-16")))
+    path.write_bytes(gzip.compress(modpath_7_text(MODPATH_PARTICLES).encode("utf-16")))
     assert read(path).format == "MODPATH 7 endpoint file"
 
 
@@ -225,14 +173,14 @@ def test_prt_particles_that_stay_in_dry_cells_while_the_others_are_tracked_on():
     arrived = [(1, point, 0, 100 * point, 5, 3, 0) for point in (1, 2)]
     stuck = [(1, 3, 0, 1, 1, 2, 0), (1, 3, 0, 1, 5, 3, 0)]
     with pytest.warns(UserWarning, match="1 particle ended with the last time step"):
-        arrivals = read(io.StringIO(prt(arrived + stuck)))
+        arrivals = read(io.StringIO(prt_text(arrived + stuck)))
     assert (arrivals.times.tolist(), arrivals.share) == ([100, 200], 2 / 3)
     # If another saw that step end too, the run went on, and a well may have been switched on.
-    assert read(io.StringIO(prt([*arrived, *stuck, (1, 2, 0, 1, 1, 2, 0)]))).arrived == 3
+    assert read(io.StringIO(prt_text([*arrived, *stuck, (1, 2, 0, 1, 1, 2, 0)]))).arrived == 3
 
 
 def test_a_prt_name_may_hold_commas_but_not_a_second_row():
-    header, *rows = prt([(1, point, 0, 10.0 / 3, 5, 3, 0) for point in (1, 2, 3)]).splitlines()
+    header, *rows = prt_text([(1, point, 0, 10.0 / 3, 5, 3, 0) for point in (1, 2, 3)]).splitlines()
     names = ["FARM, NORTH", "MILL", "1,2, A"]
     text = "\n".join([header, *map(str.__add__, rows, names)])
     assert read(io.StringIO(text)).particles["name"].tolist() == names
@@ -243,7 +191,7 @@ def test_a_prt_name_may_hold_commas_but_not_a_second_row():
 
 
 def test_a_later_package_is_joined_only_to_its_own_points():
-    text = prt([(2, point, 0, 10, 5, 3, 0) for point in (1, 2)])
+    text = prt_text([(2, point, 0, 10, 5, 3, 0) for point in (1, 2)])
     own, everyone = {"particle": [1, 2], "q": [5, 6]}, {"particle": [1, 2, 3], "q": [4, 5, 6]}
     assert read(io.StringIO(text), join={"particle": own}, weights="q").weights.tolist() == [5, 6]
     with pytest.raises(ValueError, match="lacks an earlier release package"):
@@ -251,7 +199,7 @@ def test_a_later_package_is_joined_only_to_its_own_points():
 
 
 def test_a_faulty_key_costs_only_itself():
-    text = modpath_7([(1, 2, 0, 10, "*****"), (1, 2, 0, 20, 1)])
+    text = modpath_7_text([(1, 2, 0, 10, "*****"), (1, 2, 0, 20, 1)])
     assert {"zone", "end-cell"} & read(io.StringIO(text)).particles.keys() == {"end-cell"}
 
 

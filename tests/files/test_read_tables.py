@@ -7,73 +7,30 @@ import sys
 import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
+from table_files import (
+    CLEAN_TABLE,
+    TABLE_VARIANTS,
+    npy_bytes,
+    xlsx_bytes,
+)
 
 from datakde import read
 from datakde._files.tables import source
 
 TIMES = [1234.5, 2.25, 30.125, 4000.75, 0.5]
 FLUX = [0.5, 1.5, 2.0, 1.0, 1.0]
-CLEAN = "id,time,flux\n1,1234.5,0.5\n2,2.25,1.5\n3,30.125,2\n4,4000.75,1\n5,0.5,1\n"
-BODY = CLEAN.partition("\n")[2]
-EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
 def read_text(text, **options):
     return read(io.BytesIO(text.encode() if isinstance(text, str) else text), **options)
 
 
-FORMS = {
-    "clean": CLEAN,
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32")},
-    "code page": ("Essai à 20 °C\n\n" + CLEAN).encode("cp1252"),
-    "gzip": gzip.compress(CLEAN.encode("utf-16"), mtime=0),
-    "crlf": CLEAN.replace("\n", "\r\n"),
-    "cr": CLEAN.replace("\n", "\r"),
-    "doubled cr": CLEAN.replace("\n", "\r\r\n"),
-    "no last line end": CLEAN.rstrip(),
-    "ctrl-z": CLEAN + "\x1a",
-    "tabs": CLEAN.replace(",", "\t"),
-    "aligned with tabs": CLEAN.replace(",", "\t").replace("25\t", "25\t\t"),
-    "commas and tabs": CLEAN.replace(",", ",\t"),
-    "bars": CLEAN.replace(",", " | "),
-    "spaces": "  " + CLEAN.replace(",", "   ").replace("\n", " \n  "),
-    "stray spaces": CLEAN.replace(",", " , "),
-    "semicolons": CLEAN.replace(",", ";"),
-    "decimal commas": EUROPEAN,
-    "decimal commas, tabs": EUROPEAN.replace(";", "\t"),
-    "decimal commas, spaces": EUROPEAN.replace(";", " "),
-    "decimal commas, quoted": '"' + EUROPEAN.replace(";", '","').replace("\n", '"\n"')[:-1],
-    "thousands commas": CLEAN.replace("1234.5", '"1,234.5"'),
-    "thousands points": EUROPEAN.replace("1234", "1.234"),
-    "thousands spaces": EUROPEAN.replace("1234", "1\xa0234"),
-    "fortran": CLEAN.replace("1234.5", "1.2345D+03").replace("30.125", "0.30125+002"),
-    "capitals": CLEAN.upper(),
-    "title": "Run 12 of 30\n\n" + CLEAN,
-    "padded title": "Tracer test,,\n,,\n" + CLEAN,
-    "settings above": "particles,5\nseed,3\n" + CLEAN,
-    "group names above": "Well,Result,\n" + CLEAN,
-    "units": "id,time,flux\n,(d),m3/d\n" + BODY,
-    "rule": "id time flux\n-- ---- ----\n" + BODY.replace(",", " "),
-    "comments": "# made today\n" + CLEAN.replace("\n3,", "  # checked\n% more\n3,") + "# end",
-    "header as a comment": "# run 3\n# id, time, flux\n" + BODY,
-    "blank rows": "\n\n" + CLEAN.replace("\n3,", "\n\n  \n,,\n3,") + ",,\n\n",
-    "separator hint": "sep=;\n" + EUROPEAN,
-    "trailing separator": CLEAN.replace("\n", ",\n"),
-    "trailing separator below the header": "id,time,flux\n" + BODY.replace("\n", ",\n"),
-    "joined files": CLEAN.replace("\n3,", "\n\ufeffid,time,flux\n3,"),
-    "cell of two lines": CLEAN.replace("\n3,", '\n"3,\n3.5",'),
-    "code fence": "```csv\n" + CLEAN + "```\n",
-    "from R": '"time" "flux"\n"1" 1234.5 .5\n"2" 2.25 1.5\n"3" 30.125 2\n"4" 4000.75 1\n"5" .5 1\n',
-}
-
-
-@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("form", TABLE_VARIANTS)
 @pytest.mark.parametrize("column, weights", [("time", "flux"), (2, 3)])
 def test_every_form_gives_the_clean_result(form, column, weights):
-    arrivals = read_text(FORMS[form], column=column, weights=weights)
+    arrivals = read_text(TABLE_VARIANTS[form], column=column, weights=weights)
     assert arrivals.times.tolist() == TIMES
     assert arrivals.weights.tolist() == FLUX
     assert arrivals.name.lower() == "time"
@@ -116,7 +73,12 @@ def test_a_lone_column_of_numbers_needs_no_option(text, name, times):
 @pytest.mark.parametrize(
     "text, hint, options, times",
     [
-        (CLEAN, "1 'id', 2 'time', 3 'flux'; choose one with column=", {"column": "2"}, TIMES),
+        (
+            CLEAN_TABLE,
+            "1 'id', 2 'time', 3 'flux'; choose one with column=",
+            {"column": "2"},
+            TIMES,
+        ),
         ("t\n1,234\n987\n", "--decimal", {"decimal": ","}, [1.234, 987]),
         ("t\n1,234\n987\n", "--decimal", {"decimal": "."}, [1234, 987]),
         ("well;t\nA;1.234\nB;987\n", "--decimal", {"decimal": ","}, [1234, 987]),
@@ -145,16 +107,28 @@ def test_another_code_page():
 @pytest.mark.parametrize(
     "text, options, message",
     [
-        (CLEAN.replace("30.125", "late"), {"column": 2}, "line 4, column 2: 'late' is not a n"),
-        (CLEAN.replace("1234.5", "late"), {"column": 2}, "line 2, column 2: 'late'"),
-        (CLEAN.replace("30.125", "inf"), {"column": 2}, "line 4, column 2: 'inf' is infinite"),
-        (CLEAN.replace("30.125", "1e999"), {"column": 2}, "line 4, column 2: '1e999' is inf"),
-        (CLEAN.replace("30.125", ""), {"column": 2}, "line 4, column 2: the cell is empty"),
-        (CLEAN.replace("30.125", "30,125"), {"column": 2}, "line 4: .* is 4, not 3"),
-        (CLEAN.replace("\n3,", '\n"3,'), {"column": 2}, "line 4: a quotation mark"),
-        (CLEAN.replace(",2\n", ",-2\n"), {"column": 2, "weights": 3}, "line 4.*negative weight"),
-        (CLEAN[:-5], {"column": 2}, "line 6: .*'5,0'.* cut off"),
-        (CLEAN + "Total,5268.125,6\n", {"column": 2}, "line 7: .* sums up the table"),
+        (
+            CLEAN_TABLE.replace("30.125", "late"),
+            {"column": 2},
+            "line 4, column 2: 'late' is not a n",
+        ),
+        (CLEAN_TABLE.replace("1234.5", "late"), {"column": 2}, "line 2, column 2: 'late'"),
+        (
+            CLEAN_TABLE.replace("30.125", "inf"),
+            {"column": 2},
+            "line 4, column 2: 'inf' is infinite",
+        ),
+        (CLEAN_TABLE.replace("30.125", "1e999"), {"column": 2}, "line 4, column 2: '1e999' is inf"),
+        (CLEAN_TABLE.replace("30.125", ""), {"column": 2}, "line 4, column 2: the cell is empty"),
+        (CLEAN_TABLE.replace("30.125", "30,125"), {"column": 2}, "line 4: .* is 4, not 3"),
+        (CLEAN_TABLE.replace("\n3,", '\n"3,'), {"column": 2}, "line 4: a quotation mark"),
+        (
+            CLEAN_TABLE.replace(",2\n", ",-2\n"),
+            {"column": 2, "weights": 3},
+            "line 4.*negative weight",
+        ),
+        (CLEAN_TABLE[:-5], {"column": 2}, "line 6: .*'5,0'.* cut off"),
+        (CLEAN_TABLE + "Total,5268.125,6\n", {"column": 2}, "line 7: .* sums up the table"),
         ("id,t\n1,2,5\n2,3,5\n", {"column": 2}, "line 2: .* is 3, not 2"),
         ("1.0e+02\n" * 4 + "3.1", {}, "line 5: '3.1' seems to be cut off"),
         ("t\nlate\n1.5\n", {"column": "t"}, "line 2, column 1: 'late'"),
@@ -175,19 +149,19 @@ def test_another_code_page():
         (b"", {}, "is empty"),
         (bytes(range(256)), {}, "binary"),
         (pickle.dumps([1.5, 2.5]), {}, "binary"),
-        (CLEAN, {"column": "days"}, "no column 'days'.* 2 'time'"),
-        (CLEAN, {"column": 0}, "counted from 1"),
-        (CLEAN, {"column": 4}, "no column '4'"),
+        (CLEAN_TABLE, {"column": "days"}, "no column 'days'.* 2 'time'"),
+        (CLEAN_TABLE, {"column": 0}, "counted from 1"),
+        (CLEAN_TABLE, {"column": 4}, "no column '4'"),
         ("t,t\n1,2\n", {"column": "t"}, "1 't', 2 't'; choose by number"),
-        (CLEAN, {"column": 2, "weights": "time"}, "different columns"),
-        (CLEAN, {"column": 2, "weights": np.ones(5)}, "name or number"),
-        (CLEAN, {"column": 2, "censored": 3}, "line 2, column 3: '0.5' is neither"),
-        (CLEAN, {"column": 2, "zone": 1}, "zone=.* does not apply"),
-        (CLEAN, {"column": 2, "sheet": 1}, "sheet=.* does not apply"),
-        (CLEAN, {"nan_policy": "drop"}, "'raise' or 'omit'"),
-        (CLEAN, {"decimal": ";"}, "decimal must be"),
-        (CLEAN, {"delimiter": "ab"}, "delimiter must be"),
-        (CLEAN, {"encoding": "latin-99"}, "unknown encoding"),
+        (CLEAN_TABLE, {"column": 2, "weights": "time"}, "different columns"),
+        (CLEAN_TABLE, {"column": 2, "weights": np.ones(5)}, "name or number"),
+        (CLEAN_TABLE, {"column": 2, "censored": 3}, "line 2, column 3: '0.5' is neither"),
+        (CLEAN_TABLE, {"column": 2, "zone": 1}, "zone=.* does not apply"),
+        (CLEAN_TABLE, {"column": 2, "sheet": 1}, "sheet=.* does not apply"),
+        (CLEAN_TABLE, {"nan_policy": "drop"}, "'raise' or 'omit'"),
+        (CLEAN_TABLE, {"decimal": ";"}, "decimal must be"),
+        (CLEAN_TABLE, {"delimiter": "ab"}, "delimiter must be"),
+        (CLEAN_TABLE, {"encoding": "latin-99"}, "unknown encoding"),
     ],
 )
 def test_a_fault_is_named_in_one_line(text, options, message):
@@ -211,7 +185,7 @@ def test_cells_of_several_lines_survive_the_ends_of_blocks():
 
 @pytest.mark.parametrize("missing", ["", "NaN", "n/a", "#N/A", '""'])
 def test_missing_values_are_omitted_and_counted(missing):
-    text = CLEAN.replace("1234.5", missing).replace(",2\n", f",{missing}\n")
+    text = CLEAN_TABLE.replace("1234.5", missing).replace(",2\n", f",{missing}\n")
     arrivals = read_text(text, column=2, weights=3, nan_policy="omit")
     assert arrivals.times.tolist() == [2.25, 4000.75, 0.5]
     assert arrivals.weights.tolist() == [1.5, 1, 1]
@@ -266,17 +240,11 @@ def test_limits(monkeypatch):
         read_text(archive.getvalue())
 
 
-def npy(array):
-    file = io.BytesIO()
-    np.save(file, array)
-    return file.getvalue()
-
-
 def test_npy():
     for array in (TIMES, [TIMES], np.array(TIMES, ">f4")[:, None]):
-        times = read_text(npy(array)).times
+        times = read_text(npy_bytes(array)).times
         assert times.dtype == np.float64 and times.tolist() == TIMES
-    matrix = gzip.compress(npy(np.column_stack([FLUX, [np.nan, *TIMES[1:]]])))
+    matrix = gzip.compress(npy_bytes(np.column_stack([FLUX, [np.nan, *TIMES[1:]]])))
     arrivals = read_text(matrix, weights=1, nan_policy="omit")
     assert (arrivals.times.tolist(), arrivals.weights.tolist()) == (TIMES[1:], FLUX[1:])
     with pytest.raises(ValueError, match="row 1, column 2: 'nan'"):
@@ -286,11 +254,11 @@ def test_npy():
 @pytest.mark.parametrize(
     "saved, message",
     [
-        (npy(np.ones((3, 2))), "several columns"),
-        (npy(np.ones((2, 2, 2))), "shape"),
-        (npy([]), "empty"),
-        (npy([1j, 2]), "no column of numbers"),
-        (npy(TIMES)[:-3], "cannot be read"),
+        (npy_bytes(np.ones((3, 2))), "several columns"),
+        (npy_bytes(np.ones((2, 2, 2))), "shape"),
+        (npy_bytes([]), "empty"),
+        (npy_bytes([1j, 2]), "no column of numbers"),
+        (npy_bytes(TIMES)[:-3], "cannot be read"),
     ],
 )
 def test_bad_npy(saved, message):
@@ -304,33 +272,27 @@ def test_objects_are_never_unpickled(tmp_path):
             return (tmp_path / "unpickled").touch, ()
 
     with pytest.raises(ValueError, match="Object arrays"):
-        read_text(npy(np.array([MakesFile()])))
+        read_text(npy_bytes(np.array([MakesFile()])))
     assert not (tmp_path / "unpickled").exists()
-
-
-def xlsx(**sheets):
-    workbook, file = openpyxl.Workbook(), io.BytesIO()  # its first sheet stays empty
-    for title, rows in sheets.items():
-        sheet = workbook.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    workbook.save(file)
-    return file.getvalue()
 
 
 def test_xlsx():
     rows = [["Tracer test"], [], ["Time", "note"], [1.234, 'a "deep"\twell'], [20], ["2.5"]]
-    assert read_text(xlsx(notes=[["See the wells"]], wells=rows)).times.tolist() == [1.234, 20, 2.5]
+    assert read_text(xlsx_bytes(notes=[["See the wells"]], wells=rows)).times.tolist() == [
+        1.234,
+        20,
+        2.5,
+    ]
     with pytest.raises(ValueError, match="sheet 'wells', line 7, column 1: 'late'"):
-        read_text(xlsx(wells=[*rows, ["late"]]))
-    both = xlsx(wells=rows, springs=[[3], [4]])
+        read_text(xlsx_bytes(wells=[*rows, ["late"]]))
+    both = xlsx_bytes(wells=rows, springs=[[3], [4]])
     with pytest.raises(ValueError, match="2 'wells', 3 'springs'; choose one with sheet="):
         read_text(both)
     assert read_text(both, sheet="Springs").times.tolist() == [3, 4]
 
 
 def test_xlsx_without_the_extra(monkeypatch):
-    saved = xlsx(wells=[[1.5]])
+    saved = xlsx_bytes(wells=[[1.5]])
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ValueError, match=r"\[excel\]"):
         read_text(saved)

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 import datakde
 from datakde._cli.options import make_parser
 from datakde._curves.estimate import Options
-from datakde._kernels.gaussian import adaptation
+from datakde._kernels.gaussian import choose_adaptation
 from datakde._sample.summary import Summary
 from datakde._theory.distributions import DISTRIBUTIONS
 from datakde._theory.varying import varying_epsilon
@@ -24,10 +24,10 @@ def fit(x, method="adaptive", **options):
 
 @pytest.mark.parametrize("name", ["exponential", "lognormal", "inverse Gaussian"])
 def test_it_beats_the_square_root_on_a_steep_front(name):
-    law = DISTRIBUTIONS[name]
-    samples = [law.sample(1000, seed) for seed in range(4)]
-    auto = sum(law.errors(fit(x).pdf).ise for x in samples)
-    half = sum(law.errors(datakde.fit(x, method="adaptive").pdf).ise for x in samples)
+    distribution = DISTRIBUTIONS[name]
+    samples = [distribution.sample(1000, seed) for seed in range(4)]
+    auto = sum(distribution.errors(fit(x).pdf).ise for x in samples)
+    half = sum(distribution.errors(datakde.fit(x, method="adaptive").pdf).ise for x in samples)
     assert auto < 0.85 * half
 
 
@@ -45,7 +45,7 @@ def test_every_adaptive_method_takes_it_and_its_bandwidth_repeats_the_fit(method
 def test_a_bound_is_not_taken_for_a_jump():
     x, auto = np.random.default_rng(0).exponential(size=1000), Options(xi="auto")
     nodes = (Summary.of(x, (low, np.inf)).for_kernels() for low in (-np.inf, 0))
-    free, bounded = (adaptation(each, auto) for each in nodes)
+    free, bounded = (choose_adaptation(summary, auto) for summary in nodes)
     assert bounded.factor[0] > 2 * free.factor[0]
 
 
@@ -60,7 +60,7 @@ def test_it_has_no_units_and_no_direction(decades, sign):
     "x", [[1, 2], [1, 2, 1e140], np.round(X), np.append(X, 1e9 + X)], ids=lambda x: str(len(x))
 )
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-def test_awkward_samples_give_a_whole_law(x):
+def test_awkward_samples_give_a_whole_distribution(x):
     d = fit(x, atoms=[])
     assert np.isfinite(d.logpdf(x)).all() and d.cdf(np.inf) == pytest.approx(1)
 

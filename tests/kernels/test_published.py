@@ -44,16 +44,16 @@ def test_at_its_last_bandwidth_it_draws_the_curve_of_the_plain_steps(name, plain
     [
         pytest.param("exponential", 2, 0.12, id="the bandwidths adapt until the drift shows"),
         pytest.param("Cauchy", 17, 0.03, id="no isolated kernel is widened"),
-        pytest.param("Cauchy", 71, 0.06, id="h0 shrinks far, and the last sweep is no finer"),
+        pytest.param("Cauchy", 71, 0.06, id="h0 shrinks far, and the last iteration is no finer"),
         pytest.param("Cauchy", 95, 0.12, id="an early flat iterate is not the steadiest"),
     ],
 )
 def test_a_hard_sample_is_fitted_well(name, seed, most):
-    law = DISTRIBUTIONS[name]
-    assert law.errors(as_published(law.sample(1000, seed)).pdf).ise < most
+    distribution = DISTRIBUTIONS[name]
+    assert distribution.errors(as_published(distribution.sample(1000, seed)).pdf).ise < most
 
 
-def test_the_bandwidths_are_left_alone_at_last_so_that_it_settles():
+def test_the_bandwidths_are_left_alone_at_last_so_that_it_converges():
     assert as_published(DISTRIBUTIONS["Cauchy"].sample(1000, 41)).converged
 
 
@@ -84,7 +84,7 @@ def test_it_has_no_units_and_no_direction(decades, sign):
     ],
     ids=["two values", "a wild value", "rounded", "no mean"],
 )
-def test_awkward_samples_give_a_whole_law(x, support):
+def test_awkward_samples_give_a_whole_distribution(x, support):
     d = as_published(x, support=support, atoms=[])
     assert np.isfinite(d.logpdf(x)).all()
     assert d.cdf(np.inf) == pytest.approx(1)

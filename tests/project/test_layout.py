@@ -131,3 +131,16 @@ def test_a_page_of_the_main_path_opens_with_words(page):
 
 def test_no_file_is_a_symbolic_link_which_windows_would_not_follow():
     assert not [path for path in (ROOT / "nbs").rglob("*") if path.is_symlink()]
+
+
+def test_no_test_module_imports_another():
+    """What several test modules share belongs in tests/helpers."""
+    paths = sorted((ROOT / "tests").rglob("*.py"))
+    test_modules = {path.stem for path in paths if path.stem.startswith("test_")}
+    offenders = {
+        path.relative_to(ROOT).as_posix()
+        for path in paths
+        for name in imported(name_of(path), path.read_text(encoding="utf-8"))
+        if test_modules.intersection(name.split("."))
+    }
+    assert not offenders

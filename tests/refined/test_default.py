@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import datakde
-from datakde._curves.curve import Curve, _graded
+from datakde._curves.curve import Curve
+from datakde._curves.grid import _graded
 from datakde._files.arrivals import example_arrivals
 from datakde._refined import plain
 from datakde._refined.blend import trimmed_mixture

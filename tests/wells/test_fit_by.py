@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from test_join import file, run_text
-from test_read_simulators import modpath_7
+from simulator_files import modpath_7_text, modpath_7_with_cells
+from table_files import in_memory_file
 
 import datakde
 from datakde._files.curves import Grid
@@ -30,12 +30,14 @@ YEARS = np.arange(1950, 2080, 10)
 
 
 def forward(ages=AGES, starts=STARTS):
-    return run_text([(1, 5, age, start, 31) for age, start in zip(ages, starts, strict=True)])
+    return modpath_7_with_cells(
+        [(1, 5, age, start, 31) for age, start in zip(ages, starts, strict=True)]
+    )
 
 
 def fitted(source=None, **options):
     options = {"join": {"start-cell": CELLS}, "weights": "recharge"} | options
-    return datakde.fit_by(source or file(forward()), "end-cell", **options)
+    return datakde.fit_by(source or in_memory_file(forward()), "end-cell", **options)
 
 
 def told_by(action):
@@ -67,7 +69,7 @@ def test_each_particle_carries_the_input_of_its_source(wells, half_life, hold):
 
 @pytest.mark.filterwarnings("ignore:.*point mass")
 def test_sources_with_one_history_add_up_to_the_fit_and_keep_their_shares():
-    wells = fitted(file(forward(np.where(np.arange(600) % 4, AGES, 0))))
+    wells = fitted(in_memory_file(forward(np.where(np.arange(600) % 4, AGES, 0))))
     assert wells[31].atoms
     same = {"year": [1950, 2000]} | dict.fromkeys(CELLS["use"], [3, 8])
     expected = wells[31].convolve(YEARS, [1950, 2000], [3, 8], 30)
@@ -119,9 +121,9 @@ def test_the_files_of_a_parallel_run_share_the_total_of_a_cell(wells, tmp_path):
 
 def test_one_run_given_twice_is_noticed():
     runs = [forward(), forward(AGES.astype(np.float32)), forward(AGES * 1.001)]
-    (told,) = told_by(lambda: datakde.fit_by([*map(file, runs[:2])], "group"))
+    (told,) = told_by(lambda: datakde.fit_by([*map(in_memory_file, runs[:2])], "group"))
     assert "count twice" in told
-    assert not told_by(lambda: datakde.fit_by([*map(file, runs[::2])], "group"))
+    assert not told_by(lambda: datakde.fit_by([*map(in_memory_file, runs[::2])], "group"))
 
 
 @pytest.mark.parametrize(
@@ -160,13 +162,15 @@ def test_each_assumption_is_told_once_from_the_users_line(wells):
     assert [each.filename for each in told] == [__file__]
 
     days = forward(AGES * 365.25)
-    (told,) = told_by(lambda: fitted(file(days)).forecast(2000, NITRATE))
+    (told,) = told_by(lambda: fitted(in_memory_file(days)).forecast(2000, NITRATE))
     assert "dwarfs the history" in told and "--divide 365.25" in told
-    assert not told_by(lambda: fitted(file(days), divide=365.25).forecast(2000, NITRATE))
+    assert not told_by(lambda: fitted(in_memory_file(days), divide=365.25).forecast(2000, NITRATE))
     assert not told_by(lambda: wells.forecast(5, {"t": [0, 0.1, 0.2], "pulse": [0, 1, 0]}))
 
-    staggered = modpath_7([(1, 2, i % 2, age + 1, 1) for i, age in enumerate(AGES)])
-    told = told_by(lambda: datakde.fit_by(file(staggered), "group").forecast(2000, NITRATE))
+    staggered = modpath_7_text([(1, 2, i % 2, age + 1, 1) for i, age in enumerate(AGES)])
+    told = told_by(
+        lambda: datakde.fit_by(in_memory_file(staggered), "group").forecast(2000, NITRATE)
+    )
     assert sum("assumes steady flow" in each for each in told) == 1
 
 
@@ -174,7 +178,7 @@ def stopped(groups=2):
     """A backward run that stopped at 40, whose later wells have older water."""
     ages = [(group, age * group) for group in range(1, groups + 1) for age in AGES[::3]]
     particles = [(group, 1 + (age < 40), min(age, 40), 30, 1) for group, age in ages]
-    return file(run_text(particles, backward=True))
+    return in_memory_file(modpath_7_with_cells(particles, backward=True))
 
 
 def test_a_stopped_run_marks_its_guesses_and_quotes_the_worst_well():
