@@ -75,7 +75,7 @@ class FittedData:
         """The entries of `Density.summary` that describe the data."""
         return {}
 
-    def opening_lines(self, summary: Mapping[str, Any], support: Support) -> list[str]:
+    def opening_lines(self, summary: Mapping[str, Any], bounds: Support) -> list[str]:
         """The first lines of a printed `Density`, which say what was fitted."""
         return [f"Density: the kernel of a fit by method {summary['method']!r}"]
 
@@ -94,7 +94,7 @@ class FittedData:
         """The exponent of the upper tail with its interval, or None if the data are too few."""
         return self.as_sample("tail exponent").tail_exponent(density, level)
 
-    def empirical_distribution(self, density: Drawable) -> Seen:
+    def empirical_distribution(self, density: HasDistribution) -> Seen:
         """The distribution of the data themselves, to compare with the fitted `density`."""
         return self.as_sample("plot").empirical_distribution(density)
 
@@ -174,12 +174,12 @@ class SampleData(FittedData):
             entries["streamtubes"] = self.streamtubes.worth
         return entries
 
-    def opening_lines(self, summary: Mapping[str, Any], support: Support) -> list[str]:
+    def opening_lines(self, summary: Mapping[str, Any], bounds: Support) -> list[str]:
         """The method, the size of the sample, the bandwidth and the support."""
         return [
             f"Density by method {summary['method']!r}, from {summary['count']:,} values "
             f"({size_text(summary)})",
-            f"bandwidth {summary['bandwidth']:.4g}; {support_text(support)}",
+            f"bandwidth {summary['bandwidth']:.4g}; {support_text(bounds)}",
         ]
 
     def closing_lines(self, summary: Mapping[str, Any], digits: int) -> list[str]:
@@ -199,7 +199,7 @@ class SampleData(FittedData):
         """The exponent of a power law fitted to the largest values."""
         return sample_tail_exponent(self.sample, level)
 
-    def empirical_distribution(self, density: Drawable) -> Seen:
+    def empirical_distribution(self, density: HasDistribution) -> Seen:
         """The empirical distribution of the sample, allowing for weights and censoring."""
         return Seen.of(self.sample)
 

@@ -19,6 +19,10 @@ pytestmark = pytest.mark.filterwarnings("error")
 SHARES = special.expit(np.random.default_rng(0).normal(0, 10, 10_000))
 
 
+def cdf_error(density):
+    return worst_cdf_error(density, density._observations)
+
+
 @pytest.mark.parametrize(("shift", "unit"), [(0, 1), (0, 100), (-5, 10), (0, 1e-9)])
 @pytest.mark.parametrize("weights", [None, np.random.default_rng(1).uniform(1, 3, 10_000)])
 def test_a_misfit_names_the_bounds_that_cure_it(shift, unit, weights):
@@ -42,14 +46,14 @@ def test_a_kernels_gross_miss_points_to_the_default():
 def test_smoothing_that_was_asked_for_is_no_misfit():
     x = stats.gamma(3).rvs(5000, random_state=0)
     for options in ({"smooth": 10}, {"bandwidth": 3}):
-        assert worst_miss(datakde.fit(x, method="fixed", **options))[0] > 0.1
+        assert cdf_error(datakde.fit(x, method="fixed", **options))[0] > 0.1
 
 
 def test_without_ties_the_miss_is_kolmogorovs_distance_less_one_step():
     x = stats.gamma(3).rvs(500, random_state=0)
     d = datakde.fit(x)
     found = stats.ks_1samp(x, d.cdf)
-    assert worst_cdf_error(d, d._observations) == pytest.approx((found.statistic - 1 / 500, found.statistic_location))
+    assert cdf_error(d) == pytest.approx((found.statistic - 1 / 500, found.statistic_location))
 
 
 @given(st.integers(10, 5000), st.integers(0, 99), st.floats(0.2, 2), st.sets(st.integers(0, 3)))

@@ -1,6 +1,9 @@
 """Saved files and pickles: of today, of every earlier format, and damaged."""
 
 import copy
+import dataclasses
+import functools
+import inspect
 import json
 import os
 import pickle
@@ -10,17 +13,21 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import datakde
+from datakde._curves.curve import Curve
+from datakde._density.data import FittedData
 from datakde._density.storage import STORED_FORMAT, to_stored
 from datakde._methods import METHODS
 
 STORED = Path(__file__).parent / "stored"
-answers = runpy.run_path(str(STORED / "make.py"))["answers"]
+MAKE = runpy.run_path(str(STORED / "make.py"))
+answers = MAKE["answers"]
 X = np.random.default_rng(0).lognormal(size=200)
 T = np.linspace(0, 6, 7)
 
@@ -36,6 +43,7 @@ def not_json(constant):
     raise AssertionError(f"{constant} is not JSON")
 
 
+@pytest.mark.filterwarnings("ignore:the tail may be no power law")
 @pytest.mark.parametrize("path", sorted(STORED.glob("format-*")), ids=lambda path: path.name)
 def test_a_stored_fit_gives_the_answers_that_it_gave_then(path, tmp_path):
     old = datakde.load(path) if path.suffix == ".json" else pickle.loads(path.read_bytes())
@@ -44,10 +52,108 @@ def test_a_stored_fit_gives_the_answers_that_it_gave_then(path, tmp_path):
     for now in (answers(old), answers(datakde.load(tmp_path / "again.json"))):
         for name, value in then.items():
             exact = name == "atoms" or isinstance(value, str | bool | None)
-            assert now[name] == (value if exact else pytest.approx(value, rel=1e-7, abs=0)), name
+            expected = value if exact else pytest.approx(value, rel=1e-7, abs=0, nan_ok=True)
+            assert now[name] == expected, name
     if "count" in then and old.method != "curve":
         low, high = old.band(1.0, random_state=0, of="cdf")
         assert old.cdf(1.0) - 0.2 < low < old.cdf(1.0) < high < old.cdf(1.0) + 0.2
+
+
+def leaves(stored, prefix=""):
+    """Each value of nested dictionaries, under a key such as "readings.injection.times"."""
+    flat = {}
+    for key, value in stored.items():
+        flat |= (
+            leaves(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+        )
+    return flat
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("format-2-*.json")), ids=lambda path: path.stem)
+def test_every_value_of_a_released_file_survives_opening_and_saving(path, tmp_path):
+    then = leaves(json.loads(path.read_text()))
+    del then["checksum"]
+    assert not any(then.pop("observations.ranges", []))  # a retired table, always empty
+    for opened in (datakde.load(path), pickle.loads(path.with_suffix(".pickle").read_bytes())):
+        opened.save(tmp_path / "again.json")
+        now = leaves(json.loads((tmp_path / "again.json").read_text()))
+        assert {key: now[key] for key in then} == then
+
+
+@pytest.mark.filterwarnings("ignore::datakde.DatakdeWarning")
+def test_the_stored_keys_are_those_of_the_release():
+    counts = ["x", "weight", "row_weight", "rows", "distinct"]
+    curve = ["knots", "log_density", "support"]
+    tables = ["observations." + name for name in ("arrived", "censored", "atoms", "recorded")]
+    readings = [
+        "times",
+        "heights",
+        "noise",
+        "count",
+        "area",
+        "before",
+        "after",
+        "background",
+        "fitted",
+        "recovery",
+    ]
+    expected = {
+        *("format", "atoms", "recipe.method", "recipe.bandwidth"),
+        *(f"recipe.options.{key}" for key in ("xi", "center", "shrink", "max_iter", "smooth")),
+        *(f"estimate.{key}" for key in ("bandwidth", "history", "converged")),
+        *(f"estimate.{name}.{key}" for name in ("curve", "kernel") for key in curve),
+        *(f"observations.{key}" for key in ("support", "resolution", "range_count")),
+        *(f"{name}.{key}" for name in [*tables, "tubes.points", "tubes.noise"] for key in counts),
+        "tubes.worth",
+        *(f"readings.{key}" for key in [*readings, "injection.times", "injection.values"]),
+    }
+    stored = [leaves(to_stored(density)) for _, density in MAKE["fits"]()]
+    filled = {key for each in stored for key, value in each.items() if value is not None}
+    assert filled == expected
+
+
+def private_fields(value):
+    """Every field of a fit, however deep, found without the help of the storage code."""
+    if dataclasses.is_dataclass(value):
+        names = [field.name for field in dataclasses.fields(value)]
+    elif isinstance(value, Curve):
+        names = inspect.signature(Curve).parameters
+    else:
+        return type(value) if type(value) is FittedData else value
+    return {name: private_fields(getattr(value, name)) for name in names}
+
+
+@pytest.mark.filterwarnings("ignore::datakde.DatakdeWarning")
+def test_no_private_field_is_left_out_of_the_stored_form(tmp_path):
+    for name, density in MAKE["fits"]():
+        density.save(tmp_path / "fit.json")
+        for again in (datakde.load(tmp_path / "fit.json"), pickle.loads(pickle.dumps(density))):
+            np.testing.assert_equal(private_fields(again), private_fields(density), err_msg=name)
+
+
+@pytest.mark.parametrize("where", [(), ("readings",), ("readings", "injection"), ("recipe",)])
+def test_an_unknown_key_is_refused_and_not_dropped(where):
+    stored = to_stored(datakde.load(STORED / "format-2-step.json"))
+    functools.reduce(dict.get, where, stored)["drift"] = 1.0
+    with pytest.raises(ValueError, match="'drift'.*upgrade"):
+        object.__new__(datakde.Density).__setstate__(stored)
+
+
+@pytest.mark.parametrize("name", ["pulse", "step", "inlet"])
+def test_a_released_tracer_fit_still_draws_its_injection(name):
+    figure = datakde.load(STORED / f"format-2-{name}.json").plot().figure
+    _, labels = figure.axes[1].get_legend_handles_labels()
+    plt.close(figure)
+    assert labels == ["injection × area", "readings", "fit"]
+
+
+@pytest.mark.parametrize("name", ["table", "run"])
+def test_pickled_arrivals_open_whole(name):
+    path = STORED / f"arrivals-0.3-{name}.pickle"
+    arrivals = pickle.loads(path.read_bytes())
+    expected = json.loads(path.with_suffix(".json").read_text())
+    for opened in (arrivals, pickle.loads(pickle.dumps(arrivals))):
+        np.testing.assert_equal(MAKE["arrivals_answers"](opened), expected)
 
 
 def test_each_format_has_its_files():

@@ -15,7 +15,7 @@ from scipy.special import stdtrit
 from ..._arrays import Array
 from ..._curves.curve import Curve
 from ..data import FittedData, Interval, SampleData
-from ..distribution.probabilities import HasDistribution, pdf
+from ..distribution.probabilities import HasDistribution, pdf, ppf, support
 from ..fitted import guessed_share, support_text, tracer_lines
 from .readings import Readings
 from ..methods import Recipe
@@ -138,11 +138,11 @@ class TracerData(FittedData):
             entries["recovery"] = readings.recovery
         return entries
 
-    def opening_lines(self, summary: Mapping[str, Any], support: Support) -> list[str]:
+    def opening_lines(self, summary: Mapping[str, Any], bounds: Support) -> list[str]:
         """The number of readings, the area and the support."""
         return [
             f"Density of a measured curve, from {summary['count']:,} readings",
-            f"area {summary['area']:.4g}; {support_text(support)}",
+            f"area {summary['area']:.4g}; {support_text(bounds)}",
         ]
 
     def closing_lines(self, summary: Mapping[str, Any], digits: int) -> list[str]:
@@ -169,16 +169,16 @@ class TracerData(FittedData):
         fitted = np.asarray(pdf(density, self.readings.times))
         return late_reading_exponent(self.readings, fitted, level)
 
-    def empirical_distribution(self, density: Drawable) -> Seen:
+    def empirical_distribution(self, density: HasDistribution) -> Seen:
         """The readings as a weighted sample, in which each stands for its stretch of time."""
         if self.is_deconvolved:  # no reading belongs to a single travel time
-            sample = Sample.of(density.ppf(np.linspace(0.001, 0.999, STAND_IN_QUANTILES)))
+            sample = Sample.of(ppf(density, np.linspace(0.001, 0.999, STAND_IN_QUANTILES)))
         else:
             times = self.readings.times
             areas = np.maximum(self.readings.heights, 0) * np.gradient(times)
             sample = Sample.of(times, areas + LEAST_READING_WEIGHT)
         no_atoms = np.empty(0)
-        return Seen.of(gather(scan(sample), density.support(), None, no_atoms))
+        return Seen.of(gather(scan(sample), support(density), None, no_atoms))
 
     def plot_subject(self, density: Drawable, grid: Array) -> Subject:
         """The `density`, with the readings as dots if they are heights of it."""
