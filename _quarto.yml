@@ -76,6 +76,7 @@ website:
               - theory/11_distributions.ipynb
               - theory/12_benchmark_sets.ipynb
               - theory/13_rank_grid.ipynb
+              - theory/14_least_error.ipynb
           - section: The sample
             contents:
               - internals/arrays.ipynb

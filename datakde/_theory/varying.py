@@ -5,39 +5,103 @@
 # %% ../../nbs/theory/07_varying_bandwidth.ipynb #f0a9ee6a
 from __future__ import annotations
 
-import math
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .notation import Floats
+from .._arrays import Array
+from .notation import Function
+from .taylor import gaussian_kernel
 from .unbiased import GAUSSIAN_REACH
 
-# %% auto #0
-__all__ = ['bell', 'varying_epsilon']
+if TYPE_CHECKING:
+    from datakde._theory.rank_grid import Kernel, RankGrid
 
-# %% ../../nbs/theory/07_varying_bandwidth.ipynb #56a973b7
-def bell(z: Floats) -> Floats:
-    """The standard normal density. Far out it is held at 1e-44, since underflow is slow."""
-    return np.exp(-np.minimum(z * z, 200) / 2) / math.sqrt(2 * math.pi)
+# %% auto #0
+__all__ = ['ErrorTerms', 'varying_mise', 'leading_bias', 'tilted_bandwidths', 'varying_epsilon']
+
+# %% ../../nbs/theory/07_varying_bandwidth.ipynb #8fc3753e
+class ErrorTerms(NamedTuple):
+    """The two terms of the MISE, and its gradient."""
+
+    squared_bias: float  # integrated over x
+    variance: float  # integrated over x
+    gradient: Array  # of the MISE, with respect to the log of each bandwidth
+
+    @property
+    def mise(self) -> float:
+        """The mean integrated squared error."""
+        return self.squared_bias + self.variance
+
+
+def varying_mise(h: Array, n: float, grid: RankGrid, kernel: Kernel) -> ErrorTerms:
+    """Return the exact MISE for `n` observations whose bandwidths depend on their positions.
+
+    `grid` holds the true distribution. An observation at `grid.points[k]` has the bandwidth `h[k]`.
+    """
+    u = (grid.edges[:, None] - grid.points) / h  # from each point to each edge, in bandwidths
+    mean_estimate = grid.cell_means(kernel.cdf(u) @ grid.weights)
+    variance_terms = kernel.roughness * grid.weights / (n * h)
+
+    squared_bias = grid.integral((mean_estimate - grid.density) ** 2)
+    variance = variance_terms.sum() - grid.integral(mean_estimate**2) / n
+
+    # The residual is constant within each cell, so its derivative is a jump at each edge.
+    residual = (1 - 1 / n) * mean_estimate - grid.density
+    residual_jumps = np.diff(residual, prepend=0, append=0)
+    gradient = 2 * grid.weights * (residual_jumps @ (u * kernel.pdf(u))) - variance_terms
+    return ErrorTerms(squared_bias, variance, gradient)
+
+# %% ../../nbs/theory/07_varying_bandwidth.ipynb #f1b25e3d
+def leading_bias(
+    x: Array, bandwidth: Function, density: Function, step: float, second_moment: float = 1.0
+) -> Array:
+    """Return (μ₂/2) (h²f)″ at `x`: the bias, to order h², of a bandwidth that varies.
+
+    `bandwidth` and `density` are the functions h and f. `second_moment` is μ₂ = ∫z²K of a
+    symmetric kernel. The second derivative is a finite difference with this `step`.
+    """
+    points = np.array([x - step, x, x + step])
+    below, at, above = bandwidth(points) ** 2 * density(points)
+    return np.asarray(second_moment / 2 * (below - 2 * at + above) / step**2)
+
+
+def tilted_bandwidths(abramson_bandwidths: Array, y: Array, lower: float) -> Array:
+    """Return bandwidths with h² ∝ (y − lower) / f(y), from Abramson's, which have h² ∝ 1 / f(y).
+
+    `lower` is the point at which the distribution starts. The overall scale is left to be chosen.
+    """
+    return np.asarray(abramson_bandwidths * np.sqrt(y - lower))
 
 # %% ../../nbs/theory/07_varying_bandwidth.ipynb #fb7d2d3d
 def varying_epsilon(
-    h: Floats, x: Floats, weight: Floats, row_weight: Floats, centres: Floats | None = None
-) -> tuple[float, Floats]:
-    """Equation (5) for Gaussian kernels, and its slope in the log of each bandwidth.
+    h: Array, x: Array, weight: Array, row_weight: Array, centres: Array | None = None
+) -> tuple[float, Array]:
+    """Return the unbiased criterion εₙ for Gaussian kernels with a bandwidth `h[j]` at each `x[j]`.
 
-    A point of `x` may stand for several observations. Its `weight` is their share of the sample,
-    and its `row_weight` the share of one, 1/n. The kernels stand on `centres`, or else on `x`.
+    The second result is its gradient with respect to the log of each bandwidth.
+
+    A point of `x` may stand for several observations. Its `weight` is their fraction of the
+    sample, and its `row_weight` is the fraction that one of them makes up, such as 1/n. The
+    kernels stand on `centres`, which are the points `x` themselves by default.
     """
-    n = 1 / (weight @ row_weight)
-    distance = np.abs(x[:, None] - (x if centres is None else centres))
-    s = np.hypot(h[:, None], h)
-    u, v = np.minimum(distance / h, GAUSSIAN_REACH), np.minimum(distance / s, GAUSSIAN_REACH)
+    if centres is None:
+        centres = x
+    n = 1 / (weight @ row_weight)  # the effective sample size
+    distance = np.abs(x[:, None] - centres)
 
-    overlaps, kernels = (1 - 1 / n) * bell(v) / s, bell(u) / h
+    # Two Gaussian kernels overlap as one kernel whose variance is the sum of theirs.
+    pair_bandwidth = np.hypot(h[:, None], h)
+    overlap_z = np.minimum(distance / pair_bandwidth, GAUSSIAN_REACH)
+    overlaps = (1 - 1 / n) * gaussian_kernel(overlap_z) / pair_bandwidth
+
+    kernel_z = np.minimum(distance / h, GAUSSIAN_REACH)
+    kernels = gaussian_kernel(kernel_z) / h
     kernels[np.diag_indices(len(x))] *= 1 - row_weight / weight  # leave out the terms with i = j
     epsilon = weight @ (overlaps - 2 * kernels) @ weight
 
-    # The slope of a bell in the log of its width is the bell times u² − 1.
-    slopes = overlaps * (v**2 - 1) * (h / s) ** 2 - kernels * (u**2 - 1)
-    return float(epsilon), 2 * weight * (weight @ slopes)
+    # The derivative of a Gaussian kernel in the log of its width is the kernel times z² − 1.
+    overlap_derivatives = overlaps * (overlap_z**2 - 1) * (h / pair_bandwidth) ** 2
+    kernel_derivatives = kernels * (kernel_z**2 - 1)
+    gradient = 2 * weight * (weight @ (overlap_derivatives - kernel_derivatives))
+    return float(epsilon), gradient

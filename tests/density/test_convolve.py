@@ -46,8 +46,8 @@ def test_it_is_the_sum_over_real_particles(real_data, half_life):
     history = [0, 2000, 5000, 5000, 9000], [0, 10, 8, 3, 0]
     t = np.geomspace(100, 1e5, 60)
     expected = direct_sum(ages, 1 / len(ages), t, *history, half_life)
-    found = datakde.fit(ages).convolve(t, *history, half_life)
-    assert found == pytest.approx(expected, abs=0.01 * expected.max())
+    output = datakde.fit(ages).convolve(t, *history, half_life)
+    assert output == pytest.approx(expected, abs=0.01 * expected.max())
 
 
 @pytest.mark.parametrize("unit", [1e-100, 1, 1e100])

@@ -1,4 +1,4 @@
-"""The methods that a frozen scipy law has, against scipy and against quadrature of our own pdf."""
+"""The methods of a frozen scipy distribution, against scipy and against quadrature of our pdf."""
 
 import datetime
 import math
@@ -46,7 +46,7 @@ def test_each_method_is_close_to_scipys(d):
     t = GAMMA.ppf([0.05, 0.3, 0.7, 0.95])
     calls = [("logcdf", t), ("logsf", t), ("interval", 0.9), ("expect", lambda t: abs(t) ** 1.5)]
     for name, *arguments in calls + [(n,) for n in ("median", "mean", "var", "std", "entropy")]:
-        ours, theirs = (getattr(law, name)(*arguments) for law in (d, GAMMA))
+        ours, theirs = (getattr(distribution, name)(*arguments) for distribution in (d, GAMMA))
         assert ours == pytest.approx(theirs, rel=0.03), name
     assert d(t) == pytest.approx(GAMMA.pdf(t), rel=0.03)
     assert d.mode() == pytest.approx(2, rel=0.03)
@@ -95,13 +95,15 @@ def test_atoms_count(rain):
 
 @pytest.mark.parametrize("n", [200, 3000])
 @pytest.mark.parametrize(
-    "law", [GAMMA, stats.norm(5), stats.expon(), stats.lognorm(0.7), stats.uniform()]
+    "distribution", [GAMMA, stats.norm(5), stats.expon(), stats.lognorm(0.7), stats.uniform()]
 )
-def test_light_tails_have_the_samples_moments(law, n):
-    if n == 200:  # so few lognormal values may pass for a power law, and then it rightly warns
+def test_light_tails_have_the_samples_moments(distribution, n):
+    if (
+        n == 200
+    ):  # so few lognormal values may pass for a power distribution, and then it rightly warns
         warnings.filterwarnings("ignore", "the variance comes mostly from beyond")
     for seed in range(3):
-        x = law.rvs(n, random_state=seed)
+        x = distribution.rvs(n, random_state=seed)
         fitted = datakde.fit(x)
         assert fitted.mean() == pytest.approx(x.mean(), abs=2 * x.std() / n**0.5)
         assert fitted.std() == pytest.approx(x.std(), rel=4 / n**0.5)
@@ -259,13 +261,13 @@ def test_bands_at_atoms_and_ends(rain):
 
 
 def test_a_band_reaches_a_peak_that_the_fit_smoothed_away(monkeypatch):
-    law = DISTRIBUTIONS["two channels"]
-    t = law.ppf(np.linspace(0.05, 0.99, 48))
-    fits = [datakde.fit(law.sample(200, seed)) for seed in range(3)]
+    distribution = DISTRIBUTIONS["two channels"]
+    t = distribution.ppf(np.linspace(0.05, 0.99, 48))
+    fits = [datakde.fit(distribution.sample(200, seed)) for seed in range(3)]
 
     def coverage():
         low, high = np.stack([d.band(t, random_state=0) for d in fits], axis=1)
-        return np.mean((low <= law.pdf(t)) & (law.pdf(t) <= high))
+        return np.mean((low <= distribution.pdf(t)) & (distribution.pdf(t) <= high))
 
     shipped = coverage()
     monkeypatch.setattr(bands, "LESS_SMOOTH", 1.0)

@@ -18,7 +18,7 @@ TRAPPED = np.arange(2000) < 600
 
 @pytest.mark.parametrize("support", [None, POSITIVE])
 @pytest.mark.parametrize(
-    ("law", "n"),
+    ("distribution", "n"),
     [
         (stats.lognorm(2), 30_000),
         (stats.lognorm(3), 10_000),
@@ -27,11 +27,11 @@ TRAPPED = np.arange(2000) < 600
         (stats.expon(scale=5), 1_000_000),
     ],
 )
-def test_a_full_first_cell_is_no_spike(law, n, support):
-    d = datakde.fit(law.rvs(n, 0).round(), support=support)
+def test_a_full_first_cell_is_no_spike(distribution, n, support):
+    d = datakde.fit(distribution.rvs(n, 0).round(), support=support)
     between = np.array([0.5, 1.5, 4.5, 20.5])
-    assert np.allclose(d.cdf(between), law.cdf(between), atol=0.03)
-    assert d.pdf(np.linspace(-0.5, 2, 5000)).max() < 6 * law.cdf(1.5) / 1.5
+    assert np.allclose(d.cdf(between), distribution.cdf(between), atol=0.03)
+    assert d.pdf(np.linspace(-0.5, 2, 5000)).max() < 6 * distribution.cdf(1.5) / 1.5
 
 
 def test_binned_counts_leave_no_hole_at_a_bound():
@@ -44,10 +44,10 @@ def test_binned_counts_leave_no_hole_at_a_bound():
 
 @pytest.mark.parametrize("figures", [1, 2])
 def test_significant_figures_leave_no_mark_at_powers_of_ten(figures):
-    law = stats.lognorm(2)
-    d = datakde.fit([float(f"{value:.{figures}g}") for value in law.rvs(20_000, 0)])
+    distribution = stats.lognorm(2)
+    d = datakde.fit([float(f"{value:.{figures}g}") for value in distribution.rvs(20_000, 0)])
     t = np.geomspace(0.05, 50, 2000)
-    assert np.allclose(d.pdf(t), law.pdf(t), rtol=0.2, atol=0)
+    assert np.allclose(d.pdf(t), distribution.pdf(t), rtol=0.2, atol=0)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -97,11 +97,14 @@ def test_a_plot_of_a_run_stopped_early_shows_what_was_seen():
 
 
 @pytest.mark.parametrize(
-    "law", [stats.pareto(0.5), stats.pareto(1.5), stats.levy(), stats.expon(), stats.gamma(3)]
+    "distribution",
+    [stats.pareto(0.5), stats.pareto(1.5), stats.levy(), stats.expon(), stats.gamma(3)],
 )
-def test_the_tail_past_a_stopped_run(law):
-    stop, far = law.isf(0.1), law.isf(0.001)
-    fits = [datakde.fit(np.minimum(x, stop), censored=x > stop) for x in law.rvs((9, 5000), 0)]
+def test_the_tail_past_a_stopped_run(distribution):
+    stop, far = distribution.isf(0.1), distribution.isf(0.001)
+    fits = [
+        datakde.fit(np.minimum(x, stop), censored=x > stop) for x in distribution.rvs((9, 5000), 0)
+    ]
     assert 0.5 < np.median([d.sf(far) for d in fits]) / 0.001 < 2
 
 

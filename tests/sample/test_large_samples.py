@@ -12,14 +12,14 @@ from hypothesis import strategies as st
 import datakde
 from datakde._density.fit import fit_parts
 from datakde._sample.checks import Sample
-from datakde._sample.counts import EXACT_ENTRIES, Counts, merge
-from datakde._sample.scan import SORTED_ROWS, scan
-from datakde._sample.tallies import counted_by_bins
+from datakde._sample.counts import MAX_EXACT_ENTRIES, Counts, merge
+from datakde._sample.scan import MAX_SORTED_ROWS, scan
+from datakde._sample.tallies import count_by_bins
 from datakde._theory import benchmark_sets
 from datakde._theory.distributions import DISTRIBUTIONS
 
 LEVELS = np.linspace(0.01, 0.999, 100)
-EVERY_LAW = DISTRIBUTIONS | benchmark_sets.OTHER_DISTRIBUTIONS
+EVERY_DISTRIBUTION = DISTRIBUTIONS | benchmark_sets.OTHER_DISTRIBUTIONS
 
 
 def assert_same(one, other, t):
@@ -41,17 +41,17 @@ def test_merged_counts_are_the_counts_of_everything(parts):
 
 
 @pytest.mark.parametrize("name", ["lognormal", "Lévy", "exponential", "uniform", "far apart"])
-@pytest.mark.parametrize("rows", [SORTED_ROWS, EXACT_ENTRIES])
+@pytest.mark.parametrize("rows", [MAX_SORTED_ROWS, MAX_EXACT_ENTRIES])
 def test_no_jump_where_the_histogram_takes_over(name, rows):
-    law = EVERY_LAW[name]
-    x = law.sample(rows + 1, 0)
-    assert_same(datakde.fit(x[:-1]), datakde.fit(x), law.ppf(LEVELS))
+    distribution = EVERY_DISTRIBUTION[name]
+    x = distribution.sample(rows + 1, 0)
+    assert_same(datakde.fit(x[:-1]), datakde.fit(x), distribution.ppf(LEVELS))
 
 
 @pytest.mark.parametrize("name", ["exponential", "uniform", "Pareto(1.5)"])
 def test_full_bins_at_an_edge_make_no_spike(name):
-    law = EVERY_LAW[name]
-    assert law.errors(datakde.fit(law.sample(1_000_000, 1)).pdf).ise < 3e-5
+    distribution = EVERY_DISTRIBUTION[name]
+    assert distribution.errors(datakde.fit(distribution.sample(1_000_000, 1)).pdf).ise < 3e-5
 
 
 @pytest.mark.parametrize("name", ["lognormal", "Lévy", "two channels"])
@@ -132,11 +132,11 @@ def test_tied_values_are_counted_exactly_at_any_size(weighted, zeros):
 def test_the_histogram_loses_no_row_about_any_centre(center):
     x = np.r_[np.random.default_rng(0).normal(size=5000), center, np.nextafter(center, 9), -0.0]
     for values in (x, np.abs(x) + 1, -np.abs(x) - 1):
-        binned = counted_by_bins([(values, None)], center, None)
+        binned = count_by_bins([(values, None)], center, None)
         assert binned.rows.sum() == pytest.approx(len(x))
 
 
-@pytest.mark.parametrize("n", [SORTED_ROWS + 1, 50_000])
+@pytest.mark.parametrize("n", [MAX_SORTED_ROWS + 1, 50_000])
 def test_the_smallest_point_mass_is_not_binned_away(n):
     x = np.random.default_rng(0).lognormal(size=n)
     x[::400] = 2.5

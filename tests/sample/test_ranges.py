@@ -1,4 +1,4 @@
-"""Values known only as a range, against known laws and scipy's estimates."""
+"""Values known only as a range, against known distributions and scipy's estimates."""
 
 import dask.array as da
 import numpy as np
@@ -17,9 +17,9 @@ GAMMA, LOGNORMAL = stats.gamma(3), stats.lognorm(1)
 X = GAMMA.rvs(3000, 0)
 
 
-def l1(d, law):
-    t = np.linspace(law.ppf(1e-5) - 5, law.isf(1e-5) + 5, 6000)
-    return np.trapezoid(np.abs(d.pdf(t) - law.pdf(t)), t)
+def l1(d, distribution):
+    t = np.linspace(distribution.ppf(1e-5) - 5, distribution.isf(1e-5) + 5, 6000)
+    return np.trapezoid(np.abs(d.pdf(t) - distribution.pdf(t)), t)
 
 
 @pytest.mark.parametrize(
@@ -46,13 +46,13 @@ def test_five_bins_as_rows_or_as_counts(edges):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("law", [GAMMA, LOGNORMAL, stats.norm(1, 1)])
-def test_a_fifth_below_a_detection_limit(law, method):
-    x, limit = law.rvs(3000, 0), law.ppf(0.2)
+@pytest.mark.parametrize("distribution", [GAMMA, LOGNORMAL, stats.norm(1, 1)])
+def test_a_fifth_below_a_detection_limit(distribution, method):
+    x, limit = distribution.rvs(3000, 0), distribution.ppf(0.2)
     low, high = np.where(x < limit, -INF, x), np.maximum(x, limit)
     d = datakde.fit(low, upper=high, method=method, support=(None, None))
     assert d.cdf(limit) == pytest.approx(0.2, abs=0.03)
-    assert d.cdf(law.ppf(0.05)) == pytest.approx(0.05, abs=0.03)
+    assert d.cdf(distribution.ppf(0.05)) == pytest.approx(0.05, abs=0.03)
 
 
 def test_non_detects_among_positive_values_lie_above_zero():
@@ -92,7 +92,7 @@ def test_an_open_upper_end_is_censoring():
 
 
 @pytest.mark.parametrize("n", [2000, 60_000])
-def test_wide_ranges_of_every_row_do_not_blur_or_narrow_the_law(n):
+def test_wide_ranges_of_every_row_do_not_blur_or_narrow_the_distribution(n):
     rng = np.random.default_rng(0)
     x, phase = GAMMA.rvs(n, rng), rng.uniform(0, 3, n)
     low = np.floor((x - phase) / 3) * 3 + phase  # a visit every three days

@@ -25,7 +25,7 @@ def test_the_example_goes_wrong_without_its_rule(rule):
         assert rule.error() > rule.limit
 
 
-@pytest.mark.parametrize(("tally", "decimals"), [("counted_by_bins", 15), ("counted_by_hash", 1)])
+@pytest.mark.parametrize(("tally", "decimals"), [("count_by_bins", 15), ("count_by_hash", 1)])
 def test_a_large_sample_is_not_sorted(tally, decimals):
     x = np.random.default_rng(0).lognormal(size=50_000).round(decimals)
     with patch.object(scan, tally, wraps=getattr(scan, tally)) as spy:

@@ -10,7 +10,7 @@ import datakde
 from datakde._methods import METHODS
 from datakde._sample.counts import Counts
 from datakde._sample.summary import UNBOUNDED
-from datakde._sample.ties import untied
+from datakde._sample.ties import spread_ties
 
 pytestmark = [
     pytest.mark.filterwarnings("error::RuntimeWarning"),
@@ -21,19 +21,19 @@ every_method = pytest.mark.parametrize("method", METHODS)
 AGES, WAGES = stats.gamma(9, scale=4.5), stats.lognorm(0.6, scale=500)
 
 
-def rounded(law, n, shares, seed=0):
+def rounded(distribution, n, shares, seed=0):
     rng = np.random.default_rng(seed)
     steps = rng.choice(list(shares), n, p=list(shares.values()))
-    return np.round(law.rvs(n, rng) / steps) * steps
+    return np.round(distribution.rvs(n, rng) / steps) * steps
 
 
 def peaks(d, t):
     return len(signal.find_peaks(d.pdf(t), prominence=0.1 * d.pdf(t).max())[0])
 
 
-def l1(d, law):
-    t = np.linspace(*law.ppf([1e-5, 1 - 1e-5]), 3000)
-    return np.trapezoid(np.abs(d.pdf(t) - law.pdf(t)), t)
+def l1(d, distribution):
+    t = np.linspace(*distribution.ppf([1e-5, 1 - 1e-5]), 3000)
+    return np.trapezoid(np.abs(d.pdf(t) - distribution.pdf(t)), t)
 
 
 def size(d):
@@ -49,7 +49,7 @@ def test_a_fifth_of_the_ages_rounded_to_five(method):
 
 
 @pytest.mark.parametrize(
-    ("law", "n", "shares"),
+    ("distribution", "n", "shares"),
     [
         (AGES, 5000, {1: 0.3, 5: 0.2, 10: 0.5}),
         (AGES, 100_000, {1: 0.8, 5: 0.2}),
@@ -58,10 +58,10 @@ def test_a_fifth_of_the_ages_rounded_to_five(method):
     ],
 )
 @pytest.mark.parametrize("seed", range(2))
-def test_rounding_at_several_steps(law, n, shares, seed):
-    d = datakde.fit(rounded(law, n, shares, seed))
-    assert not d.atoms and peaks(d, np.linspace(*law.ppf([0.001, 0.999]), 2000)) == 1
-    assert l1(d, law) < 0.07 and size(d) == pytest.approx(n, rel=0.01)
+def test_rounding_at_several_steps(distribution, n, shares, seed):
+    d = datakde.fit(rounded(distribution, n, shares, seed))
+    assert not d.atoms and peaks(d, np.linspace(*distribution.ppf([0.001, 0.999]), 2000)) == 1
+    assert l1(d, distribution) < 0.07 and size(d) == pytest.approx(n, rel=0.01)
 
 
 def test_zeros_and_a_top_code_among_rounded_values():
@@ -167,7 +167,7 @@ def test_atoms_can_be_named_or_forbidden(recwarn):
 @given(st.dictionaries(st.integers(-200, 200), st.integers(1, 300), min_size=2, max_size=60))
 def test_spreading_keeps_every_row_and_observation(table):
     counts = Counts.of(np.repeat(list(table), list(table.values())).astype(float))
-    rows, _ = untied(counts, UNBOUNDED)
+    rows, _ = spread_ties(counts, UNBOUNDED)
     assert np.all(np.diff(rows.x) > 0) and np.allclose(rows.row_weight, 1)
     assert rows.weight.sum() == pytest.approx(sum(table.values()))
     assert np.ptp(rows.x) <= 2 * np.ptp(counts.x)

@@ -37,8 +37,10 @@ DISTRIBUTIONS = [
     ({"family": "laplace"}, lambda t: 1 / (1 + t**2)),
     *(stable(a, b) for a in (0.2, 0.5, 0.9, 1, 1.1, 1.5, 2) for b in (0, 0.5, -1)),
 ]
-every_law = pytest.mark.parametrize(
-    ("law", "cf"), DISTRIBUTIONS, ids=["-".join(map(str, law.values())) for law, _ in DISTRIBUTIONS]
+every_distribution = pytest.mark.parametrize(
+    ("parameters", "cf"),
+    DISTRIBUTIONS,
+    ids=["-".join(map(str, parameters.values())) for parameters, _ in DISTRIBUTIONS],
 )
 
 
@@ -54,8 +56,8 @@ def argmin(function, low, high):
 # Closed forms
 
 
-@every_law
-def test_closed_form_matches_quadrature(law, cf):
+@every_distribution
+def test_closed_form_matches_quadrature(parameters, cf):
     def integrand(log_t, h, n, scale):
         t = np.exp(log_t)
         power, passed = abs(cf(scale * t)) ** 2, cf(h * t)
@@ -67,21 +69,23 @@ def test_closed_form_matches_quadrature(law, cf):
         expected, _ = integrate.quad(
             integrand, -40, 40, args=case, points=marks, epsabs=0, epsrel=1e-9, limit=300
         )
-        assert mise(h, n, scale=scale, **law) == pytest.approx(expected, rel=1e-8, abs=0)
+        assert mise(h, n, scale=scale, **parameters) == pytest.approx(expected, rel=1e-8, abs=0)
 
 
-@every_law
-def test_general_form_matches_closed_form(law, cf):
+@every_distribution
+def test_general_form_matches_closed_form(parameters, cf):
     h = np.array([0.001, 0.2, 30])
-    np.testing.assert_allclose(fourier_mise(h, 500, cf, kernel=cf), mise(h, 500, **law), rtol=1e-8)
+    np.testing.assert_allclose(
+        fourier_mise(h, 500, cf, kernel=cf), mise(h, 500, **parameters), rtol=1e-8
+    )
 
 
-@every_law
+@every_distribution
 @pytest.mark.parametrize("n", [30.5, 1e4, 1e12])
-def test_optimal_bandwidth_is_the_global_minimum(law, cf, n):
-    best = optimal_bandwidth(n, scale=3, **law)
+def test_optimal_bandwidth_is_the_global_minimum(parameters, cf, n):
+    best = optimal_bandwidth(n, scale=3, **parameters)
     others = best * np.array([1e-3, 0.1, 0.5, 0.9999, 1.0001, 2, 10, 1e3])
-    assert mise(best, n, scale=3, **law) < mise(others, n, scale=3, **law).min()
+    assert mise(best, n, scale=3, **parameters) < mise(others, n, scale=3, **parameters).min()
 
 
 @pytest.mark.parametrize(
@@ -93,26 +97,26 @@ def test_optimal_bandwidth_is_the_global_minimum(law, cf, n):
     ],
 )
 def test_reference_values(family, optima, h, error):
-    found = [optimal_bandwidth(n, family) for n in (100, 1000, 10_000)]
-    assert found == pytest.approx(optima, abs=1e-6)
+    computed = [optimal_bandwidth(n, family) for n in (100, 1000, 10_000)]
+    assert computed == pytest.approx(optima, abs=1e-6)
     assert mise(h, 1000, family) == pytest.approx(error, abs=1e-8)
 
 
 def test_skewness_moves_the_stable_optimum():
-    found = [optimal_bandwidth(1000, "stable", alpha=1.5, beta=beta) for beta in (0, 0.5, 1, -1)]
-    assert found == pytest.approx([0.1932, 0.1822, 0.1612, 0.1612], abs=5e-5)
+    computed = [optimal_bandwidth(1000, "stable", alpha=1.5, beta=beta) for beta in (0, 0.5, 1, -1)]
+    assert computed == pytest.approx([0.1932, 0.1822, 0.1612, 0.1612], abs=5e-5)
 
 
 @given(decades(-3, 2), decades(0.4, 9), decades(-100, 100), st.sampled_from(DISTRIBUTIONS))
 def test_mise_follows_the_units(h, n, scale, case):
-    law, _ = case
-    assert mise(h * scale, n, scale=scale, **law) * scale == pytest.approx(
-        mise(h, n, **law), rel=1e-8, abs=0
+    parameters, _ = case
+    assert mise(h * scale, n, scale=scale, **parameters) * scale == pytest.approx(
+        mise(h, n, **parameters), rel=1e-8, abs=0
     )
 
 
 @given(st.floats(0.01, 2), decades(0.4, 12))
-def test_every_symmetric_stable_law_has_an_optimum(alpha, n):
+def test_every_symmetric_stable_distribution_has_an_optimum(alpha, n):
     best = optimal_bandwidth(n, "stable", alpha=alpha)
     low, at, high = mise([best / 2, best, best * 2], n, "stable", alpha=alpha)
     assert 0 < at <= min(low, high) * (1 + 1e-12)
@@ -121,8 +125,10 @@ def test_every_symmetric_stable_law_has_an_optimum(alpha, n):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("family", ["gaussian", "cauchy", "laplace"])
 def test_extreme_bandwidths_give_the_limits(family):
-    law = {"gaussian": stats.norm, "cauchy": stats.cauchy, "laplace": stats.laplace}[family]
-    roughness = 2 * integrate.quad(lambda x: law.pdf(x) ** 2, 0, np.inf)[0]
+    distribution = {"gaussian": stats.norm, "cauchy": stats.cauchy, "laplace": stats.laplace}[
+        family
+    ]
+    roughness = 2 * integrate.quad(lambda x: distribution.pdf(x) ** 2, 0, np.inf)[0]
     np.testing.assert_allclose(mise([1e-200, 1e200], 10, family), [roughness * 1e199, roughness])
 
 
@@ -159,7 +165,7 @@ def test_general_form_copes_with_jumps():
     assert fourier_mise(h, n, uniform, kernel=uniform) == pytest.approx(expected, rel=1e-4)
 
 
-def test_general_form_warns_when_it_cannot_settle():
+def test_general_form_warns_when_it_cannot_converge():
     def two_spikes(t):
         return np.cos(t) * np.exp(-((1e-7 * t) ** 2))
 
@@ -175,7 +181,7 @@ def test_error_does_not_depend_on_where_the_data_lie(shift):
 
 @pytest.mark.parametrize("h", [0.3, [0.3], [[0.1, 0.2], [0.3, 0.4]], []])
 def test_results_have_the_shape_of_h(h):
-    results = [mise(h, 9, **law) for law, _ in DISTRIBUTIONS]
+    results = [mise(h, 9, **parameters) for parameters, _ in DISTRIBUTIONS]
     results += [fourier_mise(h, 9, gaussian_cf), epsilon_n(h, [0, 1, 3])]
     assert {np.shape(result) for result in results} == {np.shape(h)}
     assert all(isinstance(result, float) for result in results) == np.isscalar(h)
@@ -196,8 +202,10 @@ def test_epsilon_is_cross_validation(x, h):
     expected = cross_validation(h, x, stats.norm.pdf, stats.norm(0, np.sqrt(2)).pdf)
     assert epsilon_n(h, x) == pytest.approx(expected, rel=1e-9)
     distances = pdist(x[:, None])
-    shares = np.full(distances.size, 1 / distances.size)
-    assert epsilon_from_pairs(h, distances, shares, x.size) == pytest.approx(expected, rel=1e-9)
+    pair_weights = np.full(distances.size, 1 / distances.size)
+    assert epsilon_from_pairs(h, distances, pair_weights, x.size) == pytest.approx(
+        expected, rel=1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -219,8 +227,8 @@ def test_epsilon_for_any_kernel(kernel, overlap):
 @pytest.mark.parametrize("start", [0, -1e-3, 1e-5, -np.sinh(1) - 1e-3])
 def test_overlap_finds_a_jump_beside_the_edge_of_a_cell(start):
     u = np.linspace(-5, 5, 21)
-    found = overlap_function(stats.expon(start).pdf)(u)
-    np.testing.assert_allclose(found, stats.laplace.pdf(u), atol=1e-7)
+    computed = overlap_function(stats.expon(start).pdf)(u)
+    np.testing.assert_allclose(computed, stats.laplace.pdf(u), atol=1e-7)
 
 
 def test_epsilon_is_unbiased_by_quadrature():
@@ -272,8 +280,8 @@ def test_published_rule_gives_the_printed_mean_and_spread():
     rng = np.random.default_rng(4)
     chosen = [select_bandwidth(x, "fourier-published") for x in rng.normal(size=(300, 1000))]
     batches = rng.choice(chosen, size=(4000, 50))
-    for printed, found in [(0.335, batches.mean(axis=1)), (0.024, batches.std(axis=1, ddof=1))]:
-        low, high = np.quantile(found, [0.025, 0.975])
+    for printed, computed in [(0.335, batches.mean(axis=1)), (0.024, batches.std(axis=1, ddof=1))]:
+        low, high = np.quantile(computed, [0.025, 0.975])
         assert low < printed < high
 
 

@@ -20,15 +20,15 @@ def assemble(roughness, p, q):
     return roughness * (1 - 2 * p + q + (1 / h - q) / n)
 
 
-def assert_code_agrees(error, **law):
+def assert_code_agrees(error, **parameters):
     """`mise` is this expression, and `optimal_bandwidth` is a root of its derivative."""
     for size in (5, 100, 10**12):
-        best = optimal_bandwidth(size, **law)
+        best = optimal_bandwidth(size, **parameters)
         at = {h: sp.Float(best, 50), n: size}
         slope, bend = (sp.re(error.diff(h, k).evalf(40, subs=at)) for k in (1, 2))
         assert bend > 0 and abs(slope / bend) < 1e-11 * best
         exact = float(sp.re(error.evalf(40, subs=at)))
-        assert mise(best, size, **law) == pytest.approx(exact, rel=1e-9, abs=0)
+        assert mise(best, size, **parameters) == pytest.approx(exact, rel=1e-9, abs=0)
 
 
 def test_taylor_optimum_and_normal_curvature():
@@ -86,7 +86,7 @@ def test_laplace():
 
 
 def stable_terms():
-    """R(f), P and Q of a stable law, from the one integral that they need."""
+    """R(f), P and Q of a stable distribution, from the one integral that they need."""
     integral = over_frequency(sp.exp(-a * t**alpha))
     roughness = integral.subs(a, 2)
     relative = sp.simplify(integral / roughness)
