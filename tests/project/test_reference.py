@@ -1,40 +1,87 @@
-"""The API page shows every public name, as it is today."""
+"""The API reference has a page for every public name, and loses none of its docstring."""
 
+import inspect
 import json
 import re
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
+import pytest
+from make_reference import COMMAND_PAGE, COMMANDS, FOLDER, INDEX_PAGE, reference_pages
+
 import datakde
-from datakde._cli.options import make_parser
-from datakde._methods import METHODS
 
 NBS = Path(__file__).parents[2] / "nbs"
+ADVICE = "run: python scripts/make_reference.py"
 
 
-def reference_text(notebook):
-    """The saved outputs of the reference: its entries, and its help texts."""
-    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-    outputs = [output for cell in cells for output in cell.get("outputs", [])]
-    entries = ["".join(output["data"]["text/markdown"]) for output in outputs if "data" in output]
-    helps = ["".join(output["text"]) for output in outputs if "text" in output]
-    # Each Python lays out --help in its own way, so only the words count.
-    return "\n".join(entries), [set(re.findall(r"\w+", text)) for text in helps]
-
-
-def test_the_reference_is_current_and_complete(tmp_path):
-    fresh = Path(shutil.copy(NBS / "api.ipynb", tmp_path))
-    run = "import sys; from nbdev.test import test_nb as t; sys.exit(not t(sys.argv[1], save=1)[0])"
-    subprocess.run([sys.executable, "-c", run, fresh], check=True)
-    entries, helps = reference_text(NBS / "api.ipynb")
-    assert (entries, helps) == reference_text(fresh), "run: nbdev-test nbs/api.ipynb --save"
-
+def public_docstrings():
+    """The page and the docstring of each public object, found without the reference's help."""
     for module in (datakde, datakde.widgets, datakde.aquifer):
-        for name in set(module.__all__) - {"Density", "DatakdeWarning"}:
-            assert f"{module.__name__}.{name}(" in entries
-    assert "::" not in entries
-    assert all(f'| `method="{name}"` |' in entries for name in METHODS)
-    commands = re.findall(r"^    (\w+)  ", make_parser().format_help(), flags=re.M)
-    assert len(helps) == 1 + len(commands)
+        for name in module.__all__:
+            value = getattr(module, name)
+            if name == "Wells":  # another name for Densities
+                continue
+            path = [*module.__name__.split(".")[1:], name]
+            yield ".".join(path), (path, inspect.getdoc(value))
+            for member_name, member in vars(value).items() if inspect.isclass(value) else ():
+                is_method = inspect.isfunction(member)
+                if not member_name.startswith("_") and (is_method or isinstance(member, property)):
+                    page = [*path, member_name] if is_method else path
+                    yield ".".join([*path, member_name]), (page, inspect.getdoc(member))
+
+
+PUBLIC = dict(public_docstrings())
+
+
+def saved_cells(page):
+    return json.loads((NBS / page).read_text(encoding="utf-8"))["cells"]
+
+
+def text_of(cells):
+    """The sources and the printed outputs, without what only a run of the examples adds."""
+    pieces = []
+    for cell in cells:
+        pieces += [line for line in cell["source"] if not line.startswith("#| fig-alt")]
+        pieces += [line for output in cell.get("outputs", []) for line in output.get("text", [])]
+        pieces.append("\n")
+    return "".join(pieces)
+
+
+def words(text):
+    """The words of a text, without the targets of its links."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"\]\([^)]*\.ipynb\)", "", text).lower()))
+
+
+def missing_lines(docstring, page_text):
+    shown = words(page_text)
+    lines = docstring.replace("<BLANKLINE>", "").splitlines()
+    return [line for line in lines if words(line) not in shown]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_name_has_a_page_with_every_line_of_its_docstring(name):
+    path, docstring = PUBLIC[name]
+    page = f"{FOLDER}/{'_'.join(path).lower()}.ipynb"
+    assert f"({page})" in text_of(saved_cells(INDEX_PAGE)), "it is not in the index"
+    assert missing_lines(docstring, text_of(saved_cells(page))) == [], ADVICE
+
+
+def test_a_lost_line_is_seen():
+    page_text = text_of(saved_cells(f"{FOLDER}/fit.ipynb")).replace("Only their ratios", "")
+    assert len(missing_lines(inspect.getdoc(datakde.fit), page_text)) == 1
+
+
+def test_the_saved_pages_are_current():
+    fresh = reference_pages(draw=False)
+    saved = {path.relative_to(NBS).as_posix() for path in (NBS / FOLDER).glob("*.ipynb")}
+    assert saved | {INDEX_PAGE, COMMAND_PAGE} == fresh.keys(), ADVICE
+    # Each Python lays out --help in its own way, so only its words count.
+    fresh_help = words(text_of(fresh.pop(COMMAND_PAGE)))
+    assert set(words(text_of(saved_cells(COMMAND_PAGE))).split()) == set(fresh_help.split()), ADVICE
+    for page, cells in fresh.items():
+        assert text_of(saved_cells(page)) == text_of(cells), ADVICE
+
+
+def test_every_command_has_its_help():
+    overview = "".join(saved_cells(COMMAND_PAGE)[1]["source"])
+    assert tuple(re.findall(r"^    (\w+)  ", overview, flags=re.M)) == COMMANDS
