@@ -118,7 +118,6 @@ website:
               - method/refined/13_correction.ipynb
               - method/refined/14_blend.ipynb
               - method/refined/15_plain.ipynb
-              - method/refined/16_search.ipynb
               - method/refined/17_windows.ipynb
               - method/refined/18_knots.ipynb
               - method/refined/19_candidates.ipynb
@@ -196,7 +195,6 @@ website:
               - internals/files/tables/09_limits.ipynb
               - internals/files/tables/10_suspicions.ipynb
               - internals/files/tables/11_clocks.ipynb
-              - internals/files/tables/12_wrong_clocks.ipynb
               - internals/files/simulators/01_endpoints.ipynb
               - internals/files/simulators/02_modpath.ipynb
               - internals/files/simulators/03_prt.ipynb
@@ -214,6 +212,7 @@ website:
               - internals/wells/02_fitting.ipynb
               - internals/wells/03_table.ipynb
               - internals/wells/04_stored.ipynb
+              - internals/wells/05_kinds.ipynb
               - internals/wells/06_sources.ipynb
               - internals/wells/07_forecast.ipynb
               - internals/wells/08_diagnostics.ipynb
@@ -246,7 +245,6 @@ website:
               - internals/cli/01_cli.ipynb
               - internals/cli/02_commands.ipynb
               - internals/cli/03_summary.ipynb
-              - internals/cli/04_paths.ipynb
               - internals/cli/05_options.ipynb
               - internals/cli/06_serve.ipynb
               - internals/cli/07_values.ipynb

@@ -12,12 +12,15 @@ from datakde._diagnostics import DatakdeWarning
 from datakde._theory.closed_forms import mise, optimal_bandwidth
 from datakde._theory.fourier import fourier_mise
 from datakde._theory.unbiased import epsilon_n
+from datakde._files.arrivals import Arrivals
 from datakde._files.read import read, read_by
 from datakde._wells.stored import Retired
-from datakde._wells.wells import Wells, fit_by
+from datakde._wells.wells import Densities, fit_by
 
 __all__ = [
+    "Arrivals",
     "DatakdeWarning",
+    "Densities",
     "Density",
     "epsilon_n",
     "fit",
@@ -33,13 +36,14 @@ __all__ = [
 ]
 
 # Pickles name these classes by this path, which will never move.
-Density.__module__ = Wells.__module__ = __name__
+Arrivals.__module__ = Density.__module__ = Densities.__module__ = __name__
+Wells = Densities  # its earlier name, which older pickles use
 # A result of `fit_by` that 0.2.0 pickled names private classes of these modules.
 _retired = ModuleType("retired")
 vars(_retired).update(dict.fromkeys(("Gathered", "Intake", "Part", "_Stage"), Retired))
 for _part in ("intake", "progress", "rows"):
     sys.modules[f"{__name__}._wells.{_part}"] = _retired
-# What `read` returns is pickled under its module's path, which in 0.1.0 was this one.
+# Older pickles name `Arrivals` by its module's path, which in 0.1.0 was this one.
 for _part in ("", ".arrivals"):
     sys.modules[f"{__name__}._tools{_part}"] = import_module(f"{__name__}._files{_part}")
 

@@ -5,10 +5,12 @@
 # %% ../nbs/guide/06_widgets.ipynb #27db02e3
 from __future__ import annotations
 
-from typing import Any
+import os
 
 import ipywidgets
+from numpy.typing import ArrayLike
 
+from ._files.arrivals import Arrivals
 from ._widgets.explorer import Explorer
 from ._widgets.iteration import Iteration
 from ._widgets.tradeoff import Tradeoff
@@ -17,72 +19,126 @@ from ._widgets.tradeoff import Tradeoff
 __all__ = ['explore', 'iteration', 'bandwidth']
 
 # %% ../nbs/guide/06_widgets.ipynb #981e1ed1
-def explore(x: Any = None) -> ipywidgets.Widget:
-    """A widget that overlays estimates of one sample, and gives their curves and their code.
+def explore(x: ArrayLike | Arrivals | str | os.PathLike[str] | None = None) -> ipywidgets.Widget:
+    """Open a widget that compares density estimates of one sample.
+
+    Its controls choose the data, the methods, the smoothing, the bounds and the axes. Under the
+    picture, it lists each estimate's quantiles, a link to its curve as CSV, and the code that
+    reproduces it.
 
     Parameters
     ----------
-    x
-        The data to start with: an array, the result of `datakde.read`, or the path of a file.
-        By default, the example arrivals. The widget also offers known laws, and an upload,
-        which Jupyter limits to 10 MB.
+    x : array_like, Arrivals, str or path-like, optional
+        The data to start with: values, the result of `datakde.read`, or the path of a file. By
+        default, the widget starts with the example arrival times. It also offers samples from known
+        distributions, and a button to upload a file, which Jupyter limits to 10 MB.
 
     Returns
     -------
     ipywidgets.Widget
-        It shows when it is the last line of a cell.
+        The widget. Jupyter displays it when it is the last line of a cell.
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be opened, or if the values are not a valid sample, for example because
+        they are empty or contain NaN. Later errors, and all warnings, appear inside the widget.
+
+    See Also
+    --------
+    datakde.fit : Make the same estimates in code.
+    datakde.read : Read the same files in code.
+    iteration : Step through the iterations of the data-based kernel method.
 
     Examples
     --------
-    >>> widget = explore([1.2, 0.4, 3.1, 0.9, 7.5, 1.6])
+    Explore your own values. In a notebook, end the cell with ``widget`` to display it.
+
+    >>> import numpy as np
+    >>> import datakde
+    >>> times = np.random.default_rng(0).lognormal(size=500)
+    >>> widget = datakde.widgets.explore(times)
+
+    Or start with the example, and upload a file from the widget.
+
+    >>> widget = datakde.widgets.explore()
     """
     return Explorer(x)
 
 # %% ../nbs/guide/06_widgets.ipynb #f1c0ac00
-def iteration(x: Any = None) -> ipywidgets.Widget:
-    """A widget that steps through the iteration of the data-based kernel.
+def iteration(x: ArrayLike | Arrivals | str | os.PathLike[str] | None = None) -> ipywidgets.Widget:
+    """Open a widget that steps through the iterations of the data-based kernel method.
 
-    It shows the estimate, the standardised kernel, the kernels of an early, a middle and a late
-    particle, and the L² change.
+    At each iteration, it shows the estimate, the standardised kernel, the kernels of an early, a
+    middle and a late particle, and the relative L² change from the previous estimate.
 
     Parameters
     ----------
-    x
-        The data to start with, as for `explore`.
+    x : array_like, Arrivals, str or path-like, optional
+        The data to start with: values, the result of `datakde.read`, or the path of a file. By
+        default, the widget starts with the example arrival times.
 
     Returns
     -------
     ipywidgets.Widget
-        It shows when it is the last line of a cell.
+        The widget. Jupyter displays it when it is the last line of a cell.
 
-    Examples
+    Raises
+    ------
+    ValueError
+        If the file cannot be opened, or if the values are not a valid sample, for example because
+        they are empty or contain NaN. Later errors appear inside the widget.
+
+    See Also
     --------
-    >>> widget = iteration()
+    datakde.fit : Run the same iteration, with ``method="data-kernel"``.
+    explore : Compare the final estimate with those of other methods.
 
     References
     ----------
     Benson, Bolster, Pankavich and Schmidt, arXiv:2010.06737.
+
+    Examples
+    --------
+    Watch the kernel take on the skewness of a lognormal sample. In a notebook, end the cell with
+    ``widget`` to display it.
+
+    >>> import numpy as np
+    >>> import datakde
+    >>> times = np.random.default_rng(0).lognormal(size=200)
+    >>> widget = datakde.widgets.iteration(times)
     """
     return Iteration(x)
 
 # %% ../nbs/guide/06_widgets.ipynb #8027c2a3
 def bandwidth() -> ipywidgets.Widget:
-    """A widget that draws an estimate at any bandwidth, and its place on the MISE curve.
+    """Open a widget that shows how the bandwidth affects a kernel estimate and its error.
 
-    The kernel is of the data's own family. The curve also marks the exact optimum, the
-    minimum of one sample's εₙ, and Taylor's bandwidth where there is one.
+    The data are Gaussian, Cauchy, Laplace or stable, and the kernel is of the same family. The
+    widget draws the estimate at the chosen bandwidth, and the exact mean integrated squared error
+    (MISE) at every bandwidth. It marks the exact optimum, the minimum of one sample's criterion εₙ,
+    and Taylor's bandwidth where that exists.
 
     Returns
     -------
     ipywidgets.Widget
-        It shows when it is the last line of a cell.
+        The widget. Jupyter displays it when it is the last line of a cell.
 
-    Examples
+    See Also
     --------
-    >>> widget = bandwidth()
+    datakde.mise : The exact error that the widget draws.
+    datakde.optimal_bandwidth : The bandwidth that minimises that error.
+    datakde.epsilon_n : The criterion that estimates the error from one sample.
 
     References
     ----------
     Benson, Bolster, Pankavich and Schmidt, arXiv:2010.06737, Appendices A to C.
+
+    Examples
+    --------
+    In a notebook, end the cell with ``widget`` to display it.
+
+    >>> import datakde
+    >>> widget = datakde.widgets.bandwidth()
     """
     return Tradeoff()

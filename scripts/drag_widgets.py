@@ -22,11 +22,12 @@ from pathlib import Path
 from playwright.sync_api import Locator, Page, sync_playwright
 
 SLIDERS = {"explore": "Smoothing", "iteration": "Sweep", "bandwidth": "Bandwidth h"}
-SECONDS, FEWEST_PICTURES = 2, 12
-PATIENCE = 180  # seconds
+DRAG_SECONDS = 2
+MIN_PICTURES = 12  # in one drag
+TIMEOUT_SECONDS = 180
 
 # Notes the time of each screen refresh at which the image is a new one, and fully loaded.
-WATCH = """image => {
+RECORD_PICTURES_SCRIPT = """image => {
     let last = image.src;
     window.shown = [];
     image.onload = () => requestAnimationFrame(() => {
@@ -36,6 +37,7 @@ WATCH = """image => {
 
 
 def write_notebook(folder: Path) -> None:
+    """Write drag.ipynb, a notebook with one empty cell."""
     cell = {"cell_type": "code", "id": "only", "source": "", "metadata": {}}
     notebook = {
         "cells": [cell | {"execution_count": None, "outputs": []}],
@@ -73,11 +75,13 @@ def jupyterlab(folder: Path) -> Iterator[str]:
 
 
 def is_listening(port: int) -> bool:
+    """Return whether a server accepts connections at this port of the loopback address."""
     with socket.socket() as client:
         return client.connect_ex(("127.0.0.1", port)) == 0
 
 
 def open_notebook(page: Page, address: str) -> None:
+    """Open the notebook, and wait until its kernel is idle."""
     page.goto(address)
     page.get_by_role("button", name="No", exact=True).click()  # to the offer of Jupyter's news
     page.locator(".jp-Toolbar-kernelName", has_text="Python").wait_for()
@@ -86,6 +90,7 @@ def open_notebook(page: Page, address: str) -> None:
 
 
 def open_widget(page: Page, name: str) -> Locator:
+    """Run `datakde.widgets.<name>()` in the cell, and return the widget once it has a picture."""
     cell = page.locator(".jp-CodeCell .cm-content")
     cell.fill(f"import datakde; datakde.widgets.{name}()")
     cell.press("Control+Enter")
@@ -100,24 +105,28 @@ def drag(widget: Locator, label: str) -> tuple[int, float]:
 
     Return the pictures shown meanwhile, and the seconds from letting go to the last one.
     """
-    page, slider = widget.page, widget.locator(".widget-slider", has_text=label)
+    page = widget.page
+    slider = widget.locator(".widget-slider", has_text=label)
     slider.locator(".noUi-handle").hover()
     track = slider.locator(".noUi-base").bounding_box()
     assert track is not None
-    widget.locator("img").evaluate(WATCH)
+    widget.locator("img").evaluate(RECORD_PICTURES_SCRIPT)
     page.mouse.down()
     start = time.time()
-    while (passed := time.time() - start) < SECONDS:
-        share = abs(1 - 2 * passed / SECONDS)
-        page.mouse.move(track["x"] + share * track["width"], track["y"] + track["height"] / 2)
+    while (elapsed := time.time() - start) < DRAG_SECONDS:
+        fraction = abs(1 - 2 * elapsed / DRAG_SECONDS)
+        page.mouse.move(track["x"] + fraction * track["width"], track["y"] + track["height"] / 2)
         time.sleep(0.01)
     page.mouse.up()
     page.wait_for_timeout(2000)
     times = [moment / 1000 - start for moment in page.evaluate("shown")]
-    return sum(moment <= SECONDS for moment in times), max([SECONDS, *times]) - SECONDS
+    picture_count = sum(moment <= DRAG_SECONDS for moment in times)
+    lag = max([DRAG_SECONDS, *times]) - DRAG_SECONDS
+    return picture_count, lag
 
 
-def photograph(widget: Locator, stem: Path) -> None:
+def save_screenshots(widget: Locator, stem: Path) -> None:
+    """Save how the page looks in a wide and in a narrow window, as STEM-WIDTH.png."""
     page = widget.page
     for width, next_width in ((1366, 760), (760, 1366)):
         page.screenshot(path=f"{stem}-{width}.png")
@@ -126,25 +135,26 @@ def photograph(widget: Locator, stem: Path) -> None:
         page.wait_for_timeout(1000)
 
 
-def main(photographs: Path | None) -> None:
+def main(screenshot_folder: Path | None) -> None:
+    """Drag each widget's main slider, print the counts, and exit with an error if one is low."""
     counts = []
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
         offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=[offline])
         page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.set_default_timeout(PATIENCE * 1000)
+        page.set_default_timeout(TIMEOUT_SECONDS * 1000)
         with jupyterlab(Path(folder)) as address:
             open_notebook(page, address)
             for name, label in SLIDERS.items():
                 widget = open_widget(page, name)
-                count, late = drag(widget, label)
-                print(f"{name}, {label}: {count} pictures; the last {late:.2f} s after letting go")
+                count, lag = drag(widget, label)
+                print(f"{name}, {label}: {count} pictures; the last {lag:.2f} s after letting go")
                 counts.append(count)
-                if photographs is not None:
-                    photograph(widget, photographs / name)
+                if screenshot_folder is not None:
+                    save_screenshots(widget, screenshot_folder / name)
             browser.close()
-    if min(counts) < FEWEST_PICTURES:
-        sys.exit(f"a drag showed fewer than {FEWEST_PICTURES} pictures")
+    if min(counts) < MIN_PICTURES:
+        sys.exit(f"a drag showed fewer than {MIN_PICTURES} pictures")
 
 
 if __name__ == "__main__":

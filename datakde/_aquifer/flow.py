@@ -14,24 +14,25 @@ from scipy.sparse.linalg import spsolve
 from .._arrays import Array
 
 # %% auto #0
-__all__ = ['Aquifer', 'random_conductivity', 'Flow', 'steady_flow', 'cell_speeds', 'turnover_time', 'inlet_positions']
+__all__ = ['MAX_IMBALANCE', 'Aquifer', 'random_conductivity', 'Flow', 'steady_flow', 'cell_speeds', 'turnover_time',
+           'inlet_positions']
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #e0748673
 @dataclass(frozen=True, kw_only=True)
 class Aquifer:
-    """The size of the aquifer, the statistics of its conductivity K, and what drives the flow."""
+    """A square aquifer of random hydraulic conductivity K. The defaults are in metres and days."""
 
-    cells: int = 128
-    cell_size: float = 1.0
-    log_k_mean: float = 1.0
-    log_k_variance: float = 16.0
-    correlation_length: float = 5.0
-    head_drop: float = 1.0
-    porosity: float = 1.0
+    cells: int = 128  # along each side
+    cell_size: float = 1.0  # the width of a cell
+    log_k_mean: float = 1.0  # the mean of ln K
+    log_k_variance: float = 16.0  # the variance of ln K
+    correlation_length: float = 5.0  # of the exponential covariance of ln K
+    head_drop: float = 1.0  # from the left side to the right side
+    porosity: float = 1.0  # the Darcy flux divided by this is the pore velocity
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #e3f6969f
 def random_conductivity(aquifer: Aquifer, seed: int) -> Array:
-    """One lognormal field of K, at the centres of the cells."""
+    """Draw a lognormal field of hydraulic conductivity at the cells' centres, indexed [x, y]."""
     try:
         import gstools
     except ImportError as error:
@@ -51,9 +52,9 @@ def random_conductivity(aquifer: Aquifer, seed: int) -> Array:
 class Flow:
     """Pore velocities through the faces of nx by ny cells."""
 
-    vx: Array  # shape (nx + 1, ny)
-    vy: Array  # shape (nx, ny + 1)
-    cell_size: float
+    vx: Array  # through the faces normal to x, of shape (nx + 1, ny)
+    vy: Array  # through the faces normal to y, of shape (nx, ny + 1)
+    cell_size: float  # the width of a cell
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -62,40 +63,52 @@ class Flow:
 
     @property
     def imbalance(self) -> float:
-        """The largest net outflow of a cell, as a share of the flow through the aquifer."""
+        """The largest net outflow of a cell, as a fraction of the flow through the aquifer."""
         net = np.diff(self.vx, axis=0) + np.diff(self.vy, axis=1)
         return float(np.abs(net).max() / self.vx[0].sum())
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #48a68a41
+MAX_IMBALANCE = 1e-4  # a cell's net outflow, as a fraction of the flow through the aquifer
+
+
 def _face_conductances(conductivity: Array) -> tuple[Array, Array]:
-    """The discharge per unit fall in head, through the faces normal to x and to y."""
-    half_cell = 0.5 / conductivity
-    along_x = np.pad(half_cell, [(1, 1), (0, 0)])  # no resistance beyond a fixed head
-    along_y = np.pad(half_cell, [(0, 0), (1, 1)], constant_values=np.inf)  # closed walls
-    return 1 / (along_x[1:] + along_x[:-1]), 1 / (along_y[:, 1:] + along_y[:, :-1])
+    """Return the discharge per unit fall in head, through the faces normal to x and to y."""
+    half_cell_resistance = 0.5 / conductivity
+    # There is no resistance beyond a side of fixed head, and an infinite one in a closed wall.
+    resistance_x = np.pad(half_cell_resistance, [(1, 1), (0, 0)])
+    resistance_y = np.pad(half_cell_resistance, [(0, 0), (1, 1)], constant_values=np.inf)
+    conductance_x = 1 / (resistance_x[1:] + resistance_x[:-1])
+    conductance_y = 1 / (resistance_y[:, 1:] + resistance_y[:, :-1])
+    return conductance_x, conductance_y
 
 
-def _unit_heads(cx: Array, cy: Array) -> Array:
-    """The head in each cell, when it is 1 on the left side and 0 on the right."""
-    nx, ny = cy.shape[0], cx.shape[1]
-    to_right = sparse.diags_array(cx[1:-1].ravel(), offsets=ny, shape=(nx * ny, nx * ny))
-    to_above = sparse.diags_array(cy[:, 1:].ravel()[:-1], offsets=1)
-    total = sparse.diags_array((cx[1:] + cx[:-1] + cy[:, 1:] + cy[:, :-1]).ravel())
-    matrix = total - to_right - to_right.T - to_above - to_above.T
+def _solve_unit_heads(conductance_x: Array, conductance_y: Array) -> Array:
+    """Solve for the head in each cell, when it is 1 on the left side and 0 on the right."""
+    nx = conductance_y.shape[0]
+    ny = conductance_x.shape[1]
+    # Cell (i, j) is unknown number i * ny + j, and its equation sets its net discharge to 0.
+    to_right = sparse.diags_array(conductance_x[1:-1].ravel(), offsets=ny, shape=(nx * ny, nx * ny))
+    to_above = sparse.diags_array(conductance_y[:, 1:].ravel()[:-1], offsets=1)
+    total = conductance_x[1:] + conductance_x[:-1] + conductance_y[:, 1:] + conductance_y[:, :-1]
+    matrix = sparse.diags_array(total.ravel()) - to_right - to_right.T - to_above - to_above.T
     inflow = np.zeros((nx, ny))
-    inflow[0] = cx[0]
+    inflow[0] = conductance_x[0]
     return np.asarray(spsolve(matrix.tocsc(), inflow.ravel())).reshape(nx, ny)
 
 
 def steady_flow(aquifer: Aquifer, conductivity: Array) -> Flow:
-    """Solve for the flow through a field of K, by finite differences."""
-    cx, cy = _face_conductances(conductivity)
-    head = np.clip(_unit_heads(cx, cy), 0, 1)  # rounding must not turn the flow at either end
+    """Solve for the steady flow through a field of conductivities, by finite differences.
+
+    Raises ValueError if rounding errors leave the cells' inflows and outflows out of balance.
+    """
+    conductance_x, conductance_y = _face_conductances(conductivity)
+    head = _solve_unit_heads(conductance_x, conductance_y)
+    head = np.clip(head, 0, 1)  # rounding must not reverse the flow at either end
     fall_x = -np.diff(head, axis=0, prepend=1, append=0)
     fall_y = -np.diff(head, axis=1, prepend=0, append=0)
     scale = aquifer.head_drop / (aquifer.porosity * aquifer.cell_size)
-    flow = Flow(scale * cx * fall_x, scale * cy * fall_y, aquifer.cell_size)
-    if not flow.imbalance < 1e-4:
+    flow = Flow(scale * conductance_x * fall_x, scale * conductance_y * fall_y, aquifer.cell_size)
+    if not flow.imbalance < MAX_IMBALANCE:
         raise ValueError(
             "The conductivities span too many orders of magnitude for the flow to balance in "
             "double precision: lower log_k_variance."
@@ -104,17 +117,20 @@ def steady_flow(aquifer: Aquifer, conductivity: Array) -> Flow:
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #a66a85c8
 def cell_speeds(flow: Flow) -> Array:
-    """The speed at the centre of each cell."""
-    return np.hypot(flow.vx[1:] + flow.vx[:-1], flow.vy[:, 1:] + flow.vy[:, :-1]) / 2
+    """Return the speed of the water at the centre of each cell."""
+    twice_vx = flow.vx[1:] + flow.vx[:-1]
+    twice_vy = flow.vy[:, 1:] + flow.vy[:, :-1]
+    return np.hypot(twice_vx, twice_vy) / 2
 
 
 def turnover_time(flow: Flow) -> float:
-    """The pore volume over the flow through it."""
+    """Return the pore volume divided by the flow through it, which is the mean travel time."""
     return float(flow.shape[0] * flow.cell_size / flow.vx[0].mean())
 
 # %% ../../nbs/experiments/aquifer/11_flow.ipynb #52d1920a
 def inlet_positions(flow: Flow, particles: int, rng: np.random.Generator) -> Array:
-    """A flux-weighted line of points on the left side, with shape (2, particles)."""
+    """Draw start positions, of shape (2, particles), on the left side in proportion to inflow."""
     inflow = flow.vx[0]
     rows = rng.choice(inflow.size, size=particles, p=inflow / inflow.sum())
-    return np.stack([np.zeros(particles), (rows + rng.random(particles)) * flow.cell_size])
+    y = (rows + rng.random(particles)) * flow.cell_size
+    return np.stack([np.zeros(particles), y])

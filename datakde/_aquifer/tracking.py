@@ -16,141 +16,198 @@ from .flow import Flow
 from .._arrays import Array, Index, Mask
 
 # %% auto #0
-__all__ = ['DEFAULT_STEP', 'Dispersion', 'Streamlines', 'Bilinear', 'corner_tensor', 'jump', 'corner_rate', 'Tracks', 'Walk']
+__all__ = ['DEFAULT_STEP', 'Dispersion', 'Streamlines', 'BilinearInterpolant', 'dispersion_at_corners', 'dispersive_jump',
+           'step_rate_at_corners', 'Tracks', 'Walk']
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #55704da7
 @dataclass(frozen=True, kw_only=True)
 class Dispersion:
     """Molecular diffusion and the two dispersivities. The defaults are in metres and days."""
 
-    diffusion: float = 8e-5
-    longitudinal: float = 5e-3
-    transverse: float = 1e-3
+    diffusion: float = 8e-5  # the coefficient of molecular diffusion
+    longitudinal: float = 5e-3  # the dispersivity along the flow
+    transverse: float = 1e-3  # the dispersivity across the flow
 
     def tensor(self, vx: Array, vy: Array) -> Array:
-        """The components xx, xy and yy of D, stacked."""
+        """Return the components xx, xy and yy of the dispersion tensor at these velocities."""
         speed = np.hypot(vx, vy)
         isotropic = self.diffusion + self.transverse * speed
-        along = (self.longitudinal - self.transverse) / np.where(speed > 0, speed, np.inf)
-        return np.stack([isotropic + along * vx**2, along * vx * vy, isotropic + along * vy**2])
+        anisotropy = (self.longitudinal - self.transverse) / np.where(speed > 0, speed, np.inf)
+        xx = isotropic + anisotropy * vx**2
+        xy = anisotropy * vx * vy
+        yy = isotropic + anisotropy * vy**2
+        return np.stack([xx, xy, yy])
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #1457ce44
 def _time_to_face(offset: Array, velocity: Array, gradient: Array) -> Array:
-    """How long each coordinate takes to reach the face ahead; infinite if it never does."""
+    """Return the time for each coordinate to reach the face ahead; infinite if it never does.
+
+    `offset` is the position within the cell, from 0 to 1. The velocity changes with that position
+    at the rate `gradient`.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
-        steady = np.where(velocity > 0, 1 - offset, -offset) / velocity
-        growth = gradient * steady
-        time = steady * np.where(growth == 0, 1, np.log1p(growth) / growth)
+        distance = np.where(velocity > 0, 1 - offset, -offset)
+        time_at_constant_speed = distance / velocity
+        speed_gain = gradient * time_at_constant_speed  # relative, on reaching the face
+        correction = np.where(speed_gain == 0, 1, np.log1p(speed_gain) / speed_gain)
+        time = time_at_constant_speed * correction
     return np.where(time >= 0, time, np.inf)
 
 
+def _displacement(velocity: Array, gradient: Array, time: Array) -> Array:
+    """Return the distance moved in `time`, at a velocity that is linear in the position."""
+    return np.asarray(velocity * time * exprel(gradient * time))
+
+
 class Streamlines:
-    """Exact paths through the velocity field that is linear between opposite faces."""
+    """Exact paths through a velocity field that is linear between opposite faces (Pollock, 1988).
+
+    Lengths are in cells. A point is given by `cell`, the indices of its cell, and `offset`, its
+    position in that cell from 0 to 1. Both have the shape (2, points).
+    """
 
     def __init__(self, flow: Flow) -> None:
+        """Tabulate each cell's velocity at its lower faces, and the gradient across the cell."""
         self.nx, self.ny = flow.shape
-        vx, vy = flow.vx / flow.cell_size, flow.vy / flow.cell_size
-        terms = [[vx[:-1], vy[:, :-1]], [np.diff(vx, axis=0), np.diff(vy, axis=1)]]
-        self.terms = np.reshape(terms, (2, 2, -1))
+        vx = flow.vx / flow.cell_size
+        vy = flow.vy / flow.cell_size
+        at_lower_face = [vx[:-1], vy[:, :-1]]
+        gradient = [np.diff(vx, axis=0), np.diff(vy, axis=1)]
+        self.coefficients = np.reshape([at_lower_face, gradient], (2, 2, -1))
 
-    def follow(self, cell: Index, offset: Array, duration: Array) -> tuple[Array, Array]:
-        """Carry points along. Returns their positions, and the time to spare at the outlet."""
-        at_low_face, gradient = self.terms.take(cell[0] * self.ny + cell[1], axis=-1)
-        velocity = at_low_face + gradient * offset
-        end = offset + velocity * duration * exprel(gradient * duration)
-        position, spare = cell + end, np.zeros_like(duration)
-        (leaving,) = ((end < 0) | (end > 1)).any(axis=0).nonzero()
+    def advect(self, cell: Index, offset: Array, duration: Array) -> tuple[Array, Array]:
+        """Carry each point with the water for its `duration`, or until it reaches the outlet.
+
+        Returns the new positions, and the time that each point had left on reaching the outlet.
+        """
+        at_lower_face, gradient = self.coefficients.take(cell[0] * self.ny + cell[1], axis=-1)
+        velocity = at_lower_face + gradient * offset
+        new_offset = offset + _displacement(velocity, gradient, duration)
+        position = cell + new_offset
+        time_left = np.zeros_like(duration)
+        leaving = np.flatnonzero(((new_offset < 0) | (new_offset > 1)).any(axis=0))
         if leaving.size:
-            states = (a.take(leaving, axis=-1) for a in (offset, velocity, gradient, duration))
-            position[:, leaving], spare[leaving] = self._cross(cell[:, leaving], *states)
-        return position, spare
+            position[:, leaving], time_left[leaving] = self._cross_face(
+                cell.take(leaving, axis=1),
+                offset.take(leaving, axis=1),
+                velocity.take(leaving, axis=1),
+                gradient.take(leaving, axis=1),
+                duration[leaving],
+            )
+        return position, time_left
 
-    def _cross(
+    def _cross_face(
         self, cell: Index, offset: Array, velocity: Array, gradient: Array, duration: Array
     ) -> tuple[Array, Array]:
-        """Stop at the first face, and spend the rest of the time in the cell beyond it."""
-        to_face = _time_to_face(offset, velocity, gradient)
-        time = np.minimum(to_face.min(axis=0), duration)
-        move = np.where(to_face == time, np.sign(velocity), 0).astype(np.intp)
-        cell = cell + move
-        offset = (offset + velocity * time * exprel(gradient * time) - move).clip(0, 1)
-        position, spare = cell + offset, duration - time
-        (going,) = ((cell[0] < self.nx) & (spare > 0)).nonzero()
-        position[:, going], spare[going] = self.follow(
-            cell.take(going, axis=1), offset.take(going, axis=1), spare[going]
+        """Advect points that leave their cell: to the first face, and on through the next cell."""
+        time_to_face = _time_to_face(offset, velocity, gradient)
+        time = np.minimum(time_to_face.min(axis=0), duration)
+        cell_step = np.where(time_to_face == time, np.sign(velocity), 0).astype(np.intp)
+        cell = cell + cell_step
+        offset = (offset + _displacement(velocity, gradient, time) - cell_step).clip(0, 1)
+        position = cell + offset
+        time_left = duration - time
+        continuing = np.flatnonzero((cell[0] < self.nx) & (time_left > 0))
+        position[:, continuing], time_left[continuing] = self.advect(
+            cell.take(continuing, axis=1), offset.take(continuing, axis=1), time_left[continuing]
         )
-        return position, spare
+        return position, time_left
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #41829f97
-class Bilinear:
-    """Interpolates values given at the corners of the cells, in an array (..., nx + 1, ny + 1)."""
+class BilinearInterpolant:
+    """Bilinear interpolation of values that are given at the corners of the cells."""
 
     def __init__(self, corners: Array) -> None:
+        """Tabulate each cell's coefficients, from values of shape (..., nx + 1, ny + 1)."""
         self.ny = corners.shape[-1] - 1
-        dx, dy = np.diff(corners, axis=-2), np.diff(corners, axis=-1)
-        terms = np.stack([corners[..., :-1, :-1], dx[..., :-1], dy[..., :-1, :], np.diff(dx)])
-        self.terms = terms.reshape(*terms.shape[:-2], -1)
+        dx = np.diff(corners, axis=-2)
+        dy = np.diff(corners, axis=-1)
+        dxy = np.diff(dx, axis=-1)
+        coefficients = np.stack([corners[..., :-1, :-1], dx[..., :-1], dy[..., :-1, :], dxy])
+        self.coefficients = coefficients.reshape(*coefficients.shape[:-2], -1)
 
     def __call__(self, cell: Index, offset: Array) -> tuple[Array, Array, Array]:
-        """The values, and their derivatives along x and along y."""
-        base, dx, dy, twist = self.terms.take(cell[0] * self.ny + cell[1], axis=-1)
+        """Return the values at these offsets within these cells, and their x and y derivatives."""
+        base, dx, dy, dxy = self.coefficients.take(cell[0] * self.ny + cell[1], axis=-1)
         x, y = offset
-        slope_x = dx + twist * y
-        return base + slope_x * x + dy * y, slope_x, dy + twist * x
+        slope_x = dx + dxy * y
+        slope_y = dy + dxy * x
+        value = base + slope_x * x + dy * y
+        return value, slope_x, slope_y
 
 
-def corner_tensor(flow: Flow, dispersion: Dispersion) -> Array:
-    """D at the corners of the cells, from the mean velocity of the faces that meet there."""
+def dispersion_at_corners(flow: Flow, dispersion: Dispersion) -> Array:
+    """Return the dispersion tensor (xx, xy, yy) at the corners of the cells, with lengths in cells.
+
+    The velocity at a corner is the mean over the faces that meet there.
+    """
     vx = np.pad(flow.vx, [(0, 0), (1, 1)], mode="edge")
+    vx = (vx[:, 1:] + vx[:, :-1]) / 2
     vy = (flow.vy[1:] + flow.vy[:-1]) / 2
     vy = np.pad(vy, [(1, 1), (0, 0)])  # no water moves along a side of fixed head
-    return dispersion.tensor((vx[:, 1:] + vx[:, :-1]) / 2, vy) / flow.cell_size**2
+    return dispersion.tensor(vx, vy) / flow.cell_size**2
 
 
-def jump(tensor: Bilinear, cell: Index, offset: Array, dt: Array, noise: Array) -> Array:
-    """The dispersive part of a step: the drift of D, and the noise times its Cholesky factor."""
-    (xx, xy, yy), along_x, along_y = tensor(cell, offset)
-    divergence = along_x[:2] + along_y[1:]
+def dispersive_jump(
+    tensor: BilinearInterpolant, cell: Index, offset: Array, dt: Array, noise: Array
+) -> Array:
+    """Return the dispersive part of a step, (∇·D) dt + √(2 dt) B noise.
+
+    D is the dispersion `tensor` at each point, B is its Cholesky factor, and `noise` holds a pair
+    of standard normal numbers for each point.
+    """
+    (xx, xy, yy), d_dx, d_dy = tensor(cell, offset)
+    divergence = d_dx[:2] + d_dy[1:]  # (∂xx/∂x + ∂xy/∂y, ∂xy/∂x + ∂yy/∂y)
     b_xx = np.sqrt(np.maximum(xx, np.finfo(float).tiny))
     b_yx = xy / b_xx
     b_yy = np.sqrt(np.maximum(yy - b_yx**2, 0))
-    spread = np.array([b_xx * noise[0], b_yx * noise[0] + b_yy * noise[1]])
-    return np.asarray(divergence * dt + np.sqrt(2 * dt) * spread)
+    correlated_noise = np.array([b_xx * noise[0], b_yx * noise[0] + b_yy * noise[1]])
+    return np.asarray(divergence * dt + np.sqrt(2 * dt) * correlated_noise)
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #3ec09517
-DEFAULT_STEP = 0.25
+DEFAULT_STEP = 0.25  # the fraction of a cell that the water may carry a particle in one step
 _JUMP_WEIGHT = 50  # a jump, unlike advection, is not exact, so it must be the shorter of the two
 
 
-def corner_rate(flow: Flow, tensor: Array) -> Array:
-    """How fast things change near each corner, as the inverse of a time."""
-    vx, vy = np.abs(flow.vx), np.abs(flow.vy)
-    top_speed = np.hypot(np.maximum(vx[1:], vx[:-1]), np.maximum(vy[:, 1:], vy[:, :-1]))
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(top_speed, 1), (2, 2))
+def step_rate_at_corners(flow: Flow, tensor: Array) -> Array:
+    """Return the rate that limits the time step near each corner, as the inverse of a time.
+
+    It is the greatest speed in the surrounding cells, plus a multiple of the largest eigenvalue of
+    the dispersion `tensor` at the corner. Lengths are in cells.
+    """
+    speed_x = np.maximum(np.abs(flow.vx[1:]), np.abs(flow.vx[:-1]))
+    speed_y = np.maximum(np.abs(flow.vy[:, 1:]), np.abs(flow.vy[:, :-1]))
+    cell_speed = np.hypot(speed_x, speed_y)
+    around_corner = np.lib.stride_tricks.sliding_window_view(np.pad(cell_speed, 1), (2, 2))
+    advection_rate = around_corner.max(axis=(2, 3)) / flow.cell_size
     xx, xy, yy = tensor
     largest_eigenvalue = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)
-    return np.asarray(around.max(axis=(2, 3)) / flow.cell_size + _JUMP_WEIGHT * largest_eigenvalue)
+    return np.asarray(advection_rate + _JUMP_WEIGHT * largest_eigenvalue)
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #d7359993
 class Tracks(NamedTuple):
     """Where and when each particle stopped, and whether that was at the outlet."""
 
-    positions: Array
-    times: Array
-    arrived: Mask
+    positions: Array  # of shape (2, particles), in the aquifer's unit of length
+    times: Array  # since the release
+    arrived: Mask  # False for a particle that reached its stop time first
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #230ef601
 class Walk:
-    """The random walk of solute particles through one flow."""
+    """The random walk of solute particles through one flow field.
+
+    The right side absorbs the particles, and the other three sides reflect them.
+    """
 
     def __init__(self, flow: Flow, dispersion: Dispersion, step: float = DEFAULT_STEP) -> None:
+        """Prepare the fields. The water carries a particle at most about `step` cells at a time."""
         self.cell_size = flow.cell_size
         self.nx, self.ny = flow.shape
         self.last_cell = np.array([[self.nx - 1], [self.ny - 1]])
         self.streamlines = Streamlines(flow)
-        tensor = corner_tensor(flow, dispersion)
-        self.tensor = Bilinear(tensor)
-        self.steps_per_time = Bilinear(corner_rate(flow, tensor) / step)
+        tensor = dispersion_at_corners(flow, dispersion)
+        self.tensor = BilinearInterpolant(tensor)
+        self.steps_per_time = BilinearInterpolant(step_rate_at_corners(flow, tensor) / step)
 
     def track(
         self,
@@ -159,44 +216,56 @@ class Walk:
         rng: np.random.Generator,
         report: Callable[[int], None] | None = None,
     ) -> Tracks:
-        """Walk from `start`, of shape (2, n), to the outlet or to the time `until`.
+        """Track particles from `start`, of shape (2, n), to the outlet or to the time `until`.
 
-        `report` is told how many particles have finished, whenever that number grows.
+        `report` is called with the number of finished particles, whenever that number grows.
         """
         count = start.shape[1]
         tracks = Tracks(np.empty((2, count)), np.empty(count), np.empty(count, dtype=bool))
-        moving, position = np.arange(count), start / self.cell_size
-        time, stop = np.zeros(count), np.full(count, until, dtype=float)
-        while moving.size:
-            position, time = self._advance(position, time, stop, rng)
+        # These four arrays hold only the particles that are still moving.
+        particle = np.arange(count)
+        position = start / self.cell_size
+        time = np.zeros(count)
+        stop_time = np.full(count, until, dtype=float)
+        while particle.size:
+            position, time = self._take_step(position, time, stop_time, rng)
             arrived = position[0] >= self.nx
-            done = arrived | (time >= stop)
-            if done.any():
-                finished = moving[done]
-                tracks.positions[:, finished] = position[:, done] * self.cell_size
-                tracks.times[finished], tracks.arrived[finished] = time[done], arrived[done]
-                moving, position, time, stop = (
-                    a.compress(~done, axis=-1) for a in (moving, position, time, stop)
-                )
-                if report:
-                    report(count - moving.size)
+            done = arrived | (time >= stop_time)
+            if not done.any():
+                continue
+            finished = particle[done]
+            tracks.positions[:, finished] = position[:, done] * self.cell_size
+            tracks.times[finished] = time[done]
+            tracks.arrived[finished] = arrived[done]
+
+            moving = ~done
+            particle = particle[moving]
+            position = position.compress(moving, axis=1)
+            time = time[moving]
+            stop_time = stop_time[moving]
+            if report:
+                report(count - particle.size)
         return tracks
 
-    def _advance(
-        self, position: Array, time: Array, stop: Array, rng: np.random.Generator
+    def _take_step(
+        self, position: Array, time: Array, stop_time: Array, rng: np.random.Generator
     ) -> tuple[Array, Array]:
-        """One step of every particle."""
+        """Advect and disperse each particle once, and return the new positions and times."""
         cell, offset = self._locate(position)
-        end = np.minimum(time + 1 / self.steps_per_time(cell, offset)[0], stop)
-        dt = end - time
-        position, spare = self.streamlines.follow(cell, offset, dt)
-        dt[position[0] >= self.nx] = 0  # those that the water carried out take no jump
+        steps_per_time, _, _ = self.steps_per_time(cell, offset)
+        end_time = np.minimum(time + 1 / steps_per_time, stop_time)
+        dt = end_time - time
+        position, time_left = self.streamlines.advect(cell, offset, dt)
+
+        dt[position[0] >= self.nx] = 0  # particles that the water carried out take no jump
         noise = rng.standard_normal(position.shape)
-        position = np.abs(position + jump(self.tensor, *self._locate(position), dt, noise))
-        position[1] = self.ny - np.abs(self.ny - position[1])
-        return position, end - spare
+        cell, offset = self._locate(position)
+        position = position + dispersive_jump(self.tensor, cell, offset, dt, noise)
+        position = np.abs(position)  # reflect in the left side and the bottom
+        position[1] = self.ny - np.abs(self.ny - position[1])  # and in the top
+        return position, end_time - time_left
 
     def _locate(self, position: Array) -> tuple[Index, Array]:
-        """The cell of each point, and its place in that cell."""
+        """Return the cell of each point, and its offset within that cell from 0 to 1."""
         cell = np.minimum(position.astype(np.intp), self.last_cell)
         return cell, position - cell

@@ -9,16 +9,13 @@ from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
 
 from .._arrays import Array
 from .peers import BANDWIDTH_RULES, R_LOGSPLINE_CDF, has_r, r_densities
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # %% auto #0
 __all__ = ['FITTED_ROWS', 'SPLITS', 'BIN_EDGES', 'LAST_EDGE_RANK', 'MIN_BIN_PROBABILITY', 'CdfEstimator', 'MIN_ROWS',
@@ -115,8 +112,8 @@ MIN_DISTINCT_VALUES = 60
 MAX_ASCENDING_FRACTION = 0.9  # a column in which more of the steps ascend counts as sorted
 
 
-def _last_suitable_column(frame: pd.DataFrame) -> tuple[str, Array] | None:
-    """Return the label and finite values of the last numeric column that is fit to test on."""
+def _last_suitable_column(frame: Any) -> tuple[str, Array] | None:
+    """Return the label and finite values of a pandas DataFrame's last suitable column, if any."""
     for label in frame.select_dtypes("number").columns[::-1]:
         x = frame[label].to_numpy(float)
         x = x[np.isfinite(x)]

@@ -134,7 +134,7 @@ def _normal_with_ties(values: list[float], rows: int | list[int]) -> Array:
 
 
 def _count_wrong_atoms(x: Array, *true_atoms: float, **columns: Any) -> float:
-    """Return the number of atoms that are falsely found in `x`, plus the number that are missed."""
+    """Return the number of false atoms in `x`, plus the number of true atoms that are missed."""
     return len(set(prepare_sample(x, **columns).atoms.x) ^ set(true_atoms))
 
 

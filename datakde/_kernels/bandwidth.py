@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermeval
@@ -18,62 +18,64 @@ from .._theory.taylor import normal_reference_bandwidth, taylor_bandwidth
 from .._theory.unbiased import epsilon_from_pairs, published_epsilon
 
 # %% auto #0
-__all__ = ['MAX_PAIRED_NODES', 'BINS_PER_LOG_UNIT', 'SMALLEST_DISTANCE', 'WITHIN_NODE_DISTANCES', 'DENSE_SPACING_QUANTILE',
-           'SEARCH_RATIO', 'NORMAL_CUTOFF', 'MAX_PLUG_IN_ITERATIONS', 'PLUG_IN_TOLERANCE', 'RULES', 'SCIPY_RULES',
-           'pair_distances', 'half_rounding_interval', 'smallest_bandwidth', 'fourier_bandwidth',
-           'published_fourier_bandwidth', 'normal_derivative', 'plug_in', 'apply_rule']
+__all__ = ['MAX_PAIRED_NODES', 'NODES_PER_PAIR_BLOCK', 'BINS_PER_LOG_UNIT', 'SMALLEST_DISTANCE', 'WITHIN_NODE_DISTANCES',
+           'DENSE_SPACING_QUANTILE', 'SEARCH_RATIO', 'NORMAL_CUTOFF', 'MAX_PLUG_IN_ITERATIONS', 'PLUG_IN_TOLERANCE',
+           'RULES', 'SCIPY_RULES', 'pair_distances', 'half_rounding_interval', 'smallest_bandwidth',
+           'fourier_bandwidth', 'published_fourier_bandwidth', 'normal_derivative', 'plug_in', 'apply_rule']
 
 # %% ../../nbs/method/kernels/10_bandwidth.ipynb #190affe6
 MAX_PAIRED_NODES = 1024  # the number of pairs grows as the square of this
+NODES_PER_PAIR_BLOCK = 32  # so that the pairs of one block fit in the processor's cache
 BINS_PER_LOG_UNIT = 40  # neighbouring distances of the table differ by 2.5%
 SMALLEST_DISTANCE = 1e-100  # in units of the spread; keeps the logarithm finite
 # The 1/6, 1/2 and 5/6 quantiles of the distance between two uniform points on a unit interval.
 WITHIN_NODE_DISTANCES = (0.09, 0.29, 0.59)
 
 
-def _node_pairs(nodes: Summary) -> tuple[Array, Array]:
-    """List the distance and the weight of each pair of nodes, and of the pairs within each node.
+def _node_pairs(nodes: Summary) -> Iterator[tuple[Array, Array]]:
+    """Yield distances and weights, in blocks, for the pairs between and within the nodes.
 
     A pair of nodes appears once more for the mirror image in each finite bound.
     """
-    first, second = np.triu_indices(len(nodes.x), 1)
-    pair_weight = 2 * nodes.weight[first] * nodes.weight[second]  # a pair counts in both orders
-    distances = []
-    weights = []
     for image in nodes.images():
-        distances.append(np.abs(nodes.x[first] - image[second]))
-        weights.append(pair_weight)
+        for start in range(0, len(nodes.x), NODES_PER_PAIR_BLOCK):
+            block = slice(start, start + NODES_PER_PAIR_BLOCK)
+            distances = np.abs(nodes.x[block, None] - image[start:])
+            # Each node is paired only with later nodes, so a pair counts twice.
+            weights = np.outer(2 * nodes.weight[block], nodes.weight[start:])
+            weights[:, :NODES_PER_PAIR_BLOCK] = np.triu(weights[:, :NODES_PER_PAIR_BLOCK], 1)
+            yield distances.ravel(), weights.ravel()
 
     within_node_weight = nodes.weight * np.maximum(nodes.weight - nodes.row_weight, 0)
     for fraction in WITHIN_NODE_DISTANCES:
-        distances.append(fraction * nodes.spacing())
-        weights.append(within_node_weight / len(WITHIN_NODE_DISTANCES))
-    return np.concatenate(distances), np.concatenate(weights)
-
-
-def _bin_logarithmically(distances: Array, weights: Array, unit: float) -> tuple[Array, Array]:
-    """Collect weighted distances on a logarithmic grid through `unit`.
-
-    Returns the grid's occupied distances and their weights. Each weight is divided between the two
-    nearest grid points (linear binning), so that the result changes continuously with the data.
-    """
-    position = np.log(np.maximum(distances / unit, SMALLEST_DISTANCE)) * BINS_PER_LOG_UNIT
-    lower_bin = np.floor(position)
-    upper_weight = weights * (position - lower_bin)
-    first_bin = lower_bin.min()
-    index = (lower_bin - first_bin).astype(np.intp)
-    totals = np.append(np.bincount(index, weights - upper_weight), 0)
-    totals = totals + np.bincount(index + 1, upper_weight)
-    occupied = np.flatnonzero(totals)
-    return unit * np.exp((occupied + first_bin) / BINS_PER_LOG_UNIT), totals[occupied]
+        yield fraction * nodes.spacing(), within_node_weight / len(WITHIN_NODE_DISTANCES)
 
 
 def pair_distances(summary: Summary) -> tuple[Array, Array]:
-    """Tabulate the distances between distinct observations, and the fraction of pairs at each."""
-    distances, weights = _node_pairs(summary.coarsened(MAX_PAIRED_NODES))
-    distances, weights = _bin_logarithmically(distances, weights, summary.spread)
+    """Tabulate the distances between distinct observations, and the fraction of pairs at each.
+
+    The distances lie on a logarithmic grid. Each pair is divided between the two nearest grid
+    points (linear binning), so that the table changes continuously with the data.
+    """
+    nodes = summary.coarsened(MAX_PAIRED_NODES)
+    unit = summary.spread
+    first_bin = math.floor(math.log(SMALLEST_DISTANCE) * BINS_PER_LOG_UNIT)
+    last_bin = math.ceil(math.log(np.ptp(nodes.images()) / unit) * BINS_PER_LOG_UNIT)
+    to_lower_bin = np.zeros(last_bin - first_bin + 1)
+    to_upper_bin = np.zeros(last_bin - first_bin + 1)
+    for distances, weights in _node_pairs(nodes):
+        position = np.log(np.maximum(distances / unit, SMALLEST_DISTANCE)) * BINS_PER_LOG_UNIT
+        lower_bin = np.floor(position)
+        upper_weight = weights * (position - lower_bin)
+        index = (lower_bin - first_bin).astype(np.intp)
+        np.add.at(to_lower_bin, index, weights - upper_weight)
+        np.add.at(to_upper_bin, index, upper_weight)
+
+    totals = np.append(to_lower_bin, 0) + np.append(0, to_upper_bin)
+    occupied = np.flatnonzero(totals)
+    grid = unit * np.exp((occupied + first_bin) / BINS_PER_LOG_UNIT)
     weight_of_distinct_pairs = 1 - 1 / summary.n
-    return distances, weights / weight_of_distinct_pairs
+    return grid, totals[occupied] / weight_of_distinct_pairs
 
 # %% ../../nbs/method/kernels/10_bandwidth.ipynb #421ec43e
 DENSE_SPACING_QUANTILE = 0.1  # of the nodes' spacings: it stands for the densest part of the data

@@ -29,10 +29,11 @@ from .._sample.censoring import from_each_on
 from .._sample.summary import IQR_PER_SPREAD, UNBOUNDED, Summary
 
 # %% auto #0
-__all__ = ['NEGLIGIBLE_MASS', 'EMPTY_CELL_MASS', 'NODES_PER_BLOCK', 'ADAPTING_SWEEPS', 'SMALL_CHANGE', 'SHRINK_FACTOR',
-           'CELL_GROWTH', 'SMALLEST_RELATIVE_PILOT', 'FINAL_NODES', 'FINAL_GRID_NODES', 'SMALLEST_COVERAGE',
-           'SMALLEST_RELIABLE_MASS', 'Iterate', 'cell_masses', 'next_cell_masses', 'widens_isolated_kernels',
-           'shrink_bandwidth', 'sweeps', 'attainable_tolerance', 'iterate_to_convergence', 'data_kernel', 'final_curve']
+__all__ = ['NEGLIGIBLE_MASS', 'EMPTY_CELL_MASS', 'NODES_PER_BLOCK', 'ADAPTING_SWEEPS', 'FREEZING_CHANGE', 'SMALL_CHANGE',
+           'SHRINK_FACTOR', 'CELL_GROWTH', 'ITERATION_GRID_NODES', 'SMALLEST_RELATIVE_PILOT', 'FINAL_NODES',
+           'FINAL_GRID_REFINEMENT', 'MAX_FINAL_GRID_NODES', 'SMALLEST_COVERAGE', 'SMALLEST_RELIABLE_MASS', 'Iterate',
+           'cell_masses', 'next_cell_masses', 'widens_isolated_kernels', 'shrink_bandwidth', 'sweeps',
+           'attainable_tolerance', 'iterate_to_convergence', 'data_kernel', 'final_curve']
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #63d562d9
 NEGLIGIBLE_MASS = 1e-30  # a curve ends where the cells hold less than this
@@ -119,9 +120,10 @@ def cell_masses(
     sf = np.zeros(len(edges) - split)  # at edges[split:]
     for start in range(0, len(bandwidths), NODES_PER_BLOCK):
         block = slice(start, start + NODES_PER_BLOCK)
-        z = (edges - nodes.x[block, None]) / bandwidths[block, None]
-        cdf += nodes.weight[block] @ kernel_cdf(z[:, :split])
-        sf += nodes.weight[block] @ kernel_sf(z[:, split:])
+        x = nodes.x[block, None]
+        h = bandwidths[block, None]
+        cdf += nodes.weight[block] @ kernel_cdf((edges[:split] - x) / h)
+        sf += nodes.weight[block] @ kernel_sf((edges[split:] - x) / h)
     mass_at_split = 1 - cdf[-1] - sf[0]
     mass = np.concatenate([np.diff(cdf), [mass_at_split], -np.diff(sf)])
     mass = np.maximum(mass, 0)
@@ -143,10 +145,12 @@ def next_cell_masses(
     )
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #c92017e1
-ADAPTING_SWEEPS = 8  # iterations after which the nodes' bandwidths are frozen
+ADAPTING_SWEEPS = 8  # the nodes' bandwidths are frozen after this many iterations,
+FREEZING_CHANGE = 5e-5  # or sooner if the change falls below this
 SMALL_CHANGE = 0.01  # a change below this is no longer a sign that h₀ is too wide
 SHRINK_FACTOR = 0.8  # the paper's
 CELL_GROWTH = 0.05  # the largest fraction by which a cell is wider than its neighbour
+ITERATION_GRID_NODES = 256  # the grid follows this many nodes, enough to trace the kernel
 SMALLEST_RELATIVE_PILOT = 1e-100  # keeps the log of the pilot density finite
 
 
@@ -177,7 +181,8 @@ def sweeps(
     """
     xi = choose_adaptation(nodes, options)
     nodes = replace(nodes, support=UNBOUNDED)
-    edges = graded_grid(nodes, growth=growth, widest_kernel=h0)
+    grid_nodes = nodes if options.shrink else nodes.coarsened(ITERATION_GRID_NODES)
+    edges = graded_grid(grid_nodes, growth=growth, widest_kernel=h0)
     bandwidths = adaptive_bandwidths(nodes, h0, xi)
     mass = cell_masses(edges, nodes, bandwidths, kernel_cdf=ndtr, kernel_sf=lambda z: ndtr(-z))
     current = Iterate(edges, mass, h0, bandwidths)
@@ -185,8 +190,11 @@ def sweeps(
     adapt_until = ADAPTING_SWEEPS
     for iteration in count():
         yield current
-        may_still_shrink = options.shrink and current.change > SMALL_CHANGE
-        if iteration < adapt_until or may_still_shrink:
+        if options.shrink:
+            is_adapting = iteration < adapt_until or current.change > SMALL_CHANGE
+        else:
+            is_adapting = iteration < adapt_until and current.change > FREEZING_CHANGE
+        if is_adapting:
             log_pilot = _log_density_at_nodes(current, nodes)
             bandwidths = abramson(nodes, h0, log_pilot, xi, widens_isolated_kernels(options))
         mass = next_cell_masses(current, edges, nodes, bandwidths, options.center)
@@ -250,7 +258,8 @@ def data_kernel(summary: Summary, h0: float, options: Options) -> Estimate:
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #b53c0074
 FINAL_NODES = 2048  # that carry a kernel in the last iteration
-FINAL_GRID_NODES = 1024  # that its grid follows
+FINAL_GRID_REFINEMENT = 2  # its grid follows this many times the nodes of the other iterations,
+MAX_FINAL_GRID_NODES = 1024  # up to this number
 SMALLEST_COVERAGE = 1e-12  # limits the correction at a bound
 SMALLEST_RELIABLE_MASS = 1e10 * NEGLIGIBLE_MASS
 
@@ -276,7 +285,8 @@ def final_curve(iterate: Iterate, summary: Summary, options: Options) -> Curve:
         grid_nodes = iteration_nodes
     else:
         final_nodes = summary.coarsened(FINAL_NODES)
-        grid_nodes = summary.coarsened(FINAL_GRID_NODES)
+        n_grid_nodes = min(FINAL_GRID_REFINEMENT * len(iteration_nodes.x), MAX_FINAL_GRID_NODES)
+        grid_nodes = summary.coarsened(n_grid_nodes)
     kernel = iterate.kernel(options.center)
     unbounded_curve = iterate.curve()
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, Mask
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate, Options
 from .._curves.grid import graded_grid
@@ -21,7 +21,7 @@ from .._sample.summary import Summary
 from .._theory.taylor import taylor_bandwidth
 
 # %% auto #0
-__all__ = ['TERMS_PER_BLOCK', 'MAX_STANDARD_DISTANCE', 'NEGLIGIBLE_LOG_RATIO', 'BASE_GRID_NODES', 'KNOTS_PER_BANDWIDTH',
+__all__ = ['POINTS_PER_BLOCK', 'MAX_STANDARD_DISTANCE', 'NEGLIGIBLE_LOG_RATIO', 'BASE_GRID_NODES', 'KNOTS_PER_BANDWIDTH',
            'MAX_TERMS', 'KERNEL_REACH', 'SMALLEST_RELATIVE_BANDWIDTH', 'FEWEST_FLOATS_PER_BANDWIDTH',
            'POOLS_PER_BANDWIDTH', 'Adaptation', 'SQUARE_ROOT_EXPONENT', 'SPACINGS_PER_ISOLATED_KERNEL',
            'MAX_BANDWIDTH_PER_DISTANCE', 'ADAPTIVE_OVER_FIXED', 'TOLERANCE', 'DAMPING_FACTOR', 'SMALLEST_CURVATURE',
@@ -37,15 +37,33 @@ def direct_sum(
     return np.array([(weight / h) @ kernel((point - x) / h) for point in t])
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #51cea4bc
-TERMS_PER_BLOCK = 2**16  # small enough for the processor's cache
+POINTS_PER_BLOCK = 128  # that share one list of the kernels in reach
 MAX_STANDARD_DISTANCE = 1e75  # in bandwidths; its square is still far from overflow
 NEGLIGIBLE_LOG_RATIO = -50  # a term this far below the largest cannot change their sum
+
+
+def _log_gaussians(distances: Array, widths: Array, log_heights: Array) -> Array:
+    """Return the log of Gaussian kernels at these distances from their centres."""
+    z = np.minimum(distances / widths, MAX_STANDARD_DISTANCE)
+    return np.asarray(log_heights - 0.5 * z**2)
+
+
+def _kernels_in_reach(points: Array, centers: Array, widths: Array, log_heights: Array) -> Mask:
+    """Mark the kernels that may add more than a negligible amount to the sum at any of `points`."""
+    past_first = centers - points.min()
+    before_last = points.max() - centers
+    nearest = np.maximum(-np.minimum(past_first, before_last), 0)
+    farthest = np.maximum(past_first, before_last)
+    most_per_kernel = _log_gaussians(nearest, widths, log_heights)
+    least_sum = _log_gaussians(farthest, widths, log_heights).max()
+    return np.asarray(most_per_kernel >= least_sum + NEGLIGIBLE_LOG_RATIO)
 
 
 def log_gaussian_sum(t: Array, nodes: Summary, bandwidths: Array) -> Array:
     """Return the log of the Gaussian kernel estimate at `t`, with a bandwidth for each node.
 
-    The sum includes the mirror image of each node in each finite bound.
+    The sum includes the mirror image of each node in each finite bound. It is quickest for sorted
+    `t`, because each block of neighbouring points skips the kernels that are too far away.
     """
     images = nodes.images()
     centers = np.concatenate(images)
@@ -53,15 +71,16 @@ def log_gaussian_sum(t: Array, nodes: Summary, bandwidths: Array) -> Array:
     log_heights = np.log(nodes.weight / math.sqrt(2 * math.pi)) - np.log(bandwidths)
     log_heights = np.tile(log_heights, len(images))
 
-    n_blocks = 1 + len(t) * len(centers) // TERMS_PER_BLOCK
-    log_sums = []
-    for points in np.array_split(t, n_blocks):
-        z = np.minimum(np.abs(points[:, None] - centers) / widths, MAX_STANDARD_DISTANCE)
-        log_terms = log_heights - z**2 / 2
+    log_sums = np.empty(len(t))
+    for start in range(0, len(t), POINTS_PER_BLOCK):
+        block = slice(start, start + POINTS_PER_BLOCK)
+        near = _kernels_in_reach(t[block], centers, widths, log_heights)
+        distances = np.abs(t[block, None] - centers[near])
+        log_terms = _log_gaussians(distances, widths[near], log_heights[near])
         largest = log_terms.max(axis=1)
         log_ratios = np.maximum(log_terms - largest[:, None], NEGLIGIBLE_LOG_RATIO)
-        log_sums.append(largest + np.log(np.exp(log_ratios).sum(axis=1)))
-    return np.concatenate(log_sums)
+        log_sums[block] = largest + np.log(np.exp(log_ratios).sum(axis=1))
+    return log_sums
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #555ecc07
 BASE_GRID_NODES = 256  # the nodes that the graded grid follows
@@ -84,9 +103,12 @@ def _lattice_offsets(nodes: Summary, bandwidths: Array, cell_widths: Array) -> A
         step = nodes.spread * 2.0**exponent
         steps_from_median = (nodes.x[is_narrow] - nodes.median) / step
         center = np.rint(steps_from_median / per_bandwidth) * per_bandwidth
-        center, step = np.unique([center, step], axis=1)
+        # Neighbouring kernels often have the same lattice, which is needed only once.
+        is_new = np.ones(len(center), dtype=bool)
+        is_new[1:] = (np.diff(center) != 0) | (np.diff(step) != 0)
         reach = KERNEL_REACH * per_bandwidth
-        offsets = np.unique((center[:, None] + np.arange(-reach, reach + 1)) * step[:, None])
+        positions = center[is_new, None] + np.arange(-reach, reach + 1)
+        offsets = np.unique(positions * step[is_new, None])
         if len(offsets) * len(bandwidths) <= MAX_TERMS:
             break
     return np.asarray(offsets)

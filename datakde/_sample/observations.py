@@ -135,7 +135,7 @@ def as_shares(counts: Counts, total: float, n: float | None = None) -> Counts:
 
 # %% ../../nbs/method/sample/13_observations.ipynb #b18c7013
 def gather(
-    scanned: Scanned, support: Support, n: float | None = None, named: Array | None = None
+    scanned: Scanned, support: Support, n: float | None = None, atom_values: Array | None = None
 ) -> Observations:
     """Find the point masses of a counted sample, spread its ties and give its ranges values.
 
@@ -147,7 +147,7 @@ def gather(
         The lower and the upper bound of the distribution.
     n : float, optional
         The true number of observations, if the rows are bins.
-    named : ndarray, optional
+    atom_values : ndarray, optional
         The values that the caller names as point masses. By default they are detected.
 
     Raises
@@ -158,7 +158,7 @@ def gather(
     check_can_be_fitted(scanned, support)
     exact = scanned.arrived
     ranges = scanned.ranges
-    starts_with_named_atom = named is not None and np.isin(exact.x[:1], named).any()
+    starts_with_named_atom = atom_values is not None and np.isin(exact.x[:1], atom_values).any()
     if not starts_with_named_atom:
         exact, ranges = convert_tie_at_limit(exact, ranges)
 
@@ -167,7 +167,7 @@ def gather(
     censored = as_shares(scanned.censored, total_weight, n)
 
     observations = Observations(exact, censored, support, range_count=scanned.range_count)
-    is_atom = find_atoms(exact) if named is None else np.isin(exact.x, named)
+    is_atom = find_atoms(exact) if atom_values is None else np.isin(exact.x, atom_values)
     if is_atom.any():
         continuous = exact.select(~is_atom)
         observations = replace(observations, arrived=continuous, atoms=exact.select(is_atom))

@@ -53,9 +53,9 @@ class Resolution:
         """Interpolate the width of the rounding interval at the values `t`."""
         return np.interp(t, self.places, self.widths)
 
-    def raised(self, places: Array, least: Array) -> Resolution:
-        """Tabulate the resolution at `places`, and raise it to the minimum widths `least`."""
-        return Resolution(places, np.maximum(self.at(places), least))
+    def raised(self, places: Array, min_widths: Array) -> Resolution:
+        """Tabulate the resolution at `places`, and raise it to at least `min_widths`."""
+        return Resolution(places, np.maximum(self.at(places), min_widths))
 
 
 ZERO_RESOLUTION = Resolution.of(0.0)  # the resolution of data that were not rounded

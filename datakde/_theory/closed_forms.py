@@ -58,9 +58,9 @@ class Stable:
         p = 1 / self.alpha
         w = 1 - 1j * self.tau
         h_to_alpha = np.exp(np.clip(self.alpha * np.log(h), -_MAX_EXPONENT, _MAX_EXPONENT))
-        q_minus_one = _pow1pm1(h_to_alpha, -p)
-        p_minus_one = _pow1pm1(w * h_to_alpha / 2, -p).real
-        squared_bias = q_minus_one - 2 * p_minus_one
+        overlap_change = _pow1pm1(h_to_alpha, -p)  # Q − 1
+        cross_term_change = _pow1pm1(w * h_to_alpha / 2, -p).real  # P − 1
+        squared_bias = overlap_change - 2 * cross_term_change
         variance = -_pow1pm1(1 / h_to_alpha, -p) / h  # this equals 1/h − Q
         return np.asarray(self.roughness * (squared_bias + variance / n))
 

@@ -14,10 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 from .._arrays import Array
 
 # %% auto #0
-__all__ = ['Floats', 'Function', 'as_finite_array', 'as_finite_float', 'as_positive_float', 'as_bandwidths', 'as_sample_size']
+__all__ = ['Function', 'as_finite_array', 'as_finite_float', 'as_positive_float', 'as_bandwidths', 'as_sample_size']
 
 # %% ../../nbs/theory/00_notation.ipynb #62f21f98
-Floats = Array
 Function = Callable[[Array], NDArray[Any]]  # acts on each element; its values may be complex
 
 

@@ -11,7 +11,8 @@ from typing import Any
 from .._files.arrivals import Arrivals
 from .._files.intake import Intake
 from .._options import Use, options_for
-from .fitting import Fits
+from .fitting import GroupFits
+from .kinds import data_kind
 from .table import ROW_KEYS, Row
 
 # %% auto #0
@@ -55,7 +56,7 @@ def _with_only(keys: Collection[str], record: Mapping[str, Any]) -> Stored:
     return {key: value for key, value in record.items() if key in keys}
 
 # %% ../../nbs/internals/wells/04_stored.ipynb #b9daaf93
-def to_stored(fits: Fits) -> Stored:
+def to_stored(fits: GroupFits) -> Stored:
     """Convert the fits to dictionaries and lists of plain values, arrays and `Density` objects."""
     return {
         "format": STORED_FORMAT,
@@ -106,7 +107,7 @@ def _particles_to_stored(arrivals: Arrivals) -> Stored:
     }
 
 # %% ../../nbs/internals/wells/04_stored.ipynb #d4ebbb08
-def from_stored(stored: Stored) -> Fits:
+def from_stored(stored: Stored) -> GroupFits:
     """Rebuild the fits from what `to_stored` wrote, in this version or in any earlier one."""
     if "format" not in stored:
         stored = _upgrade_format_0(stored)
@@ -114,8 +115,9 @@ def from_stored(stored: Stored) -> Fits:
         raise ValueError("these wells were stored by a newer datakde, so upgrade to open them")
     _check_keys(stored, _TOP_LEVEL_KEYS, "the result")
     intake = _intake_from_stored(stored["intake"])
-    return Fits(
+    return GroupFits(
         by=stored["by"],
+        kind=data_kind(is_tracer_test=intake.of_curves),
         intake=intake,
         labels=stored["labels"],
         rows={row["part"]: _row_from_stored(row) for row in stored["rows"]},
@@ -190,7 +192,7 @@ def _upgrade_format_0(stored: Stored) -> Stored:
     return {
         "format": 1,
         "by": stored["_by"],
-        "intake": _upgrade_format_0_intake(vars(stored["_intake"])),
+        "intake": _upgrade_format_0_intake(stored["_intake"]),
         "labels": list(groups),
         "rows": rows,
         "densities": densities,
@@ -198,8 +200,9 @@ def _upgrade_format_0(stored: Stored) -> Stored:
     }
 
 
-def _upgrade_format_0_intake(attributes: Stored) -> Stored:
+def _upgrade_format_0_intake(old_intake: Retired) -> Stored:
     """Convert the attributes of version 0.2's account of the files to the keys of format 1."""
+    attributes = vars(old_intake)
     # Version 0.2 repeated each warning among the notes. Keep only the other notes.
     warning_kinds = attributes["cautions"].kinds
     notes: list[str] = []

@@ -18,7 +18,14 @@ from datakde._aquifer.flow import (
     steady_flow,
     turnover_time,
 )
-from datakde._aquifer.tracking import DEFAULT_STEP, Bilinear, Dispersion, Walk, corner_tensor, jump
+from datakde._aquifer.tracking import (
+    DEFAULT_STEP,
+    BilinearInterpolant,
+    Dispersion,
+    Walk,
+    dispersion_at_corners,
+    dispersive_jump,
+)
 
 NO_DISPERSION = Dispersion(diffusion=0, longitudinal=0, transverse=0)
 seeds = st.integers(0, 2**32)
@@ -82,17 +89,17 @@ def test_advection_agrees_with_an_ode_solver(rng):
 
 
 @given(seeds)
-def test_without_dispersion_a_particle_keeps_its_share_of_the_flow_below_it(seed):
+def test_without_dispersion_a_particle_keeps_its_fraction_of_the_flow_below_it(seed):
     rng = np.random.default_rng(seed)
     flow = rough_flow(rng, sigma=3)
     start = inlet_positions(flow, 30, rng)
     end = Walk(flow, NO_DISPERSION, step=1).track(start, np.inf, rng).positions
 
-    def share_below(y, faces):
+    def fraction_below(y, faces):
         return np.interp(y, range(6), np.append(0, faces.cumsum())) / faces.sum()
 
-    expected = share_below(start[1], flow.vx[0])
-    assert share_below(end[1], flow.vx[-1]) == pytest.approx(expected, abs=1e-8)
+    expected = fraction_below(start[1], flow.vx[0])
+    assert fraction_below(end[1], flow.vx[-1]) == pytest.approx(expected, abs=1e-8)
 
 
 def test_the_tensor_has_the_dispersivities_along_and_across_the_flow():
@@ -107,7 +114,9 @@ def test_the_tensor_has_the_dispersivities_along_and_across_the_flow():
 @given(seeds)
 def test_a_jump_has_the_divergence_for_mean_and_the_tensor_for_covariance(seed):
     rng = np.random.default_rng(seed)
-    corners = corner_tensor(rough_flow(rng, sigma=1), Dispersion(longitudinal=1, transverse=0.1))
+    corners = dispersion_at_corners(
+        rough_flow(rng, sigma=1), Dispersion(longitudinal=1, transverse=0.1)
+    )
     interpolant = RegularGridInterpolator((range(8), range(6)), np.moveaxis(corners, 0, -1))
     cell, offset, dt = rng.integers(0, 5, (2, 1)), rng.uniform(0.1, 0.9, (2, 1)), np.array([0.3])
 
@@ -116,7 +125,9 @@ def test_a_jump_has_the_divergence_for_mean_and_the_tensor_for_covariance(seed):
         return np.array([[xx, xy], [xy, yy]])
 
     def step(noise):
-        return jump(Bilinear(corners), cell, offset, dt, np.reshape(noise, (2, 1)))[:, 0]
+        return dispersive_jump(
+            BilinearInterpolant(corners), cell, offset, dt, np.reshape(noise, (2, 1))
+        )[:, 0]
 
     divergence = sum((tensor(0.05 * e) - tensor(-0.05 * e)) @ e / 0.1 for e in np.eye(2))
     factor = np.column_stack([step(e) - step([0, 0]) for e in np.eye(2)])
@@ -131,8 +142,8 @@ def test_a_uniform_field_gives_inverse_gaussian_arrivals(dispersion, rng):
     start = np.tile([[24.0 - distance], [12.0]], 3000)
     times = Walk(flow, dispersion).track(start, np.inf, rng).times
     shape = distance**2 / (2 * (dispersion.diffusion + dispersion.longitudinal * velocity))
-    law = stats.invgauss(distance / velocity / shape, scale=shape)
-    assert stats.kstest(times, law.cdf).pvalue > 0.001
+    distribution = stats.invgauss(distance / velocity / shape, scale=shape)
+    assert stats.kstest(times, distribution.cdf).pvalue > 0.001
 
 
 def test_the_mean_arrival_time_in_a_mild_field_is_pore_volume_over_flow(rng):
@@ -165,9 +176,11 @@ def test_an_even_cloud_stays_even_only_with_the_drift(rng, monkeypatch):
     assert chance_of_so_uneven_a_cloud(flow, dispersion, rng) > 0.001
 
     def jump_without_drift(tensor, cell, offset, dt, noise):
-        return jump(tensor, cell, offset, dt, noise) - jump(tensor, cell, offset, dt, 0 * noise)
+        return dispersive_jump(tensor, cell, offset, dt, noise) - dispersive_jump(
+            tensor, cell, offset, dt, 0 * noise
+        )
 
-    monkeypatch.setattr(tracking, "jump", jump_without_drift)
+    monkeypatch.setattr(tracking, "dispersive_jump", jump_without_drift)
     assert chance_of_so_uneven_a_cloud(flow, dispersion, rng) < 1e-12
 
 

@@ -105,7 +105,7 @@ def test_band(run):
     assert Path("curve.csv").read_text().startswith("x,pdf,cdf,pdf_low,pdf_high\n")
     x, _, _, low, high = curve()
     assert np.array_equal((low, high), datakde.fit(TIMES, method="fixed").band(x, random_state=0))
-    assert "opacity" in Path("band.svg").read_text()
+    assert "opacity" in Path("band.svg").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -185,10 +185,22 @@ def test_bad_input_gets_one_line_and_leaves_the_old_output(run, content, flags, 
     assert sorted(os.listdir()) == ["bad.txt", "curve.csv", "times.txt"]
 
 
+def symlink_or_skip(target, link):
+    try:
+        os.symlink(target, link)
+    except OSError:
+        pytest.skip("this account may not make symbolic links, as is usual on Windows")
+
+
+def test_never_over_the_input_through_a_symbolic_link(run):
+    symlink_or_skip("times.txt", "soft.csv")
+    assert "also an input" in run("fit times.txt -o soft.csv")[2]
+    assert (np.loadtxt("times.txt") == TIMES).all()
+
+
 def test_never_over_the_input(run):
-    os.symlink("times.txt", "soft.csv")
     os.link("times.txt", "hard.csv")
-    for output in ("times.txt", "./times.txt", "soft.csv", "hard.csv"):
+    for output in ("times.txt", "./times.txt", "hard.csv"):
         assert "also an input" in run(f"fit times.txt -o {output}")[2]
     with open("times.txt") as redirected:
         done = subprocess.run(
@@ -210,10 +222,11 @@ def test_a_full_disk_leaves_the_old_output(run, monkeypatch):
 
 def test_an_output_keeps_its_link_and_its_permissions(run):
     Path("private.csv").touch(mode=0o600)
-    os.symlink("private.csv", "curve.csv")
+    mode = Path("private.csv").stat().st_mode  # Windows keeps only the read-only bit of 0o600
+    symlink_or_skip("private.csv", "curve.csv")
     run("fit times.txt -o curve.csv")
     assert Path("curve.csv").is_symlink() and curve("private.csv").shape[0] == 3
-    assert Path("private.csv").stat().st_mode & 0o777 == 0o600
+    assert Path("private.csv").stat().st_mode == mode
 
 
 def test_in_a_pipeline(run):

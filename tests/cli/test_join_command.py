@@ -69,7 +69,7 @@ def test_joined_labels_stay_text(run):
     assert run(f"{COMMAND} --method fixed --table t.csv -o c.csv --points 2 --plot p.svg")[0] == 0
     for path in ("t.csv", "c.csv"):
         assert set(columns_of(path)["part"]) == {f"'{name}" for name in names.values()}
-    assert r"$\nosuch{$&lt;b&gt;" in Path("p.svg").read_text()
+    assert r"$\nosuch{$&lt;b&gt;" in Path("p.svg").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -178,7 +178,7 @@ def test_labels_stay_text_in_a_plot(run, others):
     labels = [r"$\nosuch{$", "_under", "<b>&", *map(str, range(others))]
     write_wells({label: AGES["A"][i::11] for i, label in enumerate(labels)})
     assert run("fit ages.csv --by well --column age --method fixed --plot wells.svg")[0] == 0
-    drawn = Path("wells.svg").read_text()
+    drawn = Path("wells.svg").read_text(encoding="utf-8")
     assert all(text in drawn for text in (r"$\nosuch{$", "_under", "&lt;b&gt;&amp;"))
 
 
@@ -296,7 +296,7 @@ def test_ranges_from_cells_or_from_a_column(run):
     options = "--divide 2 --support 0 inf"
     command = f"fit ends.txt --column 1 --upper 2 {options}"
     assert f"({vague} known only as a range)" in run(command + " --plot ends.svg")[1]
-    assert "spread by the fit" in Path("ends.svg").read_text()
+    assert "spread by the fit" in Path("ends.svg").read_text(encoding="utf-8")
     whole = strict_json(run(command + " --json")[1])
     part, other = strict_json(run(f"fit ages.csv --by well {options} --json")[1])["parts"]
     assert [each["ranges"] for each in (whole, part, other)] == [vague, vague, 0]
@@ -309,13 +309,15 @@ def test_the_highest_concentration_does_not_depend_on_the_saved_rows(run, monkey
     np.savetxt("ages.txt", ages)
     Path("in.csv").write_text("year,c\n1950,0\n1980,10\n2000,11\n2001,2\n")
     drawn = []
-    monkeypatch.setattr(Picture, "saved", lambda picture, _: drawn.append(picture.forecast) or b"")
+    monkeypatch.setattr(
+        Picture, "to_bytes", lambda picture, _: drawn.append(picture.forecast) or b""
+    )
     command = f"fit ages.txt --support 0 inf --input in.csv -o o.csv --plot p.png --json {grid}"
     facts = strict_json(run(command)[1])
     highest = np.interp(2000 - ages, [1950, 1980, 2000], [0, 10, 11]).mean()
     assert facts["highest_concentration"] == pytest.approx(highest, rel=0.002)
     assert facts["time_of_highest"] == 2000
-    assert drawn[0].drawn["all"].max() == pytest.approx(highest, rel=0.005)
+    assert drawn[0].plot_concentrations["all"].max() == pytest.approx(highest, rel=0.005)
     assert not grid or len(rows_of("o.csv")) == int(grid.split()[1])
 
 

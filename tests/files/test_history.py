@@ -63,13 +63,13 @@ MASKED = np.ma.masked_equal([[1960, 2.5], [1965, 50], [1970, 4e-7]], 50)
 def test_a_masked_value_is_an_empty_cell(table):
     with pytest.raises(ValueError, match="row 2, column 2: the cell is empty"):
         history_of(table)
-    assert history_of(table, omit=True)[:2] == ([1960, 1970], [2.5, 4e-7])
+    assert history_of(table, omit_missing=True)[:2] == ([1960, 1970], [2.5, 4e-7])
 
 
 def test_a_tracer_is_chosen_by_name_or_number():
     table = "# year,tritium,sf6\n1960,2,\n1970,4,1\n"
     assert history_of(table, "Tritium") == ([1960, 1970], [2, 4], [])
-    times, values, (told,) = history_of(table, 3, omit=True)
+    times, values, (told,) = history_of(table, 3, omit_missing=True)
     assert (times, values) == ([1970], [1]) and "line 2, column 3" in told
     for column, cause in {"sf6": "line 2, column 3: the cell is empty", 1: "its times"}.items():
         with pytest.raises(ValueError, match=cause):

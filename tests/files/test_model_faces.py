@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from datakde._files.model.grid import Grid
-from datakde._files.model.weights import INSIDE, backward_weights
+from datakde._files.model.weights import INSIDE_CELL, backward_weights
 
 # A well's cell of a quadtree, whose eastern side has a corner in its middle, and two neighbours.
 POINTS = np.array([2j, 2 + 2j, 2 + 1j, 2, 0, 3 + 2j, 3 + 1j, 3])
@@ -30,11 +30,11 @@ def quadtree(place, thickness=1.0):
     )
     return SimpleNamespace(
         grid=Grid(file),
-        water_top=file.top,
-        entering=np.array([4.0, 3, 1, 3, 0, 1, 0]),
+        saturated_top=file.top,
+        connection_inflow=np.array([4.0, 3, 1, 3, 0, 1, 0]),
         pumping=np.array([8.0, 0, 0]),
-        wells={0: "A"},
-        is_level=False,
+        well_by_cell={0: "A"},
+        is_horizontal=False,
     )
 
 
@@ -46,7 +46,7 @@ def test_a_particle_finds_its_face_however_the_cell_lies(angle, width, thickness
     xy = place(np.array([1.99 + (1 + along) * 1j, 1.99 + along * 1j, 2 * along, 1 + 1j, 1 + 1j]))
     z = thickness * np.array([along, along, along, 0.99, 0.01])
     weights, diagnostics = backward_weights(quadtree(place, thickness), np.zeros(5, int), xy, z)
-    assert weights == pytest.approx([3, 1, 0, 4, 0]) and INSIDE not in diagnostics
+    assert weights == pytest.approx([3, 1, 0, 4, 0]) and INSIDE_CELL not in diagnostics
 
 
 def test_a_weak_sink_takes_its_share_of_each_face():

@@ -11,7 +11,7 @@ from table_files import npy_bytes
 
 from datakde._files import history
 from datakde._files.kinds import Dialect
-from datakde._files.own_tables import own_table
+from datakde._files.own_tables import read_user_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 NITRATE = {"year": [1960, 1970], "nitrate": [2.0, 4.0]}
@@ -126,7 +126,7 @@ def test_a_row_named_total_may_be_meant():
 
 def test_a_binary_file_gives_its_columns_of_numbers():
     records = np.array([("a", 1960, 2), ("a", 1970, 4)], [("site", "U1"), ("t", "i4"), ("c", "f4")])
-    table = own_table(io.BytesIO(npy_bytes(records)), "", Dialect())
+    table = read_user_table(io.BytesIO(npy_bytes(records)), "", Dialect())
     assert (table.names, table.numbers(1).tolist()) == (["t", "c"], [2, 4])
 
 

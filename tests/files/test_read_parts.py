@@ -184,9 +184,11 @@ def test_faults(data, by, options, message):
 
 
 def test_a_wrong_option_and_too_many_parts(monkeypatch):
+    with pytest.raises(TypeError, match="unexpected keyword argument 'colum'"):
+        read_by(in_memory_file(TABLES["comma"]), "well", colum="time")
     with pytest.raises(TypeError, match="'colum' is no option"):
-        read_by(in_memory_file(TABLES["comma"]), "well", colum=2)
-    monkeypatch.setattr(parts, "MOST_PARTS", 2)
+        read_parts(in_memory_file(TABLES["comma"]), "well", colum=2)
+    monkeypatch.setattr(parts, "MAX_GROUPS", 2)
     with pytest.raises(ValueError, match="3 parts, and the limit is 2"):
         read_by(in_memory_file(TABLES["comma"]), "well", column=2)
 

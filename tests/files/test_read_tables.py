@@ -230,7 +230,7 @@ def test_open_files_are_read_from_where_they_stand_and_left_open():
 def test_limits(monkeypatch):
     with pytest.raises(ValueError, match="line 2: longer than the limit of 1,000,000"):
         read_text("1\n" + "2" * 3_000_000)
-    monkeypatch.setattr(source, "FREE_UNPACKING", 2**20)
+    monkeypatch.setattr(source, "ALWAYS_ALLOWED_SIZE", 2**20)
     with pytest.raises(ValueError, match="unpacks to more than 1 MiB"):
         read_text(gzip.compress(b"1\n" * 2**21))
     archive = io.BytesIO()

@@ -18,8 +18,8 @@ from datakde._plots.histogram import histogram
 from datakde._plots.view import SCALES
 from datakde._sample.seen import Seen
 
-LAW = stats.lognorm(0.8)
-TIMES = LAW.rvs(20_000, 0)
+TRUTH = stats.lognorm(0.8)
+TIMES = TRUTH.rvs(20_000, 0)
 POSITIVE = (0, None)
 
 
@@ -47,12 +47,12 @@ def d():
 
 @pytest.fixture(scope="module", params=["plain", "weighted", "censored", "rounded", "atom"])
 def disguised(request):
-    """A fit of LAW from data whose plain histogram would mislead, and the continuous share."""
+    """A fit of TRUTH from data whose plain histogram would mislead, and the continuous share."""
     stops, wide = stats.uniform(0, 6).rvs(20_000, 1), stats.lognorm(1.2)
     x = wide.rvs(20_000, 2)
     options = {
         "plain": {"x": TIMES},
-        "weighted": {"x": x, "weights": LAW.pdf(x) / wide.pdf(x)},
+        "weighted": {"x": x, "weights": TRUTH.pdf(x) / wide.pdf(x)},
         "censored": {"x": np.minimum(TIMES, stops), "censored": stops < TIMES},
         "rounded": {"x": np.floor(TIMES * 5) / 5 + 0.1},
         "atom": {"x": np.append(TIMES, np.zeros(5000))},
@@ -61,20 +61,20 @@ def disguised(request):
 
 
 @pytest.mark.parametrize("scale", SCALES)
-def test_the_histogram_is_of_the_true_law(disguised, scale):
+def test_the_histogram_is_of_the_true_distribution(disguised, scale):
     d, share = disguised
     heights, edges = stairs(d.plot(scale=scale, data=True))
     areas = heights * np.diff(np.log(edges) if scale == "logx" else edges)
     assert len(areas) >= 10 and areas.sum() > 0.9 * share
-    assert np.abs(areas - share * np.diff(LAW.cdf(edges))).sum() < 0.07
+    assert np.abs(areas - share * np.diff(TRUTH.cdf(edges))).sum() < 0.07
 
 
 @pytest.mark.parametrize("scale", ["linear", "logx"])
-def test_the_staircase_is_of_the_true_law(disguised, scale):
+def test_the_staircase_is_of_the_true_distribution(disguised, scale):
     d, share = disguised
     ax = d.plot(scale=scale, data=True, cumulative=True)
     heights, edges = stairs(ax)
-    truth = np.where(edges >= 0, 1 - share + share * LAW.cdf(edges), 0)
+    truth = np.where(edges >= 0, 1 - share + share * TRUTH.cdf(edges), 0)
     assert np.all((truth[:-1] - 0.02 < heights) & (heights < truth[1:] + 0.02))
     t, below = ax.lines[0].get_data()
     assert np.array_equal(below, d.cdf(t))
@@ -98,8 +98,8 @@ def test_rounded_data_are_drawn_no_finer_than_they_were_recorded():
     ],
 )
 def test_a_gap_between_clusters_stays_empty(far, body, scale):
-    seen = Seen.of(fit(np.append(body, far), atoms=[])._observations)
-    edges, shares = histogram(seen, 0, np.inf, scale == "loglog")
+    empirical = Seen.of(fit(np.append(body, far), atoms=[])._observations)
+    edges, shares = histogram(empirical, 0, np.inf, scale == "loglog")
     within = (edges[1:] > 1.3 * max(body)) & (edges[:-1] < 28)
     assert within.any() and not shares[within].any() and shares.sum() == pytest.approx(1)
 
@@ -121,8 +121,8 @@ def test_sieve_classes_keep_their_two_peaks(form):
 @given(st.integers(3, 300), st.integers(0, 99), st.booleans(), st.sampled_from([1e-9, 1, 1e9]))
 def test_the_bins_hold_what_numpy_counts(size, seed, log, unit):
     x, weights = unit * np.random.default_rng(seed).lognormal(size=(2, size))
-    seen = Seen.of(fit(x, weights=weights, method="fixed")._observations)
-    edges, shares = histogram(seen, 0, np.inf, log)
+    empirical = Seen.of(fit(x, weights=weights, method="fixed")._observations)
+    edges, shares = histogram(empirical, 0, np.inf, log)
     expected = np.histogram(x, edges, weights=weights / weights.sum())[0]
     assert shares == pytest.approx(expected) and shares.sum() == pytest.approx(1)
 

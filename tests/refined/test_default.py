@@ -13,9 +13,9 @@ from datakde._files.arrivals import example_arrivals
 from datakde._refined import plain
 from datakde._refined.blend import trimmed_mixture
 from datakde._refined.knots import Knots
-from datakde._refined.log_f import log_f
+from datakde._refined.log_f import log_f_logpdf
 from datakde._refined.starts import find_ends
-from datakde._refined.windows import Sums, log_ratio, windows_for
+from datakde._refined.windows import WindowSums, log_density_ratio, windows_for
 from datakde._sample.summary import Summary
 from datakde._theory import benchmark_sets
 from datakde._theory.distributions import DISTRIBUTIONS
@@ -23,27 +23,34 @@ from datakde._theory.distributions import DISTRIBUTIONS
 seeds = st.integers(0, 10**6)
 
 
-def fits(law, n=1000, count=9, **options):
-    return [datakde.fit(law.rvs(n, random_state=seed), **options) for seed in range(count)]
+def fits(distribution, n=1000, count=9, **options):
+    return [datakde.fit(distribution.rvs(n, random_state=seed), **options) for seed in range(count)]
 
 
-@pytest.mark.parametrize("law", [stats.cauchy(), stats.levy(), stats.pareto(0.5), stats.fisk(2)])
-def test_a_power_law_goes_on_past_the_data(law):
+@pytest.mark.parametrize(
+    "distribution", [stats.cauchy(), stats.levy(), stats.pareto(0.5), stats.fisk(2)]
+)
+def test_a_power_law_goes_on_past_the_data(distribution):
     shares = np.array([1e-4, 1e-5])
-    decades = [np.log10(d.sf(law.isf(shares)) / shares) for d in fits(law)]
+    decades = [np.log10(d.sf(distribution.isf(shares)) / shares) for d in fits(distribution)]
     assert np.abs(decades).mean() < 0.55
 
 
 def test_a_heavy_left_tail_stays_heavy():
-    law = stats.t(2)
-    assert abs(np.log10(np.median([d.cdf(law.ppf(1e-5)) for d in fits(law)]) / 1e-5)) < 0.5
+    distribution = stats.t(2)
+    assert (
+        abs(np.log10(np.median([d.cdf(distribution.ppf(1e-5)) for d in fits(distribution)]) / 1e-5))
+        < 0.5
+    )
 
 
 @pytest.mark.parametrize("name", benchmark_sets.STEEP_FRONTS)
 def test_a_front_is_neither_a_shelf_nor_a_cliff(name):
-    law = (benchmark_sets.POWER_TAILS | benchmark_sets.LIGHTER_TAILS)[name]
-    curves = [datakde.fit(law.sample(1000, seed)) for seed in range(9)]
-    far_ahead, just_ahead = np.median([d.cdf(law.ppf([2e-5, 5e-4])) for d in curves], axis=0)
+    distribution = (benchmark_sets.POWER_TAILS | benchmark_sets.LIGHTER_TAILS)[name]
+    curves = [datakde.fit(distribution.sample(1000, seed)) for seed in range(9)]
+    far_ahead, just_ahead = np.median(
+        [d.cdf(distribution.ppf([2e-5, 5e-4])) for d in curves], axis=0
+    )
     assert far_ahead < 5e-4 and just_ahead > 1e-4
 
 
@@ -62,8 +69,16 @@ def test_seven_decades_at_a_third_of_the_first_arrival(real_data):
 
 
 def test_a_narrow_peak_over_a_broad_one():
-    law = benchmark_sets.MIXTURES["5, outlier"]
-    assert np.mean([law.errors(datakde.fit(law.sample(1000, s)).pdf).ise for s in range(9)]) < 0.007
+    distribution = benchmark_sets.MIXTURES["5, outlier"]
+    assert (
+        np.mean(
+            [
+                distribution.errors(datakde.fit(distribution.sample(1000, s)).pdf).ise
+                for s in range(9)
+            ]
+        )
+        < 0.007
+    )
 
 
 def test_one_stray_does_not_make_a_bounded_sample_uniform():
@@ -72,11 +87,11 @@ def test_one_stray_does_not_make_a_bounded_sample_uniform():
 
 
 def test_a_tail_of_light_rows_is_followed():
-    # Rows even in log x, weighted back to a lognormal body with a faint power-law tail.
+    # Rows even in log x, weighted back to a lognormal body with a faint power-distribution tail.
     x = np.exp(np.random.default_rng(0).uniform(-3, 9, 3000))
-    law = 0.9999 * stats.lognorm(0.6).pdf(x) + 1e-4 * stats.lomax(1).pdf(x)
+    distribution = 0.9999 * stats.lognorm(0.6).pdf(x) + 1e-4 * stats.lomax(1).pdf(x)
     t = np.array([30, 100, 1000])
-    ratio = datakde.fit(x, weights=law * x).pdf(t) / (1e-4 * stats.lomax(1).pdf(t))
+    ratio = datakde.fit(x, weights=distribution * x).pdf(t) / (1e-4 * stats.lomax(1).pdf(t))
     assert np.abs(np.log10(ratio)).max() < 0.4
 
 
@@ -108,23 +123,23 @@ def test_the_kernel_is_the_estimate_standardised():
 
 
 @given(skew=st.floats(-2, 2), tails=st.floats(1e-3, 5))
-def test_the_log_f_law_is_standardised(skew, tails):
+def test_the_log_f_distribution_is_standardised(skew, tails):
     z = np.linspace(-30, 30, 30_001)
-    f = np.exp(log_f(z, skew, tails))
+    f = np.exp(log_f_logpdf(z, skew, tails))
     assert [np.trapezoid(f * z**k, z) for k in range(3)] == pytest.approx([1, 0, 1], abs=1e-4)
 
 
 def test_leaving_a_point_out_is_fitting_without_it():
     grid = windows_for(1000)
-    z = np.append(np.random.default_rng(0).normal(0.2, 0.9, 50), grid.z[150])
+    z = np.append(np.random.default_rng(0).normal(0.2, 0.9, 50), grid.scores[150])
 
     def sums(z):
-        u = (z - grid.z[:, None]) / grid.h[..., None]
-        return Sums(*((u**k * np.exp(-(u**2) / 2)).sum(axis=-1) for k in range(3)))
+        u = (z - grid.scores[:, None]) / grid.bandwidths[..., None]
+        return WindowSums(*((u**k * np.exp(-(u**2) / 2)).sum(axis=-1) for k in range(3)))
 
     count, first, second = sums(z)
-    quick = log_ratio(Sums(count - 1, first, second), 51, grid)
-    assert np.allclose(quick[:, 150], log_ratio(sums(z[:-1]), 51, grid)[:, 150])
+    quick = log_density_ratio(WindowSums(count - 1, first, second), 51, grid)
+    assert np.allclose(quick[:, 150], log_density_ratio(sums(z[:-1]), 51, grid)[:, 150])
 
 
 @given(seed=seeds)
@@ -133,7 +148,9 @@ def test_weights_on_the_knots_are_linear_interpolation(seed):
     summary, values = Summary.of(rng.random(40)), rng.normal(size=12)
     knots = np.sort(np.r_[0, rng.random(10), 1])
     expected = np.interp(summary.x, knots, values).mean()
-    assert Knots(knots, find_ends(summary)).weights(summary) @ values == pytest.approx(expected)
+    assert Knots(knots, find_ends(summary)).binned_weights(summary) @ values == pytest.approx(
+        expected
+    )
 
 
 def test_a_minority_has_no_say_in_the_trimmed_mixture():
@@ -206,10 +223,10 @@ def test_the_fast_code_gives_the_plain_curve(name, n):
 def test_the_gap_is_that_of_equation_1(seed, n):
     x = np.sort(np.random.default_rng(seed).lognormal(size=n))
     lower = min(find_ends(Summary.of(x)), key=lambda end: end.x)
-    assert lower.gap == pytest.approx(plain.gap(x))
+    assert lower.gap == pytest.approx(plain.end_gap(x))
 
 
-def test_levys_law_has_no_mean_but_a_well_of_few_particles_has_one():
+def test_levys_distribution_has_no_mean_but_a_well_of_few_particles_has_one():
     assert datakde.fit(stats.levy.rvs(size=5000, random_state=0)).mean() == np.inf
     wells = example_arrivals()[:1200].reshape(20, 60)
     ratios = [datakde.fit(x, support=(0, None)).mean() / x.mean() for x in wells]

@@ -14,7 +14,7 @@ import datakde
 from datakde._curves import clusters
 from datakde._experiments import particle_runs
 from datakde._files.arrivals import example_arrivals
-from datakde._refined import blend, candidates, correction, knots, log_f, mixtures, search, starts
+from datakde._refined import blend, candidates, correction, knots, log_f, mixtures, starts
 from datakde._refined import windows as windows_module
 from datakde._theory import benchmark_sets
 from datakde._theory.distributions import DISTRIBUTIONS, KnownDistribution
@@ -32,13 +32,13 @@ def mechanism(name, owner, limit, **off):
     return register
 
 
-def draws(law, n, count=6):
-    return [law.rvs(n, random_state=seed) for seed in range(count)]
+def draws(distribution, n, count=6):
+    return [distribution.rvs(n, random_state=seed) for seed in range(count)]
 
 
-def l1(law, n, count=6, **options):
-    fits = [datakde.fit(law.sample(n, seed), **options) for seed in range(count)]
-    return np.mean([law.errors(d.pdf)[1] for d in fits])
+def l1(distribution, n, count=6, **options):
+    fits = [datakde.fit(distribution.sample(n, seed), **options) for seed in range(count)]
+    return np.mean([distribution.errors(d.pdf)[1] for d in fits])
 
 
 @cache
@@ -59,7 +59,7 @@ def roughness(d, t):
     return np.abs(np.diff(f)).sum() / (2 * f.max() - f[0] - f[-1])
 
 
-# The starts.
+# The parametric candidates.
 
 
 @mechanism("shortest lead", starts, 0.3, SHORTEST_LEAD=0.01)
@@ -67,32 +67,32 @@ def error_at_the_front_of_particles():
     return particle_errors(100, 20).front
 
 
-@mechanism("reaching a bound", starts, 0.12, TOUCHING_GAPS=0)
-@mechanism("bonus for a level start", candidates, 0.12, LEVEL_BONUS=0)
-@mechanism("level next to a bound", correction, 0.12, LEVEL_GAPS=0)
-def miss_at_a_bound():
+@mechanism("reaching a bound", starts, 0.12, GAPS_TO_REACH_BOUND=0)
+@mechanism("bonus for a level start", candidates, 0.12, BOUND_JUMP_BONUS=0)
+@mechanism("level next to a bound", correction, 0.12, FLAT_GAPS=0)
+def error_at_a_bound():
     fits = [datakde.fit(x, support=POSITIVE) for x in draws(stats.expon(), 200, 12)]
     return np.mean([abs(np.log(d.pdf(0))) for d in fits])
 
 
-@mechanism("cost of a parameter", candidates, 0.036, PARAMETER_COST=0)
-def error_on_a_normal_law():
+@mechanism("cost of a parameter", candidates, 0.036, PARAMETER_PENALTY=0)
+def error_on_a_normal_distribution():
     return l1(DISTRIBUTIONS["normal"], 1000, 12)
 
 
-@mechanism("steps of the search", search, 0.008, STEPS=2)
-def error_on_a_weibull_law():
+@mechanism("steps of the search", log_f, 0.008, SEARCH_STEPS=2)
+def error_on_a_weibull_distribution():
     return l1(KnownDistribution(stats.weibull_min(1.5)), 20_000, 3)
 
 
 @mechanism("grid for the skewed Student", log_f, 0.05, LOG_WIDTHS_TRIED=np.zeros(1))
-def miss_on_a_needle():
+def error_on_a_needle():
     x = np.random.default_rng(0).normal(0, [1e-6, 1], size=(700, 2)).ravel()
     shares = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
     return np.abs(datakde.fit(x).cdf(np.quantile(x, shares)) - shares).max()
 
 
-@mechanism("rounds of EM", mixtures, 0.048, ROUNDS=0)
+@mechanism("rounds of EM", mixtures, 0.048, EM_ITERATIONS=0)
 def error_on_two_peaks():
     return l1(DISTRIBUTIONS["two peaks"], 2000)
 
@@ -105,7 +105,7 @@ def error_on_two_channels():
     return l1(DISTRIBUTIONS["two channels"], 1000, 3)
 
 
-@mechanism("caution in the tails", correction, 0.19, CAUTION=0)
+@mechanism("caution in the tails", correction, 0.19, TAIL_CAUTION=0)
 def error_in_the_tail_of_particles():
     return particle_errors(300, 20).tail
 
@@ -113,9 +113,9 @@ def error_in_the_tail_of_particles():
 def log_ratios(scores):
     """log R for these normal scores, by bandwidth and score."""
     windows, n = windows_module.windows_for(1000), len(scores)
-    sums = windows.sums(windows.binned(scores[None], np.full(n, 1 / n)), n)
+    sums = windows.sums(windows.bin_linearly(scores[None], np.full(n, 1 / n)), n)
     with np.errstate(all="ignore"):
-        return windows.z, windows_module.log_ratio(sums, n, windows)[0]
+        return windows.scores, windows_module.log_density_ratio(sums, n, windows)[0]
 
 
 @mechanism("extra points toward a shape", windows_module, 0.34, SHAPE_POINTS=1e-3)
@@ -133,7 +133,7 @@ def depth_of_an_empty_window():
 
 @mechanism("least variance", windows_module, 6, LEAST_VARIANCE=0)
 def height_over_a_clump_in_one_bin():
-    z = windows_module.windows_for(1000).z
+    z = windows_module.windows_for(1000).scores
     return log_ratios(np.full(100_000, z[128]))[1].max()
 
 
@@ -144,20 +144,23 @@ def roughness_of_rounded_values():
 
 
 @mechanism(
-    "local size", correction, 0.3, local_size=lambda summary: np.full(len(summary.x), summary.n)
+    "local size",
+    correction,
+    0.3,
+    local_sample_size=lambda summary: np.full(len(summary.x), summary.n),
 )
-@mechanism("merit of light rows", blend, 0.3, LIGHT=np.inf)
-def miss_in_a_tail_of_light_rows():
-    # Rows even in log x, weighted back to a lognormal body with a faint power-law tail.
+@mechanism("merit of light rows", blend, 0.3, LIGHT_ROW_RATIO=np.inf)
+def error_in_a_tail_of_light_rows():
+    # Rows even in log x, weighted back to a lognormal body with a faint power-distribution tail.
     x = np.exp(np.random.default_rng(0).uniform(-3, 9, 3000))
-    law = 0.9999 * stats.lognorm(0.6).pdf(x) + 1e-4 * stats.lomax(1).pdf(x)
+    distribution = 0.9999 * stats.lognorm(0.6).pdf(x) + 1e-4 * stats.lomax(1).pdf(x)
     t = np.array([30, 100, 1000])
-    ratio = datakde.fit(x, weights=law * x).pdf(t) / (1e-4 * stats.lomax(1).pdf(t))
+    ratio = datakde.fit(x, weights=distribution * x).pdf(t) / (1e-4 * stats.lomax(1).pdf(t))
     return np.abs(np.log10(ratio)).max()
 
 
 @mechanism("no cut among light rows", clusters, 0.02, _flanks=lambda x, *_: np.zeros(len(x) - 1))
-def miss_at_the_centre_of_nested_samples():
+def error_at_the_centre_of_nested_samples():
     rng = np.random.default_rng(0)
     volume = np.exp(-rng.exponential(1 / 400, 8000).cumsum())
     x = 50 * volume * rng.choice([-1, 1], 8000)
@@ -167,11 +170,11 @@ def miss_at_the_centre_of_nested_samples():
 
 
 def no_optimism(*arguments):
-    return correction.correct(*arguments)._replace(optimism=0)
+    return correction.correct_pilots(*arguments)._replace(optimism=0)
 
 
-@mechanism("optimism", candidates, 0.038, correct=no_optimism)
-def error_on_a_lognormal_law():
+@mechanism("optimism", candidates, 0.038, correct_pilots=no_optimism)
+def error_on_a_lognormal_distribution():
     return l1(DISTRIBUTIONS["lognormal"], 1000)
 
 
@@ -191,7 +194,7 @@ def error_at_the_front_of_more_particles():
 
 
 @mechanism("laws that are only pilots", candidates, 0.0007, ONLY_PILOTS=())
-def error_on_a_uniform_law():
+def error_on_a_uniform_distribution():
     return l1(benchmark_sets.OTHER_DISTRIBUTIONS["uniform"], 10_000, 4)
 
 
@@ -206,7 +209,9 @@ def infinite_means_of_particles():
     return sum(np.isinf(datakde.fit(x).mean()) for x in particles().samples(50, 40))
 
 
-@mechanism("falling past the data", knots.Knots, 0.005, falling=lambda self, values: values)
+@mechanism(
+    "falling past the data", knots.Knots, 0.005, without_outward_rise=lambda self, values: values
+)
 def rise_past_the_data():
     rises = []
     for x in draws(stats.gamma(0.4), 30, 10):
@@ -216,7 +221,7 @@ def rise_past_the_data():
     return max(rises)
 
 
-@mechanism("floor", blend, 40, FLOOR=1e-300)
+@mechanism("floor", blend, 40, FLOOR_MASS=1e-300)
 def surprise_at_a_value_far_ahead():
     return -datakde.fit(stats.levy.rvs(size=1000, random_state=0)).logpdf(-1)
 
@@ -241,7 +246,7 @@ def test_the_mechanism_is_needed(name):
         assert not error() < limit
 
 
-OWN_LAWS = {
+OWN_DISTRIBUTIONS = {
     "normal": stats.norm(),
     "Laplace": stats.laplace(),
     "lognormal": stats.lognorm(1),
@@ -261,14 +266,14 @@ OWN_LAWS = {
 }
 
 
-@pytest.mark.parametrize("name", OWN_LAWS)
-def test_each_start_takes_the_largest_share_of_its_own_law(name):
-    law = OWN_LAWS[name]
+@pytest.mark.parametrize("name", OWN_DISTRIBUTIONS)
+def test_each_candidate_gets_the_largest_weight_on_its_own_distribution(name):
+    distribution = OWN_DISTRIBUTIONS[name]
     x = (
-        law.sample(50_000, 1)
-        if isinstance(law, KnownDistribution)
-        else law.rvs(50_000, random_state=1)
+        distribution.sample(50_000, 1)
+        if isinstance(distribution, KnownDistribution)
+        else distribution.rvs(50_000, random_state=1)
     )
     support = (0, np.inf) if "bound" in name else (-np.inf, np.inf)
-    found = candidates.candidates(candidates.Summary.of(x, support))
-    assert found.names[found.shares[:, 0].argmax()] == name
+    fitted = candidates.fit_candidates(candidates.Summary.of(x, support))
+    assert fitted.names[fitted.weights[:, 0].argmax()] == name

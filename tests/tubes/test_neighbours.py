@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from datakde._tubes import rows as search
 from datakde._tubes.rows import find_rows
-from datakde._tubes.slopes import limited, row_ends, slopes_of
+from datakde._tubes.slopes import largest_slopes, limited_slope, row_ends
 
 
 def lattice(*axes):
@@ -85,7 +85,7 @@ def test_each_release_at_the_same_places_is_a_lattice_of_its_own():
 
 def test_blocks_change_nothing(monkeypatch):
     points, rows = lattice(np.arange(30), 9 * np.arange(5))
-    monkeypatch.setattr(search, "BLOCK", 400)
+    monkeypatch.setattr(search, "PAIRS_PER_CHUNK", 400)
     assert as_set(find_rows(points)) == as_set(rows)
 
 
@@ -95,6 +95,6 @@ def test_a_plane_gives_its_own_slopes_and_a_jump_is_not_smeared():
     assert len(ends) == 4 * 6
     inside = ((points > 0) & (points < 5)).all(axis=1)
     plane = points @ [0.1, -0.3]
-    assert np.allclose(slopes_of(plane, rows, ends)[:, inside].T, [0.3, 0.1])
-    assert slopes_of(plane + 5 * (points[:, 0] > 2), rows, ends).max() < 0.4
-    assert 0 < limited(np.array([0.2]), np.array([-0.5])) < 0.2
+    assert np.allclose(largest_slopes(plane, rows, ends)[:, inside].T, [0.3, 0.1])
+    assert largest_slopes(plane + 5 * (points[:, 0] > 2), rows, ends).max() < 0.4
+    assert 0 < limited_slope(np.array([0.2]), np.array([-0.5])) < 0.2

@@ -1,4 +1,4 @@
-"""Doubts are records: each code is explained, none is swallowed, and no state is shared."""
+"""Diagnostics are records: each code is explained, none is swallowed, and no state is shared."""
 
 import ast
 import io
@@ -29,7 +29,7 @@ def nodes_of_the_package():
 
 def test_the_table_explains_each_code_and_no_other():
     calls = [node for node in nodes_of_the_package() if isinstance(node, ast.Call)]
-    firsts = [call.args[0] for call in calls if ast.unparse(call.func) == "Doubt"]
+    firsts = [call.args[0] for call in calls if ast.unparse(call.func) == "Diagnostic"]
     assert not [ast.unparse(first) for first in firsts if not isinstance(first, ast.Constant)]
 
     page = json.loads((ROOT / "nbs/internals/diagnostics.ipynb").read_text(encoding="utf-8"))
@@ -38,10 +38,12 @@ def test_the_table_explains_each_code_and_no_other():
     assert sorted(explained) == sorted({first.value for first in firsts})
 
 
-DOUBTS = st.builds(Diagnostic, st.sampled_from("abc"), st.sampled_from("xyz"), st.integers(0, 3))
+DIAGNOSTICS = st.builds(
+    Diagnostic, st.sampled_from("abc"), st.sampled_from("xyz"), st.integers(0, 3)
+)
 
 
-@given(st.dictionaries(st.sampled_from("ABCD"), st.lists(DOUBTS, max_size=5)))
+@given(st.dictionaries(st.sampled_from("ABCD"), st.lists(DIAGNOSTICS, max_size=5)))
 def test_merging_keeps_the_worst_of_each_code_and_as_many_as_any_source_has(found):
     told = merged(found, "well")
     for code in "abc":
@@ -60,7 +62,7 @@ def codes(told):
     return sorted(each.message.code for each in told)
 
 
-def test_a_long_path_swallows_no_doubt(tmp_path, monkeypatch):
+def test_a_long_path_swallows_no_diagnostic(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     folder = Path("my_project/data/site_north")
     folder.mkdir(parents=True)
@@ -105,6 +107,6 @@ def test_a_fit_that_did_not_converge_is_still_a_runtime_warning():
     assert codes(told) == ["not-converged"] and told[0].filename == __file__
 
 
-def test_a_failed_fit_tells_what_the_reader_doubted():
+def test_a_failed_fit_quotes_the_readers_diagnostics():
     with pytest.raises(ValueError, match="outside the support.*differ only in case"):
         datakde.fit_by(io.StringIO("well,age\nA,1\nA,2\na,1\na,3\n"), "well", support=(5, 9))

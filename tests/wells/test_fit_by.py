@@ -16,8 +16,8 @@ from table_files import in_memory_file
 import datakde
 from datakde._files.curves import Grid
 from datakde._wells import stages
-from datakde._wells.display import text_lines
-from datakde._wells.forecast import Scenario, forecast
+from datakde._wells.display import text_table
+from datakde._wells.forecast import Scenario, compute_forecast
 from datakde._wells.pictures import Picture
 
 AGES = stats.lognorm(0.8, scale=20).ppf((np.arange(600) + 0.5) / 600)
@@ -200,7 +200,7 @@ def test_a_source_at_the_wrong_end_is_noticed():
 @pytest.mark.filterwarnings("ignore")
 def test_guesses_are_dashed_in_the_rows_and_the_concentrations():
     wells = datakde.fit_by(stopped(), "group")
-    result = forecast(wells._fits, Scenario(NITRATE, {}), Grid(), print)
+    result = compute_forecast(wells._fits, Scenario(NITRATE, {}), Grid(), print)
     picture = Picture(dict(wells), "age", title="By group", forecast=result)
     solid, dashed = picture.figure().axes[1].collections
     assert dashed.get_linestyle()[0][1] and solid.get_linestyle()[0][1] is None
@@ -221,9 +221,9 @@ def test_the_highest_concentration_is_printed_and_starred_if_it_is_a_guess():
     wells = datakde.fit_by(stopped(groups=1), "group", join={"end-cell": CELLS})
     scenario = Scenario(HISTORY, {}, source="use")
     for end, starred in ((1930, False), (2100, True)):
-        result = forecast(wells._fits, scenario, Grid(span=(1900, end)), print)
+        result = compute_forecast(wells._fits, scenario, Grid(span=(1900, end)), print)
         (row,) = result.rows.values()
-        highest = text_lines([row])[1].split()[-2]
+        highest = text_table([row])[1].split()[-2]
         assert highest == f"{row.highest_concentration:.4g}" + ("*" if starred else "")
     axes = Picture(dict(wells), "age", title="By group", forecast=result).figure().axes[1]
     assert [text.get_text() for text in axes.get_legend().texts] == ["input, farm"]

@@ -51,7 +51,10 @@ def test_the_stored_form_names_no_private_class(fresh_results):
     for kind, wells in fresh_results.items():
         stored = pickle.dumps(wells, protocol=2)  # which spells out each class in one piece
         named = {name for code, name, _ in pickletools.genops(stored) if code.name == "GLOBAL"}
-        assert {name for name in named if "datakde" in name} == {"datakde Wells", "datakde Density"}
+        assert {name for name in named if "datakde" in name} == {
+            "datakde Densities",
+            "datakde Density",
+        }
         assert_same(MAKE["answers"](pickle.loads(stored), kind), MAKE["answers"](wells, kind))
 
 
@@ -76,7 +79,7 @@ def raw_stored_form(name, monkeypatch):
     """What a stored file holds, before this version interprets it."""
     stored = {}
     with monkeypatch.context() as patch:
-        patch.setattr(datakde.Wells, "__setstate__", lambda _, state: stored.update(state))
+        patch.setattr(datakde.Densities, "__setstate__", lambda _, state: stored.update(state))
         load(name)
     return stored
 
@@ -131,7 +134,7 @@ def test_every_field_is_stored_or_declared_transient():
 
     assert {field.name for field in fields(Row)} == {*ROW_KEYS, "summary"}
 
-    transient = {"diagnostics"}
+    transient = {"diagnostics", "kind"}  # the kind follows from the stored "of_curves"
     assert {field.name for field in fields(fits)} - to_stored(fits).keys() == transient
 
     # A forecast uses none of these.

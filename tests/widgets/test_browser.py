@@ -199,12 +199,12 @@ def notebook_of(source):
 HELD_UP = """
 import os, time, datakde
 widget, steps = datakde.widgets.bandwidth(), []
-def move():
+def follow_slider():
     while not os.path.exists({go!r}):
         time.sleep(0.05)
-    steps.append(f"{{widget.width.value:.3g}}")
+    steps.append(f"{{widget.slider.value:.3g}}")
     widget.caption.value = f"steps: {{' '.join(steps)}}."
-widget.move = move
+widget.follow_slider = follow_slider
 widget
 """
 

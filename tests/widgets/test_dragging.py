@@ -8,18 +8,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from test_widgets import X, assert_code_gives_curves, curve, drawn, failed, upload
+from widget_driving import X, assert_code_gives_curves, curve, drawn, failed, upload
 
 import datakde
 from datakde import widgets
 from datakde._widgets import entries, panel
-from datakde._widgets.controls import uploaded
-from datakde._widgets.criterion import quick_estimate
+from datakde._widgets.controls import uploaded_file
+from datakde._widgets.criterion import binned_estimator
 
 
 def in_a_kernel(test):
     """Run under an event loop. The hand rests only when the test awaits `a_rest`."""
-    with patch.object(panel, "REST", 0):
+    with patch.object(panel, "DRAG_END_SECONDS", 0):
         asyncio.run(test())
 
 
@@ -117,11 +117,11 @@ def test_the_quick_estimate_matches_the_sum_over_the_sample(n, seed, log_h):
     x, h = stats.cauchy.rvs(size=n, random_state=seed), 10**log_h
     t = np.append(np.linspace(-40, 40, 41), x[:5])
     direct = stats.cauchy.pdf(t[:, None], x, h).mean(axis=1)
-    assert quick_estimate(t, x, stats.cauchy.pdf)(h)[1] == pytest.approx(direct, rel=0.025)
+    assert binned_estimator(t, x, stats.cauchy.pdf)(h)[1] == pytest.approx(direct, rel=0.025)
 
 
 def test_an_upload_is_taken_as_ipywidgets_7_gives_it():
     class Upload:
         value = {"a.txt": {"metadata": {"name": "a.txt", "size": 3}, "content": b"1\n2"}}
 
-    assert uploaded(Upload) == ("a.txt", b"1\n2")
+    assert uploaded_file(Upload) == ("a.txt", b"1\n2")

@@ -10,18 +10,18 @@ import pytest
 from matplotlib.patches import StepPatch
 from scipy import stats
 from scipy.special import expit
-from test_widgets import X, assert_code_gives_curves, curve, drawn, failed, upload
+from widget_driving import X, assert_code_gives_curves, curve, drawn, failed, upload
 
 import datakde
 from datakde import widgets
 from datakde._diagnostics import Diagnostic
 from datakde._files.arrivals import START, Arrivals
 from datakde._files.parts import Reading
-from datakde._widgets.datasets import known_laws
+from datakde._widgets.datasets import known_distributions
 
 
 def offered(explorer):
-    menus = explorer.reading.menus.items()
+    menus = explorer.read_controls.menus.items()
     shown = {name: menu for name, menu in menus if menu.layout.display != "none"}
     return {name: [value for _, value in menu.options[1:]] for name, menu in shown.items()}
 
@@ -31,7 +31,7 @@ def test_a_file_has_no_sample_size_until_it_is_read(tmp_path):
     explorer = widgets.explore(tmp_path / "a.csv")
     controls = explorer.size, explorer.upload
     assert [each.layout.display for each in controls] == ["none", None]
-    explorer.reading.menus["column"].value = "days"
+    explorer.read_controls.menus["column"].value = "days"
     assert [each.layout.display for each in controls] == [None, None]
     assert explorer.size.value == len(X)
 
@@ -62,8 +62,11 @@ def test_the_menus_follow_the_file():
     upload(explorer, "a.csv", "depth,days,flux\n" + "".join(f"{x + 5},{x},{1 / x}\n" for x in X))
     assert failed(explorer) and "alert" not in explorer.message.value
     assert offered(explorer)["column"] == ["depth", "days", "flux"]
-    assert "zone" not in offered(explorer) and explorer.reading.more.selected_index is None
-    explorer.reading.menus["column"].value = "days"
+    assert (
+        "zone" not in offered(explorer)
+        and explorer.read_controls.folded_section.selected_index is None
+    )
+    explorer.read_controls.menus["column"].value = "days"
     assert not failed(explorer) and "column=&#x27;days&#x27;" in explorer.caption.value
 
     upload(explorer, "b.txt", "1 10\n2 30\n3 20\n4 70\n")
@@ -79,7 +82,7 @@ def test_zones_and_groups_are_offered(tmp_path, monkeypatch):
     (tmp_path / "run.trk.csv").write_text(header + "".join(rows))
     explorer = widgets.explore("run.trk.csv")
     assert offered(explorer) == {"zone": [7, 8, 9], "group": [1, 2]}
-    explorer.reading.menus["zone"].value, explorer.reading.menus["group"].value = 8, 2
+    explorer.read_controls.menus["zone"].value, explorer.read_controls.menus["group"].value = 8, 2
     assert assert_code_gives_curves(explorer)["a"].times == pytest.approx(X[1::6])
 
 
@@ -92,7 +95,7 @@ def test_ranges_reach_the_fit(tmp_path, monkeypatch):
 
 def test_the_table_gives_a_value_and_no_bandwidth_for_the_default():
     explorer = widgets.explore(X)
-    explorer.at.value, explorer.smooth.value = "1.5", 2
+    explorer.evaluate_at.value, explorer.smooth.value = "1.5", 2
     density = datakde.fit(X, smooth=2)
     assert (
         f"<td>{density.pdf(1.5):.4g}</td><td>{density.cdf(1.5):.4g}</td>" in explorer.caption.value
@@ -114,10 +117,10 @@ def test_the_cumulative_view_and_its_band():
         assert ax.collections[0].get_paths()[0].contains_point((1, 0.5))
 
 
-@pytest.mark.parametrize("name", list(known_laws())[::3])
-def test_a_known_law_has_a_cumulative_view(name):
+@pytest.mark.parametrize("name", list(known_distributions())[::3])
+def test_a_known_distribution_has_a_cumulative_view(name):
     explorer = widgets.explore(X)
-    with explorer.changing():
+    with explorer.suspend_redraw():
         explorer.cumulative.value = True
     explorer.source.value = name
     assert not failed(explorer)
@@ -167,7 +170,7 @@ def test_the_fit_gets_all_that_was_read_and_its_summary_is_shown(tmp_path, monke
 
 
 @pytest.mark.parametrize("make", [widgets.explore, widgets.iteration])
-def test_a_doubt_of_the_reader_is_shown_once(make, tmp_path):
+def test_a_diagnostic_of_the_reader_is_shown_once(make, tmp_path):
     np.savetxt(path := tmp_path / "a.txt", X)
     diagnostic = Diagnostic("made-up", "a doubt of the reader")
     whole = dataclasses.replace(datakde.read(path), notes=(diagnostic.words,))

@@ -2,17 +2,13 @@
 
 import base64
 import html
-import io
-import re
 import socket
 import sys
 import warnings
-from datetime import UTC, datetime
 from types import SimpleNamespace
 
 import dask.array
 import IPython
-import ipywidgets
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
@@ -21,53 +17,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from widget_driving import X, assert_code_gives_curves, curve, drawn, failed, upload
 
 import datakde
 from datakde import widgets
 from datakde._cli.serve import explorer_notebook, serve
 from datakde._kernels.data_kernel import ADAPTING_SWEEPS
 from datakde._theory.distributions import DISTRIBUTIONS
-from datakde._widgets.criterion import Family, quick_epsilon
-from datakde._widgets.datasets import from_law, known_laws
+from datakde._widgets.criterion import StandardDistribution, binned_epsilon_n
+from datakde._widgets.datasets import from_distribution, known_distributions
 
-X = np.random.default_rng(0).lognormal(size=600)
 PNG = b"\x89PNG"
-
-
-def upload(widget, name, content):
-    content = content.encode() if isinstance(content, str) else content
-    file = {"name": name, "type": "", "size": len(content), "content": memoryview(content)}
-    if ipywidgets.__version__.startswith("7"):
-        widget.upload.set_trait("value", {name: {"metadata": file, "content": content}})
-    else:
-        widget.upload.value = [file | {"last_modified": datetime(2020, 1, 1, tzinfo=UTC)}]
-
-
-def failed(widget):
-    hidden = widget.result.layout.display == "none"
-    assert hidden == ('role="alert"' in widget.message.value or "Choose" in widget.message.value)
-    return hidden
-
-
-def drawn(widget):
-    return widget.canvas.figure
-
-
-def curve(ax, label):
-    return next(each for each in ax.lines if each.get_label().startswith(label)).get_xydata().T
-
-
-def assert_code_gives_curves(explorer, **names):
-    """Run the code on show, and compare each result with the curve that its link saves."""
-    assert not failed(explorer), explorer.message.value
-    caption = explorer.caption.value
-    exec(html.unescape(re.search("<pre>(.*)</pre>", caption, re.S)[1]), names)
-    links = re.findall(r'download="(.*?)\.csv" href=".*?base64,(.*?)"', caption)
-    assert [name for name, _ in links] == [k for k, box in explorer.methods.items() if box.value]
-    for method, content in links:
-        t, pdf, _ = np.loadtxt(io.BytesIO(base64.b64decode(content)), delimiter=",", skiprows=1).T
-        assert pdf == pytest.approx(names[method.replace("-", "_")].pdf(t), rel=1e-9)
-    return names
 
 
 def test_only_three_names_are_public():
@@ -82,7 +42,7 @@ def test_each_control_of_the_explorer_changes_the_picture_and_the_code():
         (explorer.methods["uab"], True),
         (explorer.rule, "taylor"),
         (explorer.rule, "a number"),
-        (explorer.width, "250"),
+        (explorer.bandwidth, "250"),
         (explorer.smooth, 2),
         (explorer.band, True),
         (explorer.cumulative, True),
@@ -97,11 +57,11 @@ def test_each_control_of_the_explorer_changes_the_picture_and_the_code():
         assert explorer.picture.value != before, control.description
         names = assert_code_gives_curves(explorer)
     assert names["refined"].support() == (-1, np.inf)  # the new source brought its own bounds
-    explorer.redraw.click()
+    explorer.new_sample.click()
     assert not np.array_equal(assert_code_gives_curves(explorer)["x"], names["x"])
 
 
-def test_a_known_law_shows_its_truth_and_errors():
+def test_a_known_distribution_shows_its_truth_and_errors():
     explorer = widgets.explore()
     explorer.source.value = "Cauchy"
     t, truth = curve(drawn(explorer).axes[0], "truth")
@@ -136,7 +96,7 @@ def test_a_file_keeps_its_weights_and_censoring(tmp_path, monkeypatch):
     explorer = widgets.explore("run.csv")
     assert failed(explorer) and "column=" not in explorer.message.value
     for option, name in {"weights": "flux", "censored": "stuck", "column": "days"}.items():
-        explorer.reading.menus[option].value = name
+        explorer.read_controls.menus[option].value = name
     expected = datakde.fit(table[:, 0], weights=table[:, 1], censored=table[:, 2])
     assert assert_code_gives_curves(explorer)["refined"].cdf(2) == pytest.approx(expected.cdf(2))
     explorer.size.value = 200
@@ -170,8 +130,10 @@ def test_a_bad_upload_shows_its_message_and_the_widget_recovers(make):
     ]:
         upload(widget, "bad.txt", content)
         assert failed(widget) and message in widget.message.value
-    widget.reading.boxes["encoding"].value = "north"
-    assert "north" in widget.message.value and widget.reading.more.selected_index == 0
+    widget.read_controls.text_boxes["encoding"].value = "north"
+    assert (
+        "north" in widget.message.value and widget.read_controls.folded_section.selected_index == 0
+    )
     widget.source.value = "your data"
     assert not failed(widget) and widget.picture.value == good
     upload(widget, "good.txt", "1\n2\n4\n8\n")
@@ -182,7 +144,7 @@ def test_bad_settings_show_their_message():
     explorer = widgets.explore(-X)
     for control, value, message in [
         (explorer.lower, "low", "must be a number"),
-        (explorer.at, "noon", "Read off at"),
+        (explorer.evaluate_at, "noon", "Read off at"),
         (explorer.lower, "0", f"“Lower bound” must be {-X.max()} or less"),
         (explorer.upper, "-1", f"“Upper bound” must be {-X.min()} or more"),
         (explorer.upper, "nan", "“Upper bound” must be"),
@@ -208,7 +170,7 @@ def test_a_bad_argument_raises(make, x, message):
         make(x)
 
 
-def test_a_doubt_of_the_fit_is_shown_once_and_is_no_warning():
+def test_a_diagnostic_of_the_fit_is_shown_once_and_is_no_warning():
     explorer = widgets.explore(np.append(X, np.full(200, 2.0)))
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -223,7 +185,7 @@ def test_a_users_text_stays_text():
     assert explorer.message.value == "" and "<b>" not in explorer.caption.value
     assert drawn(explorer).axes[0].get_xlabel().startswith(text[:-1])  # the font may lack the last
     assert text in explorer.source.label
-    explorer.reading.boxes["encoding"].value = "<i>"
+    explorer.read_controls.text_boxes["encoding"].value = "<i>"
     assert "&lt;i&gt;" in explorer.message.value and "<i>" not in explorer.message.value
 
 
@@ -266,7 +228,7 @@ def test_the_iteration_ends_at_the_fit(center, shrink):
     widget = widgets.iteration(X)
     widget.center.value, widget.shrink.value = center, shrink
     density = datakde.fit(X, method="data-kernel", center=center, shrink=shrink)
-    assert widget.step.value == widget.play.max == density.n_iter
+    assert widget.slider.value == widget.play.max == density.n_iter
     estimate, kernel, _, changes = drawn(widget).axes
     t, pdf = curve(estimate, "this sweep")
     assert np.trapezoid(np.abs(pdf - density.pdf(t)), t) < 0.02  # fit adds one finer sweep
@@ -275,17 +237,17 @@ def test_the_iteration_ends_at_the_fit(center, shrink):
     assert changes.lines[1].get_ydata() == pytest.approx(density.history)
 
 
-def test_the_iteration_shades_the_sweeps_whose_bandwidths_are_frozen():
+def test_the_iteration_shades_the_iterations_whose_bandwidths_are_frozen():
     widget = widgets.iteration(X)
     (shade,) = drawn(widget).axes[3].collections
     ends = [path.vertices[:, 0].max() for path in shade.get_paths()]
-    assert ends == list(range(ADAPTING_SWEEPS + 1, widget.step.max + 1))
+    assert ends == list(range(ADAPTING_SWEEPS + 1, widget.slider.max + 1))
     assert "frozen" in shade.get_label() and "frozen" in widget.caption.value
 
 
 def test_the_iteration_starts_with_gaussian_kernels():
     widget = widgets.iteration(X)
-    widget.logarithmic.value, widget.step.value = False, 0
+    widget.logarithmic.value, widget.slider.value = False, 0
     _, kernel, particles, _ = drawn(widget).axes
     z, pdf = curve(kernel, "this sweep")
     assert pdf == pytest.approx(stats.norm.pdf(z))
@@ -312,21 +274,25 @@ def test_awkward_data_are_drawn(make, x):
     [("laplace", None, 0), ("stable", 1.0, 0.5), ("stable", 0.5, -1)],
 )
 def test_the_bandwidth_widget_draws_the_exact_error(family, alpha, beta):
-    widget, law = widgets.bandwidth(), {"family": family, "alpha": alpha, "beta": beta}
-    with widget.changing():
+    widget = widgets.bandwidth()
+    parameters = {"family": family, "alpha": alpha, "beta": beta}
+    with widget.suspend_redraw():
         widget.family.value, widget.beta.value = family, beta
         widget.alpha.value = (alpha or 2) + 1e-15  # as a slider may report it
     widget.refresh()
     _, _, left, right = drawn(widget).axes
     assert widget.alpha.disabled == (alpha is None)
     h, errors = left.lines[0].get_xydata().T
-    assert errors == pytest.approx(datakde.mise(h, 1000, **law))
-    assert curve(left, "exact")[0] == pytest.approx(datakde.optimal_bandwidth(1000, **law))
+    assert errors == pytest.approx(datakde.mise(h, 1000, **parameters))
+    assert curve(left, "exact")[0] == pytest.approx(datakde.optimal_bandwidth(1000, **parameters))
 
-    # The samples, the kernel and the dashed curve all belong to the same law.
+    # The samples, the kernel and the dashed curve all belong to the same distribution.
     h, expected = curve(right, "expected")[:, 30:70:10]
-    drawn_law = Family(**law)
-    values = [quick_epsilon(h, drawn_law.sample(1000, seed), drawn_law.cf) for seed in range(40)]
+    distribution = StandardDistribution(**parameters)
+    values = [
+        binned_epsilon_n(h, distribution.sample(1000, seed), distribution.characteristic_function)
+        for seed in range(40)
+    ]
     assert (np.abs(np.mean(values, axis=0) - expected) < 4 * stats.sem(values)).all()
 
 
@@ -348,9 +314,9 @@ def test_taylors_bandwidth_is_shown_only_where_its_formula_has_an_answer():
 
 def test_the_bandwidth_slider_sets_the_estimate_and_its_mark():
     widget = widgets.bandwidth()
-    widget.family.value, widget.width.value = "cauchy", 0.5
+    widget.family.value, widget.slider.value = "cauchy", 0.5
     body, tails, errors, _ = drawn(widget).axes
-    x = Family("cauchy").sample(1000, 0)
+    x = StandardDistribution("cauchy").sample(1000, 0)
     for ax in (body, tails):
         t, pdf = curve(ax, "estimate")
         assert pdf == pytest.approx(stats.cauchy.pdf(t[:, None], x, 0.5).mean(axis=1), rel=0.02)
@@ -362,12 +328,14 @@ def test_the_bandwidth_slider_sets_the_estimate_and_its_mark():
 def test_a_stable_density_from_its_transform(alpha, beta):
     x = np.array([-30, -6, -1, 0, 0.3, 2, 30])
     exact = stats.levy_stable.pdf(x, alpha, beta)
-    assert Family("stable", alpha, beta).pdf(x) == pytest.approx(exact, rel=1e-3, abs=1e-6)
+    assert StandardDistribution("stable", alpha, beta).pdf(x) == pytest.approx(
+        exact, rel=1e-3, abs=1e-6
+    )
 
 
 def test_the_bandwidth_widget_says_when_no_bandwidth_is_best():
     widget = widgets.bandwidth()
-    with widget.changing():
+    with widget.suspend_redraw():
         widget.alpha.value, widget.beta.value = 0.99, 1
     widget.size.value = 10
     assert not failed(widget) and "no finite bandwidth" in widget.caption.value
@@ -376,9 +344,11 @@ def test_the_bandwidth_widget_says_when_no_bandwidth_is_best():
 @settings(max_examples=10)
 @given(st.integers(10, 500), st.integers(0, 100))
 def test_the_quick_criterion_matches_the_sum_over_pairs(n, seed):
-    family, h = Family("gaussian"), np.geomspace(0.05, 3, 20)
+    family, h = StandardDistribution("gaussian"), np.geomspace(0.05, 3, 20)
     x = family.sample(n, seed)
-    assert quick_epsilon(h, x, family.cf) == pytest.approx(datakde.epsilon_n(h, x), abs=0.3 / n)
+    assert binned_epsilon_n(h, x, family.characteristic_function) == pytest.approx(
+        datakde.epsilon_n(h, x), abs=0.3 / n
+    )
 
 
 def test_the_served_notebook_keeps_a_files_name_as_text(tmp_path):
@@ -411,9 +381,9 @@ def test_serve_listens_on_loopback_only(monkeypatch):
     assert [host for host, _ in hosts] == ["127.0.0.1"]
 
 
-@pytest.mark.parametrize("name", known_laws())
-def test_the_code_for_a_known_law_draws_its_sample_with_public_names(name):
-    data, names = from_law(name, 50, 3), {}
-    exec("\n".join(data.setup), names)
+@pytest.mark.parametrize("name", known_distributions())
+def test_the_code_for_a_known_distribution_draws_its_sample_with_public_names(name):
+    data, names = from_distribution(name, 50, 3), {}
+    exec("\n".join(data.setup_code), names)
     assert np.array_equal(names["x"], data.columns["x"])
-    assert "datakde._" not in "".join(data.setup)
+    assert "datakde._" not in "".join(data.setup_code)

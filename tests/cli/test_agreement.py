@@ -1,4 +1,4 @@
-"""The command takes the route of `read` and `fit`, tells their doubts, and works on Windows."""
+"""The command gives the same results and warnings as Python, and works on Windows."""
 
 import json
 import os
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from simulator_files import modpath_7_text
 
@@ -15,37 +16,54 @@ import datakde
 
 TIMES = np.random.default_rng(0).lognormal(size=200)
 COMMAND = [sys.executable, "-c", "import sys, datakde._cli.cli as c; sys.exit(c.main())"]
-ROUTE = "run_fit → fit_files → read_files → fit_parts → read_parts → scan → fill_in → summary_text"
 
 
-def calls_in(action):
-    """The package's functions that an action calls, in the order of their first calls."""
-    calls = {}
-
-    def note(frame, event, _):
-        if event == "call" and frame.f_globals.get("__name__", "").startswith("datakde."):
-            calls.setdefault(frame.f_code)
-
-    sys.setprofile(note)
-    try:
-        action()
-    finally:
-        sys.setprofile(None)
-    return list(calls)
+def saved_columns(path):
+    """The columns of a CSV that the command saved, with every digit of its numbers."""
+    table = pd.read_csv(path, dtype=str)
+    for name in table.columns.difference(["part", "note"]):
+        table[name] = [float(cell) for cell in table[name]]
+    return table
 
 
-def test_the_command_reads_and_fits_as_read_and_fit_do(run):
+def test_the_command_and_python_give_the_same_fit(run):
     np.savetxt("t.csv", TIMES)
-    datakde.fit(datakde.read("t.csv"))  # whatever is cached is then cached for both
-    in_python = calls_in(lambda: datakde.fit(datakde.read("t.csv")))
-    by_command = calls_in(lambda: run("fit t.csv"))
-    assert {code.co_name for code in set(in_python) - set(by_command)} <= {"read", "fit", "warn"}
+    density = datakde.fit(datakde.read("t.csv"))
+    printed = json.loads(run("fit t.csv --json -o curve.csv")[1])
+    assert printed.items() >= density.summary().items()
+    curve = saved_columns("curve.csv")
+    np.testing.assert_array_equal(curve["pdf"], density.pdf(curve["x"].to_numpy()))
+    np.testing.assert_array_equal(curve["cdf"], density.cdf(curve["x"].to_numpy()))
 
-    names, route = [code.co_name for code in by_command], ROUTE.split(" → ")
-    assert sorted(route, key=names.index) == route
+
+@pytest.mark.filterwarnings("ignore::datakde.DatakdeWarning")
+@pytest.mark.parametrize(
+    "flags, options",
+    [
+        ("--weights q --support 0 inf", {"weights": "q", "support": (0, None)}),
+        ("--method fixed --smooth 2 --divide 2", {"method": "fixed", "smooth": 2, "divide": 2}),
+        ("--concentration q --background 0.01", {"concentration": "q", "background": 0.01}),
+    ],
+)
+def test_the_command_and_python_give_the_same_table_and_forecast(run, flags, options):
+    rows = [f"W{i % 2},{t},{0.01 + t * np.exp(-2 * t)}" for i, t in enumerate(TIMES)]
+    Path("t.csv").write_text("\n".join(["well,age,q", *rows, ""]))
+    Path("in.csv").write_text("year,c\n1950,1\n1970,2\n")
+    outputs = "--table wells.csv --input in.csv --half-life 9 -o forecast.csv"
+    assert run(f"fit t.csv --by well --column age {flags} {outputs}")[0] == 0
+    wells = datakde.fit_by("t.csv", "well", column="age", **options)
+
+    table = saved_columns("wells.csv").fillna({"note": ""})
+    for name, column in wells.table().items():
+        np.testing.assert_array_equal(table[name], column)
+    forecasts = saved_columns("forecast.csv").groupby("part")
+    assert list(forecasts.groups) == list(wells)
+    for label, saved in forecasts:
+        expected = wells.forecast(saved["time"].to_numpy(), "in.csv", half_life=9)[label]
+        np.testing.assert_allclose(saved["concentration"], expected, rtol=1e-12)
 
 
-def test_the_command_prints_and_lists_the_doubts_of_which_python_warns(run):
+def test_the_command_prints_and_lists_the_warnings_that_python_issues(run):
     rows = [f"A,{t}" for t in [*TIMES, *[0] * 80]] + ["B,3"]
     Path("t.csv").write_text("\n".join(["well,age", *rows, ""]))
     Path("in.csv").write_text("year,c\n1950,1\n1960,-9999\n1970,2\n")
