@@ -94,8 +94,8 @@ website:
               - method/sample/20_tallies.ipynb
               - method/sample/21_rounding.ipynb
               - method/sample/22_copies.ipynb
-              - method/sample/23_seen.ipynb
-              - method/sample/24_classes.ipynb
+              - method/sample/23_empirical.ipynb
+              - method/sample/24_suitability.ipynb
           - section: Curves
             contents:
               - method/curves/10_estimate.ipynb
@@ -112,7 +112,7 @@ website:
           - section: The default
             contents:
               - method/refined/10_equations.ipynb
-              - method/refined/10_starts.ipynb
+              - method/refined/10_parametric.ipynb
               - method/refined/11_log_f.ipynb
               - method/refined/12_mixtures.ipynb
               - method/refined/13_correction.ipynb
@@ -140,12 +140,12 @@ website:
               - internals/density/01_fit.ipynb
               - internals/methods.ipynb
               - internals/options.ipynb
-              - internals/density/02_methods.ipynb
+              - internals/density/02_recipe.ipynb
               - internals/density/03_density.ipynb
               - internals/density/04_bands.ipynb
-              - internals/density/05_fitted.ipynb
+              - internals/density/05_phrases.ipynb
               - internals/density/06_tail.ipynb
-              - internals/density/07_drawing.ipynb
+              - internals/density/07_grid.ipynb
               - internals/density/08_storage.ipynb
               - internals/density/09_saving.ipynb
               - internals/density/10_record.ipynb
@@ -165,7 +165,7 @@ website:
           - section: The fitted law
             contents:
               - internals/density/distribution/01_probabilities.ipynb
-              - internals/density/distribution/02_pointwise.ipynb
+              - internals/density/distribution/02_arguments.ipynb
               - internals/density/distribution/03_quadrature.ipynb
               - internals/density/distribution/04_statistics.ipynb
               - internals/density/distribution/05_regions.ipynb
@@ -174,10 +174,10 @@ website:
             contents:
               - internals/files/01_read.ipynb
               - internals/files/02_arrivals.ipynb
-              - internals/files/03_curves.ipynb
-              - internals/files/04_parts.ipynb
-              - internals/files/05_kinds.ipynb
-              - internals/files/06_own_tables.ipynb
+              - internals/files/03_curve_tables.ipynb
+              - internals/files/04_groups.ipynb
+              - internals/files/05_formats.ipynb
+              - internals/files/06_user_tables.ipynb
               - internals/files/07_join.ipynb
               - internals/files/08_selection.ipynb
               - internals/files/09_dates.ipynb
@@ -187,13 +187,13 @@ website:
               - internals/files/tables/01_source.ipynb
               - internals/files/tables/02_numerals.ipynb
               - internals/files/tables/03_rows.ipynb
-              - internals/files/tables/04_columns.ipynb
+              - internals/files/tables/04_text_parsers.ipynb
               - internals/files/tables/05_layout.ipynb
-              - internals/files/tables/06_text.ipynb
+              - internals/files/tables/06_request.ipynb
               - internals/files/tables/07_binary.ipynb
               - internals/files/tables/08_remarks.ipynb
               - internals/files/tables/09_limits.ipynb
-              - internals/files/tables/10_suspicions.ipynb
+              - internals/files/tables/10_misreadings.ipynb
               - internals/files/tables/11_clocks.ipynb
               - internals/files/simulators/01_endpoints.ipynb
               - internals/files/simulators/02_modpath.ipynb
@@ -251,7 +251,7 @@ website:
           - section: Experiments
             contents:
               - experiments/10_running.ipynb
-              - experiments/11_peers.ipynb
+              - experiments/11_other_libraries.ipynb
               - experiments/12_constants.ipynb
               - experiments/13_real_columns.ipynb
               - experiments/15_sample_constants.ipynb

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 # %% auto #0
-__all__ = ['NUMERICAL_CODES', 'Diagnostic', 'DatakdeWarning', 'NumericalWarning', 'warn', 'merged']
+__all__ = ['NUMERICAL_CODES', 'Diagnostic', 'DatakdeWarning', 'NumericalWarning', 'warn', 'merge_diagnostics']
 
 # %% ../nbs/internals/diagnostics.ipynb #1d422a73
 @dataclass(frozen=True)
@@ -20,8 +20,8 @@ class Diagnostic:
     """A warning that has not been issued yet: one reason to distrust a result."""
 
     code: str  # short and stable, for programs
-    words: str  # the cause and the remedy, for people
-    size: float = 0.0  # of two diagnostics with the same code, the larger is the worse
+    message: str  # the cause and the remedy, for people
+    severity: float = 0.0  # of two diagnostics with the same code, the larger is the worse
 
 # %% ../nbs/internals/diagnostics.ipynb #67aeb8f6
 class DatakdeWarning(UserWarning):
@@ -78,10 +78,12 @@ def warn(diagnostics: Iterable[Diagnostic]) -> None:
         stack_level += 1
     for diagnostic in dict.fromkeys(diagnostics):
         category = NumericalWarning if diagnostic.code in NUMERICAL_CODES else DatakdeWarning
-        warnings.warn(category(diagnostic.words, diagnostic.code), stacklevel=stack_level)
+        warnings.warn(category(diagnostic.message, diagnostic.code), stacklevel=stack_level)
 
 # %% ../nbs/internals/diagnostics.ipynb #212f71bd
-def merged(by_source: Mapping[str, Iterable[Diagnostic]], noun: str | None) -> list[Diagnostic]:
+def merge_diagnostics(
+    by_source: Mapping[str, Iterable[Diagnostic]], noun: str | None
+) -> list[Diagnostic]:
     """Merge the diagnostics of many sources, such as wells, keeping the worst of each code.
 
     Each message begins by saying which sources it concerns, and `noun` is the word for one
@@ -99,7 +101,7 @@ def merged(by_source: Mapping[str, Iterable[Diagnostic]], noun: str | None) -> l
 
 def _worst_with_source(by_source: Mapping[str, Diagnostic], noun: str | None) -> Diagnostic:
     """The most severe of some diagnostics, with its source and their number in its message."""
-    source = max(by_source, key=lambda name: by_source[name].size)
+    source = max(by_source, key=lambda name: by_source[name].severity)
     worst = by_source[source]
     if noun is None:
         return worst
@@ -107,6 +109,6 @@ def _worst_with_source(by_source: Mapping[str, Diagnostic], noun: str | None) ->
     prefix = f"{noun} {quoted_source}"
     if len(by_source) > 1:
         prefix = f"{len(by_source):,} {noun}s, such as {quoted_source}"
-    if any(diagnostic.size < worst.size for diagnostic in by_source.values()):
+    if any(diagnostic.severity < worst.severity for diagnostic in by_source.values()):
         prefix += ", the worst"
-    return replace(worst, words=f"{prefix}: {worst.words}")
+    return replace(worst, message=f"{prefix}: {worst.message}")

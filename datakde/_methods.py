@@ -41,13 +41,13 @@ METHODS: dict[str, Method] = {
     "adaptive": Method(
         "wider where sparse",
         gaussian.adaptive,
-        plug_in_factor=gaussian.ADAPTIVE_OVER_FIXED,
+        plug_in_factor=gaussian.ADAPTIVE_TO_FIXED_RATIO,
         color="green",
     ),
     "adaptive-iterated": Method(
         "repeated",
         gaussian.adaptive_iterated,
-        plug_in_factor=gaussian.ADAPTIVE_OVER_FIXED,
+        plug_in_factor=gaussian.ADAPTIVE_TO_FIXED_RATIO,
         color="green",
         linestyle="-.",
     ),

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from .flow import Aquifer, inlet_positions, random_conductivity, steady_flow
-from .tracking import DEFAULT_STEP, Dispersion, Walk
+from .tracking import DEFAULT_STEP, Dispersion, RandomWalk
 from .._diagnostics import Diagnostic
-from .._files.arrivals import AFTER_RELEASE, Arrivals
+from .._files.arrivals import TRAVEL_TIME_SUPPORT, Arrivals
 
 # %% auto #0
 __all__ = ['STOP_TIME', 'check_settings', 'simulate_and_diagnostics']
@@ -111,7 +111,7 @@ def simulate_and_diagnostics(
     rng = np.random.default_rng(seed)
     start = inlet_positions(flow, particles, rng)
     report = _ProgressCounter(particles) if progress else None
-    tracks = Walk(flow, dispersion, step).track(start, stop_time, rng, report)
+    tracks = RandomWalk(flow, dispersion, step).track(start, stop_time, rng, report)
 
     censored = ~tracks.arrived
     diagnostics = []
@@ -122,6 +122,6 @@ def simulate_and_diagnostics(
         )
         diagnostics.append(Diagnostic("run-stopped", message, float(censored.mean())))
     arrivals = Arrivals(
-        tracks.times, None, censored, AFTER_RELEASE, name="time", format="simulation"
+        tracks.times, None, censored, TRAVEL_TIME_SUPPORT, name="time", format="simulation"
     )
     return arrivals, diagnostics

@@ -17,7 +17,7 @@ from .._arrays import Array, Index, Mask
 
 # %% auto #0
 __all__ = ['DEFAULT_STEP', 'Dispersion', 'Streamlines', 'BilinearInterpolant', 'dispersion_at_corners', 'dispersive_jump',
-           'step_rate_at_corners', 'Tracks', 'Walk']
+           'step_rate_at_corners', 'Tracks', 'RandomWalk']
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #55704da7
 @dataclass(frozen=True, kw_only=True)
@@ -193,7 +193,7 @@ class Tracks(NamedTuple):
     arrived: Mask  # False for a particle that reached its stop time first
 
 # %% ../../nbs/experiments/aquifer/12_tracking.ipynb #230ef601
-class Walk:
+class RandomWalk:
     """The random walk of solute particles through one flow field.
 
     The right side absorbs the particles, and the other three sides reflect them.

@@ -17,10 +17,10 @@ from typing import Any
 
 from .._arrays import Array
 from .summary import print_warnings, summary_json, summary_text
-from .._density.saving import STANDARD, is_stream, save
+from .._density.saving import STANDARD_STREAM, is_stream, save_files
 from .._diagnostics import Diagnostic
-from .._files.curves import Grid, curve_columns, stacked_csv, to_csv
-from .._files.intake import WHOLE, Announce, expanded
+from .._files.curve_tables import OutputGrid, curve_columns, stacked_csv, to_csv
+from .._files.intake import UNSPLIT_LABEL, ProgressCallback, expand_wildcards
 from .._options import Use, option_names
 from .._wells.example import example_files
 from .._wells.fitting import GroupFits, Requirements, fit_files
@@ -38,13 +38,13 @@ _FIT_BY_USES = Use.READ | Use.TRACER_COLUMNS | Use.FIT | Use.FIT_CURVE
 
 def run_fit(arguments: Namespace) -> None:
     """Fit the files, save the curves, the table and the plot, and print the summary."""
-    data_paths = expanded(arguments.files)
+    data_paths = expand_wildcards(arguments.files)
     output_paths = list(_given_options(arguments, ["output", "table", "plot"]).values())
     _check_paths(data_paths + _other_input_paths(arguments), output_paths)
     _check_option_combinations(arguments)
 
     options = _given_options(arguments, option_names(_FIT_BY_USES))
-    grid = Grid(arguments.points, arguments.range, arguments.spacing)
+    grid = OutputGrid(arguments.points, arguments.range, arguments.spacing)
     scenario = None
     if arguments.input is not None:
         forecast_options = _given_options(arguments, option_names(Use.FORECAST))
@@ -64,14 +64,14 @@ def run_fit(arguments: Namespace) -> None:
         contents, plot_diagnostics = _render_outputs(arguments, fits, forecast, grid, announce)
         diagnostics += plot_diagnostics
     print_warnings(diagnostics)
-    save(contents)
+    save_files(contents)
 
-    saved_paths = [path for path in output_paths if path != STANDARD]
+    saved_paths = [path for path in output_paths if path != STANDARD_STREAM]
     if arguments.json:
         summary = summary_json(fits, saved_paths, diagnostics)
     else:
         summary = summary_text(fits, saved_paths, arguments.n)
-    print(summary, file=sys.stderr if STANDARD in output_paths else sys.stdout)
+    print(summary, file=sys.stderr if STANDARD_STREAM in output_paths else sys.stdout)
 
 
 def _given_options(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -90,7 +90,7 @@ def _other_input_paths(arguments: Namespace) -> list[str]:
     return paths
 
 # %% ../../nbs/internals/cli/02_commands.ipynb #aedad6ed
-def _requirements(arguments: Namespace, grid: Grid) -> Requirements:
+def _requirements(arguments: Namespace, grid: OutputGrid) -> Requirements:
     """What the requested outputs need from the fits."""
     computes_curves = bool(arguments.output or arguments.input)
     reports_table = bool(arguments.table or (arguments.json and arguments.by is not None))
@@ -98,12 +98,16 @@ def _requirements(arguments: Namespace, grid: Grid) -> Requirements:
         keep_densities=computes_curves or bool(arguments.plot),
         keep_particles=bool(arguments.source is not None or arguments.model),
         all_statistics=reports_table,
-        check_group_count=grid.check_rows if computes_curves else None,
+        check_group_count=grid.check_row_count if computes_curves else None,
     )
 
 
 def _render_outputs(
-    arguments: Namespace, fits: GroupFits, forecast: Forecast | None, grid: Grid, announce: Announce
+    arguments: Namespace,
+    fits: GroupFits,
+    forecast: Forecast | None,
+    grid: OutputGrid,
+    announce: ProgressCallback,
 ) -> tuple[dict[str, bytes], list[Diagnostic]]:
     """The contents of each requested output file by its path, and the plot's diagnostics."""
     contents = {}
@@ -124,7 +128,11 @@ def _render_outputs(
 
 
 def _curves_csv(
-    fits: GroupFits, forecast: Forecast | None, grid: Grid, band: bool, announce: Announce
+    fits: GroupFits,
+    forecast: Forecast | None,
+    grid: OutputGrid,
+    band: bool,
+    announce: ProgressCallback,
 ) -> bytes:
     """The file that `-o` saves: each group's fitted curve, or its forecast if there is one."""
 
@@ -138,7 +146,7 @@ def _curves_csv(
                 yield name, {"time": forecast.times, "concentration": forecast.concentrations[name]}
 
     if fits.by is None:
-        return to_csv(dict(columns_of_each_group())[WHOLE])
+        return to_csv(dict(columns_of_each_group())[UNSPLIT_LABEL])
     return stacked_csv(columns_of_each_group())
 
 # %% ../../nbs/internals/cli/02_commands.ipynb #b9e68764
@@ -177,7 +185,7 @@ FileIdentity = tuple[int, int] | str
 def _file_identity(path: str) -> FileIdentity:
     """The device and inode of a file, or its resolved path if it does not exist yet."""
     try:
-        status = os.fstat(sys.stdin.fileno()) if path == STANDARD else os.stat(path)
+        status = os.fstat(sys.stdin.fileno()) if path == STANDARD_STREAM else os.stat(path)
     except (OSError, ValueError):
         return os.path.realpath(path)
     return status.st_dev, status.st_ino
@@ -192,10 +200,10 @@ def _check_paths(input_paths: Sequence[str], output_paths: Sequence[str]) -> Non
             raise ValueError(f"{path} is given twice, so its particles would count twice")
         roles[identity] = "an input"
 
-    if output_paths.count(STANDARD) > 1:
+    if output_paths.count(STANDARD_STREAM) > 1:
         raise ValueError("only one output can go to standard output; give the other a name")
     for path in output_paths:
-        if path == STANDARD or is_stream(path):
+        if path == STANDARD_STREAM or is_stream(path):
             continue
         identity = _file_identity(path)
         if identity in roles:
@@ -236,7 +244,7 @@ def run_demo(arguments: Namespace) -> None:
         )
         contents = {
             curve_path: _curves_csv(
-                fits, forecast=None, grid=Grid(), band=False, announce=announce
+                fits, forecast=None, grid=OutputGrid(), band=False, announce=announce
             ),
             plot_path: Picture(fits.densities, "travel time (days)").to_bytes("png"),
         }
@@ -245,7 +253,7 @@ def run_demo(arguments: Namespace) -> None:
 
     os.makedirs(EXAMPLE_FOLDER, exist_ok=True)
     print_warnings(fits.diagnostics)
-    save(contents)
+    save_files(contents)
     folder_path = os.path.abspath(EXAMPLE_FOLDER) + os.sep
     print(summary_text(fits, [curve_path, plot_path, folder_path]))
 
@@ -259,8 +267,8 @@ def run_simulate(arguments: Namespace) -> None:
     arrivals, diagnostics = simulate_and_diagnostics(progress=True, **options)
     print_warnings(arguments.diagnostics + diagnostics)
     columns: dict[str, Any] = {"time": arrivals.times, "censored": arrivals.censored.astype(int)}
-    save({arguments.output: to_csv(columns)})
-    if arguments.output != STANDARD:
+    save_files({arguments.output: to_csv(columns)})
+    if arguments.output != STANDARD_STREAM:
         print(f"{arrivals.report}; wrote {arguments.output}")
 
 

@@ -19,9 +19,9 @@ from datakde._cli.values import (
     number_or_text,
     positive_number,
 )
-from .._files.curves import SPACINGS, Grid
+from .._files.curve_tables import SPACINGS, OutputGrid
 from .._files.join import JOIN_KEYS
-from .._kernels.bandwidth import RULES
+from .._kernels.bandwidth import BANDWIDTH_RULES
 from .._methods import DEFAULT_METHOD, METHODS
 
 # %% auto #0
@@ -137,7 +137,9 @@ def _add_fitting_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("fitting")
     group.add_argument("--method", help=f"{', '.join(METHODS)} (default: {DEFAULT_METHOD})")
     group.add_argument(
-        "--bandwidth", type=number_or_text, help=f"a number, auto (default), {', '.join(RULES)}"
+        "--bandwidth",
+        type=number_or_text,
+        help=f"a number, auto (default), {', '.join(BANDWIDTH_RULES)}",
     )
     group.add_argument(
         "--smooth", type=positive_number, metavar="FACTOR", help="widens all smoothing (default: 1)"
@@ -230,7 +232,10 @@ def _add_output_options(command: argparse.ArgumentParser) -> None:
         help="save a row for each part: count, share, peak, quantiles, mean and tail exponent",
     )
     group.add_argument(
-        "--points", type=int, default=Grid.points, help="rows in the CSV (default: %(default)s)"
+        "--points",
+        type=int,
+        default=OutputGrid.points,
+        help="rows in the CSV (default: %(default)s)",
     )
     group.add_argument(
         "--range", nargs=2, type=float, metavar=("LOW", "HIGH"), help="of x in the CSV"

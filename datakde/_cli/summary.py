@@ -11,10 +11,10 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from .._density.fitted import convergence_text, list_atoms, tubes_text
-from .._density.storage import strict
+from .._density.phrases import atoms_text, convergence_text, streamtubes_text
+from .._density.storage import as_strict_json
 from .._diagnostics import Diagnostic
-from .._files.intake import WHOLE
+from .._files.intake import UNSPLIT_LABEL
 from .._wells.display import abridge_notes, describe_groups, text_table
 from .._wells.fitting import GroupFits
 from .._wells.kinds import SummaryLine
@@ -37,7 +37,7 @@ def print_error(message: str) -> None:
 def print_warnings(diagnostics: Sequence[Diagnostic]) -> None:
     """Print each diagnostic as a warning, on one line of standard error."""
     for diagnostic in diagnostics:
-        _print_one_line("warning", diagnostic.words)
+        _print_one_line("warning", diagnostic.message)
 
 # %% ../../nbs/internals/cli/03_summary.ipynb #6aab0271
 _NAME_WIDTH = 14  # characters, for the name at the start of each line
@@ -48,9 +48,9 @@ def summary_text(fits: GroupFits, saved_paths: Sequence[str], n: float | None = 
     intake = fits.intake
     lines = [
         ("input", intake.description()),
-        ("rows" if intake.plain else "particles", intake.report()),
+        ("rows" if intake.only_plain_tables else "particles", intake.report()),
     ]
-    share = fits.rows[WHOLE].share if fits.by is None else intake.share
+    share = fits.rows[UNSPLIT_LABEL].share if fits.by is None else intake.share
     if not math.isclose(share, 1):
         lines.append(("share", f"{_format_percent(share)} of all that was released"))
     lines += [("note", note) for note in abridge_notes(intake.notes)]
@@ -73,7 +73,7 @@ def _format_percent(fraction: float) -> str:
 
 def _single_fit_lines(fits: GroupFits, n: float | None) -> list[SummaryLine]:
     """The lines that describe the one fit of files that were not split into groups."""
-    row = fits.rows[WHOLE]
+    row = fits.rows[UNSPLIT_LABEL]
     summary = row.summary
     quantiles = ", ".join(row.format_time(column) for column in ("q05", "q50", "q95"))
     convergence = convergence_text(summary) or "complete (no convergence test needed)"
@@ -84,9 +84,9 @@ def _single_fit_lines(fits: GroupFits, n: float | None) -> list[SummaryLine]:
         *fits.kind.summary_lines(row, fits.intake, n),
         ("peak", row.format_time("peak")),
         ("5%, 50%, 95%", quantiles),
-        ("point masses", list_atoms(dict(summary["atoms"]))),
+        ("point masses", atoms_text(dict(summary["atoms"]))),
         ("concentration", highest),
-        ("streamtubes", tubes_text(summary)),
+        ("streamtubes", streamtubes_text(summary)),
         ("method", f"{summary['method']}, {convergence}"),
     ]
 
@@ -96,7 +96,7 @@ def summary_json(
 ) -> str:
     """The summary for a program: what was read, each group's row, the outputs and the warnings."""
     intake = fits.intake
-    reader_warnings = [diagnostic.words for diagnostic in intake.merged_diagnostics()]
+    reader_warnings = [diagnostic.message for diagnostic in intake.merged_diagnostics()]
     summary: dict[str, Any] = {
         "input": intake.description(),
         "arrived": intake.arrived,
@@ -107,13 +107,13 @@ def summary_json(
         "notes": intake.notes + reader_warnings,
     }
     if fits.by is None:
-        summary |= fits.rows[WHOLE].to_dict()
+        summary |= fits.rows[UNSPLIT_LABEL].to_dict()
     else:
         summary["by"] = fits.by
         summary["parts"] = [row.to_dict() for row in fits.rows.values()]
     summary["wrote"] = saved_paths
     summary["warnings"] = [
-        {"code": diagnostic.code, "message": diagnostic.words} for diagnostic in diagnostics
+        {"code": diagnostic.code, "message": diagnostic.message} for diagnostic in diagnostics
     ]
-    with_nulls = strict(summary, lambda non_finite_number: None)
+    with_nulls = as_strict_json(summary, lambda non_finite_number: None)
     return json.dumps(with_nulls, indent=2, allow_nan=False)

@@ -19,7 +19,7 @@ from typing import Any, NoReturn
 from .summary import print_error
 from .._diagnostics import Diagnostic
 from .._files.join import JOIN_KEYS
-from .._files.simulators.endpoints import key_name
+from .._files.simulators.endpoints import normalize_key
 
 # %% auto #0
 __all__ = ['EXIT_BAD_OPTION', 'Parser', 'StoreLastValue', 'number_or_text', 'bound', 'positive_number', 'StoreJoinedTable',
@@ -98,7 +98,7 @@ class StoreJoinedTable(Action):
     ) -> None:
         """Add the pair `values` to `namespace.join`. An unknown or repeated key is an error."""
         key_text, table_path = values
-        key = key_name(key_text)
+        key = normalize_key(key_text)
         if key not in JOIN_KEYS:
             parser.error(f"--join takes a KEY first, one of {', '.join(JOIN_KEYS)}; not {key!r}")
         tables = namespace.join or {}

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import Array
-from .curve import Curve, curve_to_bounds
+from .curve import Curve, curve_extended_to_bounds
 from .estimate import Estimate
 from .grid import graded_grid
 from .._sample.counts import GAP_NEIGHBOURS, gap_ratio
@@ -19,7 +19,7 @@ from .._sample.summary import Summary
 
 # %% auto #0
 __all__ = ['MAX_CLUSTERS', 'GAP_TO_FLANK_RATIO', 'GAP_TO_BULK_RATIO', 'FEWEST_BULK_NODES', 'FEWEST_NODES_TO_FIT', 'BUMP_KNOTS',
-           'SPANNING_GRID_NODES', 'pieces', 'main_piece', 'by_pieces']
+           'SPANNING_GRID_NODES', 'find_clusters', 'heaviest_cluster', 'fit_by_cluster']
 
 # %% ../../nbs/method/curves/12_clusters.ipynb #344e0bab
 MAX_CLUSTERS = 8
@@ -73,7 +73,7 @@ def _best_split(x: Array, weight: Array, resolution: Array, n: float) -> tuple[f
     return float(score.max()), int(score.argmax()) + 1
 
 
-def pieces(summary: Summary) -> list[slice]:
+def find_clusters(summary: Summary) -> list[slice]:
     """Split the nodes into clusters at very wide gaps, and return the slice of each, in order."""
     resolution = summary.resolution.at(summary.x)
     clusters = [slice(0, len(summary.x))]
@@ -105,10 +105,10 @@ def _cauchy_bump(summary: Summary, cluster: slice) -> Curve:
     width = distance_to_others / 2 / rows_per_node
     knots = np.unique(np.clip(center + width * BUMP_KNOTS, *summary.support))
     log_density = -2 * np.log(np.hypot(1, (knots - center) / width))
-    return curve_to_bounds(knots, log_density, summary.support)
+    return curve_extended_to_bounds(knots, log_density, summary.support)
 
 
-def main_piece(summary: Summary, clusters: list[slice]) -> slice:
+def heaviest_cluster(summary: Summary, clusters: list[slice]) -> slice:
     """Return the heaviest cluster, preferring those of more than one node."""
 
     def priority(cluster: slice) -> tuple[bool, float]:
@@ -132,17 +132,17 @@ def _mixture(summary: Summary, curves: list[Curve], masses: list[float]) -> Curv
     return Curve(knots, np.logaddexp.reduce(log_terms), summary.support)
 
 
-def by_pieces(summary: Summary, estimator: Callable[[Summary], Estimate]) -> Estimate:
+def fit_by_cluster(summary: Summary, estimator: Callable[[Summary], Estimate]) -> Estimate:
     """Fit each cluster of the sample with `estimator`, and return the mixture of the fits.
 
     The bandwidth, kernel and history are those of the heaviest cluster whose fit did not converge,
     or of the heaviest cluster if all converged.
     """
-    clusters = pieces(summary)
+    clusters = find_clusters(summary)
     if len(clusters) == 1:
         return estimator(summary)
 
-    main_cluster = main_piece(summary, clusters)
+    main_cluster = heaviest_cluster(summary, clusters)
     masses = [float(summary.weight[cluster].sum()) for cluster in clusters]
     curves = []
     ranked_estimates = []

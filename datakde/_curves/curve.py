@@ -22,7 +22,7 @@ from datakde._curves.cubics import (
 from .._sample.summary import UNBOUNDED, Support
 
 # %% auto #0
-__all__ = ['SMALLEST_TAIL_POWER', 'Curve', 'curve_to_bounds']
+__all__ = ['SMALLEST_TAIL_POWER', 'Curve', 'curve_extended_to_bounds']
 
 # %% ../../nbs/method/curves/11_curve.ipynb #0e1c5adb
 SMALLEST_TAIL_POWER = 1.05  # a tail has a finite mass only if its power is above 1
@@ -225,9 +225,9 @@ class Curve:
 
     def mode(self) -> float:
         """Return the point of highest density."""
-        return self.top_near(int(np.argmax(self.log_density)))
+        return self.peak_near_knot(int(np.argmax(self.log_density)))
 
-    def top_near(self, knot_index: int) -> float:
+    def peak_near_knot(self, knot_index: int) -> float:
         """Return the point of highest density in the two cells that meet at this knot."""
         previous_knot = self.knots[max(knot_index - 1, 0)]
         next_knot = self.knots[min(knot_index + 1, len(self.knots) - 1)]
@@ -273,7 +273,7 @@ class Curve:
         return np.clip(t, low, high, out=t)
 
 # %% ../../nbs/method/curves/11_curve.ipynb #e40de093
-def curve_to_bounds(knots: Array, log_density: Array, support: Support) -> Curve:
+def curve_extended_to_bounds(knots: Array, log_density: Array, support: Support) -> Curve:
     """Build a curve from knots inside the support, with a constant density out to each bound."""
     finite_bounds = [bound for bound in support if np.isfinite(bound)]
     extended_knots = np.union1d(knots, finite_bounds)

@@ -19,7 +19,7 @@ BOUND_REFINEMENT = 30  # makes the cell at a bound narrower, as the density may 
 FEWEST_CELLS = 8
 
 
-def _graded(width: Array, rise: Array) -> Array:
+def _limit_width_changes(width: Array, rise: Array) -> Array:
     """Reduce the widths until neighbours `i` and `i + 1` differ by at most `rise[i]`.
 
     The result is the largest such sequence that nowhere exceeds `width`. Each pass compares
@@ -88,6 +88,6 @@ def graded_grid(
     high, width_at_high = _grid_end(nodes, +1, support[1], growth, widest_kernel)
     x = np.concatenate([[low], nodes.x, [high]])
     width = np.concatenate([[width_at_low], nodes.spacing(), [width_at_high]])
-    width = _graded(width, growth * np.diff(x))
+    width = _limit_width_changes(width, growth * np.diff(x))
     knots = np.append(_interior_knots(x, width, growth), [low, high])
     return np.unique(np.clip(knots, low, high))

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from .._arrays import Array
-from .distribution.pointwise import as_floats, check_level, generator
+from .distribution.arguments import as_floats, check_level, random_generator
 from .distribution.probabilities import cdf, pdf, ppf
-from .methods import Recipe, check_choice
-from .record import Record
+from .recipe import Recipe, check_choice
+from .record import FitRecord
 from .._methods import DEFAULT_METHOD
 
 # %% auto #0
@@ -30,16 +30,16 @@ LESS_SMOOTH = 0.5  # at 0.7 the density's band is a sixth narrower, but the cdf'
 def replicate_recipes(recipe: Recipe, bandwidth: float) -> list[Recipe]:
     """The recipes that the replicates take in turn, for a fit that used this `bandwidth`."""
     if recipe.method == DEFAULT_METHOD:
-        return [recipe, recipe.held_at(LESS_SMOOTH * bandwidth)]
-    return [recipe.held_at(bandwidth)]
+        return [recipe, recipe.with_fixed_bandwidth(LESS_SMOOTH * bandwidth)]
+    return [recipe.with_fixed_bandwidth(bandwidth)]
 
 
-def bootstrap_replicates(density: Record, rng: np.random.Generator) -> Iterator[Record]:
+def bootstrap_replicates(density: FitRecord, rng: np.random.Generator) -> Iterator[FitRecord]:
     """Fit the density's sample again `REPLICATES` times, each time with new random weights."""
     sample = density._data.as_sample("band")
     recipes = replicate_recipes(density._recipe, density._estimate.bandwidth)
     for recipe in islice(cycle(recipes), REPLICATES):
-        yield Record._fit(sample.resampled(rng), recipe)
+        yield FitRecord._fit(sample.resampled(rng), recipe)
 
 # %% ../../nbs/internals/density/04_bands.ipynb #815b7a9b
 Band = tuple[Array, Array]  # the lower and the upper limit at each point
@@ -58,7 +58,7 @@ def _arcsine_root(probability: Array) -> Array:
 
 
 def _probability_band(
-    probability: Array, density: Record, replicates: Iterable[Record], t: Array, level: float
+    probability: Array, density: FitRecord, replicates: Iterable[FitRecord], t: Array, level: float
 ) -> Band:
     """The limits of a `probability` that is as uncertain as the density's cdf is at `t`."""
     fitted_angle = _arcsine_root(cdf(density, t))
@@ -73,7 +73,7 @@ def _probability_band(
 
 
 def band_from_replicates(
-    function_name: str, density: Record, replicates: Iterable[Record], t: Array, level: float
+    function_name: str, density: FitRecord, replicates: Iterable[FitRecord], t: Array, level: float
 ) -> Band:
     """The band of the density's "pdf", "cdf" or "ppf" at `t`, from its bootstrap replicates."""
     if function_name == "cdf":
@@ -88,7 +88,7 @@ def band_from_replicates(
 
 # %% ../../nbs/internals/density/04_bands.ipynb #6d6bd238
 def band(
-    self: Record,
+    self: FitRecord,
     t: ArrayLike,
     level: float = 0.95,
     random_state: int | np.random.Generator | np.random.RandomState | None = None,
@@ -157,5 +157,5 @@ def band(
     """
     check_level(level)
     check_choice("band", of, ("pdf", "cdf", "ppf"))
-    replicates = bootstrap_replicates(self, generator(random_state))
+    replicates = bootstrap_replicates(self, random_generator(random_state))
     return band_from_replicates(of, self, replicates, as_floats(t, "t"), level)

@@ -15,19 +15,19 @@ from .._arrays import Array
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate
 from .distribution.probabilities import HasDistribution
-from .fitted import size_text, support_text
-from .methods import Recipe
-from .tail import TailExponent, sample_tail_exponent, without_never
+from .phrases import effective_size_text, support_text
+from .recipe import Recipe
+from .tail import TailExponent, sample_tail_exponent, without_never_arriving
+from .._sample.empirical import EmpiricalDistribution
 from .._sample.observations import Observations
-from .._sample.seen import Seen
 from .._sample.summary import Support
-from .._tubes.tubes import Tubes, fit_with_tubes
+from .._tubes.tubes import Streamtubes, fit_with_streamtubes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.typing import ColorType
 
-    from datakde._plots.view import Drawable, Subject
+    from datakde._plots.view import Drawable, PlotSubject
 
 # %% auto #0
 __all__ = ['Interval', 'Atoms', 'FittedData', 'SampleData']
@@ -94,15 +94,15 @@ class FittedData:
         """The exponent of the upper tail with its interval, or None if the data are too few."""
         return self.as_sample("tail exponent").tail_exponent(density, level)
 
-    def empirical_distribution(self, density: HasDistribution) -> Seen:
+    def empirical_distribution(self, density: HasDistribution) -> EmpiricalDistribution:
         """The distribution of the data themselves, to compare with the fitted `density`."""
         return self.as_sample("plot").empirical_distribution(density)
 
-    def plot_subject(self, density: Drawable, grid: Array) -> Subject:
+    def plot_subject(self, density: Drawable, grid: Array) -> PlotSubject:
         """The `density`, to be drawn at the points of `grid`, with what its plot shows of data."""
-        from datakde._plots.view import Subject  # only a plot loads matplotlib
+        from datakde._plots.view import PlotSubject  # only a plot loads matplotlib
 
-        return Subject(density, grid)
+        return PlotSubject(density, grid)
 
     def draw_readings(self, ax: Axes, color: ColorType | None) -> None:
         """Draw the readings from which the density was deconvolved, if it was."""
@@ -113,7 +113,7 @@ class SampleData(FittedData):
     """A random sample, as `fit` keeps it."""
 
     sample: Observations
-    streamtubes: Tubes | None = None  # only if the particles' start positions were used
+    streamtubes: Streamtubes | None = None  # only if the particles' start positions were used
 
     @property
     def observations(self) -> Observations:
@@ -123,62 +123,62 @@ class SampleData(FittedData):
     @property
     def arrived_fraction(self) -> float:
         """The fraction of the sample's weight that is not right-censored."""
-        return self.sample.recovered_share
+        return self.sample.recovered_fraction
 
     def fit(self, recipe: Recipe) -> tuple[Estimate, Atoms]:
         """The curve that `recipe` fits to the continuous values, and the point masses."""
-        summary, atoms = self.sample.resolve()
+        summary, atoms = self.sample.summarise()
         if self.streamtubes is None:
             estimate = recipe.apply(summary)
         else:
-            estimate = fit_with_tubes(recipe.apply, summary, self.sample, self.streamtubes)
+            estimate = fit_with_streamtubes(recipe.apply, summary, self.sample, self.streamtubes)
         return estimate, tuple(atoms.items())
 
     def resampled(self, rng: np.random.Generator) -> SampleData:
         """One replicate of the Bayesian bootstrap: the same values, with random weights."""
         if self.streamtubes is None:
-            return SampleData(self.sample.reweighted(rng))
+            return SampleData(self.sample.bootstrap_replicate(rng))
         streamtubes = self.streamtubes.reweighted(self.sample.effective_size, rng)
-        sample = self.sample.reweighted(rng, self.streamtubes.noise_at)
+        sample = self.sample.bootstrap_replicate(rng, self.streamtubes.weight_variance_at)
         return SampleData(sample, streamtubes)
 
     def without_never_arriving(self) -> tuple[SampleData, float]:
         """The sample without the particles marked as never arriving, and their fraction."""
-        others, fraction = without_never(self.sample)
+        others, fraction = without_never_arriving(self.sample)
         return replace(self, sample=others), fraction
 
     def observed_range(self, curve: Curve) -> Interval:
         """The least and the greatest value of the sample."""
-        return self.sample.watched
+        return self.sample.observed_range
 
     def peak_range(self, curve: Curve) -> Interval:
         """From the first recorded value to the last value that was observed."""
         # Spreading tied values over their rounding cell can carry them to where nothing arrived.
         values = self.sample.recorded if len(self.sample.recorded) else self.sample.arrived
-        return float(values.x[0]), self.sample.last
+        return float(values.x[0]), self.sample.last_time
 
     def grid_range(self, curve: Curve, low: float, high: float) -> Interval:
         """The interval from `low` to `high`, widened to hold every continuous value."""
-        return min(low, self.sample.arrived.x[0]), max(high, self.sample.last)
+        return min(low, self.sample.arrived.x[0]), max(high, self.sample.last_time)
 
     def summary(self) -> dict[str, Any]:
         """The size of the sample, and how much of it is censored."""
         entries = {
-            "count": round(sum(counts.rows.sum() for counts in self.sample.parts)),
+            "count": round(sum(counts.rows.sum() for counts in self.sample.tables)),
             "ranges": round(self.sample.range_count),
             "effective_size": self.sample.effective_size,
-            "recovered_share": self.sample.recovered_share,
-            "extrapolated_from": Seen.of(self.sample).stop,
+            "recovered_share": self.sample.recovered_fraction,
+            "extrapolated_from": EmpiricalDistribution.of(self.sample).extrapolation_start,
         }
         if self.streamtubes is not None:
-            entries["streamtubes"] = self.streamtubes.worth
+            entries["streamtubes"] = self.streamtubes.effective_size_per_particle
         return entries
 
     def opening_lines(self, summary: Mapping[str, Any], bounds: Support) -> list[str]:
         """The method, the size of the sample, the bandwidth and the support."""
         return [
             f"Density by method {summary['method']!r}, from {summary['count']:,} values "
-            f"({size_text(summary)})",
+            f"({effective_size_text(summary)})",
             f"bandwidth {summary['bandwidth']:.4g}; {support_text(bounds)}",
         ]
 
@@ -199,13 +199,15 @@ class SampleData(FittedData):
         """The exponent of a power law fitted to the largest values."""
         return sample_tail_exponent(self.sample, level)
 
-    def empirical_distribution(self, density: HasDistribution) -> Seen:
+    def empirical_distribution(self, density: HasDistribution) -> EmpiricalDistribution:
         """The empirical distribution of the sample, allowing for weights and censoring."""
-        return Seen.of(self.sample)
+        return EmpiricalDistribution.of(self.sample)
 
-    def plot_subject(self, density: Drawable, grid: Array) -> Subject:
+    def plot_subject(self, density: Drawable, grid: Array) -> PlotSubject:
         """The `density` with its sample, which the plot can show as a histogram."""
-        from datakde._plots.view import Subject  # only a plot loads matplotlib
+        from datakde._plots.view import PlotSubject  # only a plot loads matplotlib
 
-        empirical = Seen.of(self.sample)
-        return Subject(density, grid, empirical, self.sample.watched, empirical.stop)
+        empirical = EmpiricalDistribution.of(self.sample)
+        return PlotSubject(
+            density, grid, empirical, self.sample.observed_range, empirical.extrapolation_start
+        )

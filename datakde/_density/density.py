@@ -18,11 +18,11 @@ from .._curves.estimate import Estimate
 from . import bands, saving
 from . import summary as summaries
 from .distribution import convolution, probabilities, statistics
-from .drawing import resolving_grid
-from .record import Record
+from .grid import resolving_grid
+from .record import FitRecord
 from .storage import Stored, from_stored, read_json, to_json, to_stored
 from .._methods import DEFAULT_METHOD
-from .._refined.default import standardised
+from .._refined.default import standardise_curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +35,7 @@ TWO_PANEL_SIZE = (9.6, 3.8)  # inches, for a density beside the readings that it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Density(Record):
+class Density(FitRecord):
     """A fitted probability distribution, which behaves like a frozen `scipy.stats` one.
 
     A density is made by `fit`, `fit_curve`, `fit_by` or `load`, and not by calling this class.
@@ -224,7 +224,7 @@ class Density(Record):
         if self._estimate.kernel is not None:
             curve = self._estimate.kernel
         elif self.method == DEFAULT_METHOD:
-            curve = standardised(self._estimate.curve)
+            curve = standardise_curve(self._estimate.curve)
         else:
             curve = _standard_normal()
         return Density(Estimate(curve, bandwidth=1.0), _recipe=self._recipe)
@@ -299,7 +299,7 @@ class Density(Record):
             """The confidence band of the drawn function, with a fixed seed."""
             return self.band(t, random_state=0, of="cdf" if cumulative else "pdf")
 
-        line_properties = style.line(self.method, **line)
+        line_properties = style.line_properties(self.method, **line)
         subject = self._data.plot_subject(self, resolving_grid(self))
         if ax is None and self._data.is_deconvolved:
             ax, readings_ax = plots.new_axes(ncols=2, figsize=TWO_PANEL_SIZE)
@@ -345,9 +345,9 @@ class Density(Record):
         >>> d.save("fit.json")
         """
         file_name = os.fsdecode(path)
-        if file_name == saving.STANDARD:  # here "-" is a file, and not standard output
+        if file_name == saving.STANDARD_STREAM:  # here "-" is a file, and not standard output
             file_name = os.path.abspath(file_name)
-        saving.save({file_name: to_json(self)})
+        saving.save_files({file_name: to_json(self)})
 
     def __repr__(self) -> str:
         """A few lines that describe the data and the fit."""

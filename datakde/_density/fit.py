@@ -15,21 +15,26 @@ from .._arrays import Array
 from .._curves.estimate import Options
 from .data import SampleData
 from .density import Density
-from .fitted import list_atoms
-from .methods import Recipe, check_choice
+from .phrases import atoms_text
+from .recipe import Recipe, check_choice
 from .self_check import misfit_diagnostics
 from .._diagnostics import Diagnostic, warn
-from .._kernels.bandwidth import RULES, apply_rule
+from .._kernels.bandwidth import BANDWIDTH_RULES, apply_bandwidth_rule
 from .._methods import DEFAULT_METHOD
-from .._sample.checks import LARGEST, Sample, as_column
-from .._sample.classes import class_diagnostics
-from .._sample.observations import gather
-from .._sample.scan import Scanned, both_scans, scan
+from .._sample.checks import MAX_MAGNITUDE, Sample, as_column
+from .._sample.observations import prepare_observations
+from .._sample.scan import SampleCounts, merge_scans, scan
+from .._sample.suitability import diagnose_class_table
 from .._sample.summary import UNBOUNDED, Support
-from .._tubes.tubes import Tubes, settled, together, tubes_of
+from datakde._tubes.tubes import (
+    Streamtubes,
+    build_streamtubes,
+    pool_streamtubes,
+    prepare_streamtubes,
+)
 
 # %% auto #0
-__all__ = ['Bounds', 'MOST_OBSERVATIONS', 'HasArrivalTimes', 'fit', 'fit_parts', 'checked_atoms', 'checked_support',
+__all__ = ['Bounds', 'MOST_OBSERVATIONS', 'HasArrivalTimes', 'fit', 'fit_chunks', 'checked_atoms', 'checked_support',
            'atom_diagnostic', 'select_bandwidth']
 
 # %% ../../nbs/internals/density/01_fit.ipynb #f3a66a97
@@ -192,8 +197,8 @@ def fit(
         >>> print(f"{d.cdf(0.45):.1f}")
         0.2
     """
-    sample = Sample.of(x, weights, censored, nan_policy, upper, positions)
-    density, diagnostics = fit_parts(
+    sample = Sample.from_columns(x, weights, censored, nan_policy, upper, positions)
+    density, diagnostics = fit_chunks(
         [sample],
         method=method,
         bandwidth=bandwidth,
@@ -216,7 +221,7 @@ def fit(
 MOST_OBSERVATIONS = 1e18  # the largest `n`, which a 64-bit integer still holds
 
 
-def fit_parts(
+def fit_chunks(
     chunks: Iterable[Sample | ArrayLike | HasArrivalTimes],
     *,
     method: str = DEFAULT_METHOD,
@@ -237,32 +242,34 @@ def fit_parts(
     named_atoms = checked_atoms(atoms)
 
     scanned, streamtubes = _scan_chunks(chunks, use_positions=method == DEFAULT_METHOD)
-    observations = gather(scanned, bounds or scanned.support, true_size, named_atoms)
-    data = SampleData(observations, settled(streamtubes, observations))
+    observations = prepare_observations(scanned, bounds or scanned.support, true_size, named_atoms)
+    data = SampleData(observations, prepare_streamtubes(streamtubes, observations))
     density = Density._fit(data, recipe)
 
-    diagnostics = list(class_diagnostics(scanned)) if n is None else []
+    diagnostics = list(diagnose_class_table(scanned)) if n is None else []
     diagnostics += _fit_diagnostics(density, atoms_were_named=named_atoms is not None)
     return density, diagnostics
 
 # %% ../../nbs/internals/density/01_fit.ipynb #4047286e
 def _scan_chunks(
     chunks: Iterable[Sample | ArrayLike | HasArrivalTimes], *, use_positions: bool
-) -> tuple[Scanned, Tubes | None]:
+) -> tuple[SampleCounts, Streamtubes | None]:
     """The pooled counts of all the chunks, and their streamtubes if `use_positions` allows."""
 
-    def scan_chunk(chunk: Sample | ArrayLike | HasArrivalTimes) -> tuple[Scanned, Tubes | None]:
+    def scan_chunk(
+        chunk: Sample | ArrayLike | HasArrivalTimes,
+    ) -> tuple[SampleCounts, Streamtubes | None]:
         """The counts and the streamtubes of one chunk."""
-        sample = chunk if isinstance(chunk, Sample) else Sample.of(chunk)
+        sample = chunk if isinstance(chunk, Sample) else Sample.from_columns(chunk)
         counts = scan(sample)
-        return counts, tubes_of(sample) if use_positions else None
+        return counts, build_streamtubes(sample) if use_positions else None
 
     # A loop over the chunks themselves would hold each one while the next is read.
     scans = map(scan_chunk, chunks)
-    scanned, streamtubes = next(scans, (Scanned(), None))
+    scanned, streamtubes = next(scans, (SampleCounts(), None))
     for chunk_scanned, chunk_streamtubes in scans:
-        scanned = both_scans(scanned, chunk_scanned)
-        streamtubes = together(streamtubes, chunk_streamtubes)
+        scanned = merge_scans(scanned, chunk_scanned)
+        streamtubes = pool_streamtubes(streamtubes, chunk_streamtubes)
     return scanned, streamtubes
 
 # %% ../../nbs/internals/density/01_fit.ipynb #1712042f
@@ -300,8 +307,8 @@ def checked_support(support: Bounds) -> Support:
         raise ValueError(f"support must be a pair (low, high), not {support!r}") from None
     if not low < high:
         raise ValueError(f"support must have low < high, not {support!r}; use None for no bound")
-    if any(LARGEST < abs(bound) < np.inf for bound in (low, high)):
-        raise ValueError(f"support has a bound beyond ±{LARGEST:g}; use None for no bound")
+    if any(MAX_MAGNITUDE < abs(bound) < np.inf for bound in (low, high)):
+        raise ValueError(f"support has a bound beyond ±{MAX_MAGNITUDE:g}; use None for no bound")
     return low, high
 
 # %% ../../nbs/internals/density/01_fit.ipynb #e3dcd800
@@ -309,7 +316,7 @@ def atom_diagnostic(density: Density) -> Diagnostic:
     """The warning for a fit that has point masses which the caller did not name."""
     return Diagnostic(
         "point-mass",
-        f"the data have a point mass (atom): {list_atoms(density.atoms)}; "
+        f"the data have a point mass (atom): {atoms_text(density.atoms)}; "
         "it counts in the cdf and the quantiles, and is left out of the pdf",
         sum(density.atoms.values()),
     )
@@ -399,7 +406,7 @@ def select_bandwidth(
     >>> [round(datakde.select_bandwidth(skewed, rule), 1) for rule in ("silverman", "plug-in")]
     [0.5, 0.1]
     """
-    check_choice("bandwidth rule", rule, tuple(RULES))
-    observations = gather(scan(Sample.of(x, weights)), UNBOUNDED)
-    summary, _ = observations.resolve()
-    return apply_rule(rule, summary)
+    check_choice("bandwidth rule", rule, tuple(BANDWIDTH_RULES))
+    observations = prepare_observations(scan(Sample.from_columns(x, weights)), UNBOUNDED)
+    summary, _ = observations.summarise()
+    return apply_bandwidth_rule(rule, summary)

@@ -14,15 +14,15 @@ import numpy as np
 from .._curves.estimate import Estimate
 from .data import Atoms, FittedData, SampleData
 from .distribution.probabilities import FittedDistribution
-from .methods import Recipe
+from .recipe import Recipe
 from .._sample.observations import Observations
 
 # %% auto #0
-__all__ = ['Record']
+__all__ = ['FitRecord']
 
 # %% ../../nbs/internals/density/10_record.ipynb #f1aa51e9
 @dataclass(frozen=True, eq=False, repr=False)
-class Record:
+class FitRecord:
     """Everything that a fit keeps, without the public methods that `Density` adds."""
 
     _estimate: Estimate  # the continuous part, with its bandwidth and its iterations

@@ -14,10 +14,10 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 # %% auto #0
-__all__ = ['STANDARD', 'is_stream', 'save']
+__all__ = ['STANDARD_STREAM', 'is_stream', 'save_files']
 
 # %% ../../nbs/internals/density/09_saving.ipynb #58a7d2ec
-STANDARD = "-"  # standard input or output, in place of a path
+STANDARD_STREAM = "-"  # standard input or output, in place of a path
 
 
 def is_stream(path: str) -> bool:
@@ -25,12 +25,12 @@ def is_stream(path: str) -> bool:
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
-def save(contents: Mapping[str, bytes]) -> None:
+def save_files(contents: Mapping[str, bytes]) -> None:
     """Write each content to its path. A failure while writing leaves every old file as it was."""
     with ExitStack() as cleanup:
         pending_renames = []
         for path, content in contents.items():
-            if path == STANDARD:
+            if path == STANDARD_STREAM:
                 sys.stdout.write(content.decode())
             elif os.path.isdir(path):
                 raise ValueError(f"cannot write {path}: it is a folder; name a file")

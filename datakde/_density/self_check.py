@@ -11,11 +11,11 @@ import numpy as np
 
 from .._curves.estimate import Options
 from .data import SampleData
-from .methods import Recipe
-from .record import Record
+from .recipe import Recipe
+from .record import FitRecord
 from .._diagnostics import Diagnostic
 from .._methods import DEFAULT_METHOD
-from .._sample.counts import merge
+from .._sample.counts import merge_counts
 from .._sample.observations import Observations
 from .._sample.summary import Resolution, Support
 
@@ -29,13 +29,13 @@ LEAST_CDF_ERROR = 0.01  # sound fits of 100,000 particles err by up to half of t
 LEAST_KERNEL_CDF_ERROR = 0.05  # just over the data-based kernel's bias on the Lévy distribution
 
 
-def worst_cdf_error(density: Record, observations: Observations) -> tuple[float, float]:
+def worst_cdf_error(density: FitRecord, observations: Observations) -> tuple[float, float]:
     """The largest distance from the fitted to the empirical cdf, and the value where it occurs."""
-    continuous, atoms, _ = observations.shares()
-    rows = merge((continuous, atoms))
+    continuous, atoms, _ = observations.probabilities()
+    rows = merge_counts((continuous, atoms))
     level_after = np.cumsum(rows.weight)
     level_before = np.append(0, level_after[:-1])
-    half_step = Resolution.of(observations.resolution).at(rows.x) / 2
+    half_step = Resolution.from_stored(observations.resolution).at(rows.x) / 2
 
     too_high_by = density._distribution.cdf(rows.x - half_step) - level_after
     too_low_by = level_before - density._distribution.cdf(rows.x + half_step)
@@ -45,7 +45,7 @@ def worst_cdf_error(density: Record, observations: Observations) -> tuple[float,
 
 def allowed_cdf_error(observations: Observations, recipe: Recipe) -> float:
     """The largest distance from the fitted to the empirical cdf that draws no warning."""
-    continuous, atoms, censored_weight = observations.shares()
+    continuous, atoms, censored_weight = observations.probabilities()
     # This is 1/n for equal weights. Rows that stand in for censored ones weigh more.
     inverse_size = continuous.weight @ continuous.row_weight + atoms.weight @ atoms.row_weight
     inverse_size += censored_weight * continuous.row_weight[-1]
@@ -59,7 +59,7 @@ BOUND_DIGITS = 5  # of the data's range: a bound must lie close to the values th
 
 def _suggested_support(observations: Observations) -> Support:
     """Bounds at the ends of the data, rounded only where rounding moves them outward."""
-    first, last = observations.watched
+    first, last = observations.observed_range
     decimals = BOUND_DIGITS - int(np.ceil(np.log10(last - first)))
     low = min(round(first, decimals), first)
     high = max(round(last, decimals), last)
@@ -80,14 +80,14 @@ def _remedy(observations: Observations) -> str:
         (observations, sharper, f"the default method fits with smooth={SHARPER_SMOOTH}"),
     ]
     for trial_observations, recipe, advice in trials:
-        trial_fit = Record._fit(SampleData(trial_observations), recipe)
+        trial_fit = FitRecord._fit(SampleData(trial_observations), recipe)
         error, _ = worst_cdf_error(trial_fit, trial_observations)
         if error <= allowed_cdf_error(trial_observations, recipe):
             return advice
     return "name any exact values as atoms, or take probabilities from the sample itself"
 
 # %% ../../nbs/internals/density/11_self_check.ipynb #7e5d2f28
-def misfit_diagnostics(density: Record) -> list[Diagnostic]:
+def misfit_diagnostics(density: FitRecord) -> list[Diagnostic]:
     """A warning if the fitted cdf is further from the empirical cdf than chance allows."""
     data = density._data.as_sample("check")
     recipe = density._recipe
@@ -97,7 +97,9 @@ def misfit_diagnostics(density: Record) -> list[Diagnostic]:
     allowed_error = allowed_cdf_error(data.sample, recipe)
     if error > allowed_error and data.streamtubes is not None:
         # A row of particles that arrive together makes a step, which streamtubes rightly smooth.
-        error, location = worst_cdf_error(density, data.streamtubes.in_place_of(data.sample))
+        error, location = worst_cdf_error(
+            density, data.streamtubes.replace_particles_in(data.sample)
+        )
     if error <= allowed_error:
         return []
     message = (

@@ -22,17 +22,17 @@ from .._curves.estimate import Estimate, Options
 from .data import FittedData, SampleData
 from .measured.data import TracerData
 from .measured.readings import Readings
-from .methods import Recipe
-from .record import Record
+from .recipe import Recipe
+from .record import FitRecord
 from .._sample.counts import NO_COUNTS, Counts
 from .._sample.observations import Observations
 from .._sample.summary import Support
 from .._tracer.injection import Injection
-from .._tubes.tubes import Tubes
+from .._tubes.tubes import Streamtubes
 
 # %% auto #0
 __all__ = ['STORED_FORMAT', 'Stored', 'Restored', 'FILE_KIND', 'PICKLE_START', 'BEFORE_JSON', 'PEEKED_BYTES', 'to_stored',
-           'from_stored', 'strict', 'to_json', 'read_json']
+           'from_stored', 'as_strict_json', 'to_json', 'read_json']
 
 # %% ../../nbs/internals/density/08_storage.ipynb #33ac095e
 STORED_FORMAT = 2
@@ -153,7 +153,7 @@ def _store_counts(counts: Counts) -> Stored:
         "weight": counts.weight,
         "row_weight": counts.row_weight,
         "rows": counts.rows,
-        "distinct": counts.distinct,
+        "distinct": counts.distinct_values,
     }
 
 
@@ -166,7 +166,7 @@ def _restore_counts(
         weight=np.asarray(weight, float),
         row_weight=np.asarray(row_weight, float),
         rows=np.asarray(rows, float),
-        distinct=np.asarray(distinct, float),
+        distinct_values=np.asarray(distinct, float),
     )
 
 
@@ -206,32 +206,32 @@ def _restore_observations(
     )
 
 
-def _store_streamtubes(streamtubes: Tubes) -> Stored:
+def _store_streamtubes(streamtubes: Streamtubes) -> Stored:
     """A sample's streamtubes as plain values."""
     return {
         "points": _store_counts(streamtubes.points),
-        "worth": streamtubes.worth,
-        "noise": _store_counts(streamtubes.noise),
+        "worth": streamtubes.effective_size_per_particle,
+        "noise": _store_counts(streamtubes.weight_variances),
     }
 
 
-def _restore_streamtubes(points: Stored, worth: float, noise: Stored) -> Tubes:
+def _restore_streamtubes(points: Stored, worth: float, noise: Stored) -> Streamtubes:
     """The inverse of `_store_streamtubes`."""
-    return Tubes(
+    return Streamtubes(
         points=_restore(_restore_counts, points),
-        worth=float(worth),
-        noise=_restore(_restore_counts, noise),
+        effective_size_per_particle=float(worth),
+        weight_variances=_restore(_restore_counts, noise),
     )
 
 # %% ../../nbs/internals/density/08_storage.ipynb #87d5a32e
 def _store_injection(injection: Injection) -> Stored:
     """An injection as plain values."""
-    return {"times": injection.times, "values": injection.values}
+    return {"times": injection.times, "values": injection.concentrations}
 
 
 def _restore_injection(times: ArrayLike, values: ArrayLike) -> Injection:
     """The inverse of `_store_injection`."""
-    return Injection(times=np.asarray(times, float), values=np.asarray(values, float))
+    return Injection(times=np.asarray(times, float), concentrations=np.asarray(values, float))
 
 
 def _store_readings(readings: Readings) -> Stored:
@@ -280,7 +280,7 @@ def _restore_readings(
     )
 
 # %% ../../nbs/internals/density/08_storage.ipynb #03257d75
-def to_stored(density: Record) -> Stored:
+def to_stored(density: FitRecord) -> Stored:
     """A fit as plain values, in the current format."""
     stored: Stored = {
         "format": STORED_FORMAT,
@@ -301,7 +301,7 @@ def to_stored(density: Record) -> Stored:
     return dict(_with_python_numbers(stored))
 
 
-def from_stored(stored: Stored) -> Record:
+def from_stored(stored: Stored) -> FitRecord:
     """A fit, from its plain values in any format so far."""
     content = dict(stored)
     format_number = content.pop("format")
@@ -318,7 +318,7 @@ def _restore_record(
     observations: Stored | None,
     readings: Stored | None = None,
     tubes: Stored | None = None,
-) -> Record:
+) -> FitRecord:
     """The inverse of `to_stored`, for the current format."""
     data = FittedData()
     if observations is not None:
@@ -326,7 +326,7 @@ def _restore_record(
         data = SampleData(_restore(_restore_observations, observations), streamtubes)
     elif readings is not None:
         data = TracerData(_restore(_restore_readings, readings))
-    return Record(
+    return FitRecord(
         _estimate=_restore(_restore_estimate, estimate),
         _atoms=tuple(_float_pair(atom) for atom in atoms),
         _recipe=_restore(_restore_recipe, recipe),
@@ -372,19 +372,19 @@ BEFORE_JSON = b"\xef\xbb\xbf \t\r\n"  # a byte order mark and white space
 PEEKED_BYTES = 64  # enough to refuse a huge file of another kind without reading it
 
 
-def strict(value: Any, replace_non_finite: Callable[[float], object] = str) -> Any:
+def as_strict_json(value: Any, replace_non_finite: Callable[[float], object] = str) -> Any:
     """The value in the types of strict JSON: arrays become lists, and no number is inf or NaN.
 
     `replace_non_finite` gives what to write in place of each such number.
     """
     if isinstance(value, dict):
-        return {key: strict(item, replace_non_finite) for key, item in value.items()}
+        return {key: as_strict_json(item, replace_non_finite) for key, item in value.items()}
     if isinstance(value, np.ndarray):
         if np.isfinite(value).all():
             return value.tolist()
-        return strict(value.tolist(), replace_non_finite)
+        return as_strict_json(value.tolist(), replace_non_finite)
     if isinstance(value, tuple | list):
-        return [strict(item, replace_non_finite) for item in value]
+        return [as_strict_json(item, replace_non_finite) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return replace_non_finite(value)
     return value
@@ -397,9 +397,9 @@ def _checksum(json_text: str | bytes) -> int:
     return zlib.crc32(json.dumps(content, sort_keys=True).encode())
 
 
-def to_json(density: Record) -> bytes:
+def to_json(density: FitRecord) -> bytes:
     """The content of the file that `Density.save` writes."""
-    content = {"kind": FILE_KIND} | strict(to_stored(density))
+    content = {"kind": FILE_KIND} | as_strict_json(to_stored(density))
     content["checksum"] = _checksum(json.dumps(content))
     return json.dumps(content, allow_nan=False, separators=(",", ":")).encode() + b"\n"
 

@@ -9,18 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from .distribution.pointwise import check_level
+from .distribution.arguments import check_level
 from .distribution.probabilities import support
-from .distribution.regions import peak
-from .fitted import convergence_text, list_atoms, telling_digits, tubes_text
-from .record import Record
+from .distribution.regions import main_peak
+from datakde._density.phrases import (
+    atoms_text,
+    convergence_text,
+    distinguishing_digits,
+    streamtubes_text,
+)
+from .record import FitRecord
 from .._diagnostics import Diagnostic, warn
 
 # %% auto #0
 __all__ = ['summary', 'describe', 'tail_exponent', 'exponent_and_diagnostics']
 
 # %% ../../nbs/internals/density/13_summary.ipynb #4fbd6139
-def summary(self: Record) -> dict[str, Any]:
+def summary(self: FitRecord) -> dict[str, Any]:
     """Return the main facts about the data and the fit, as plain Python values.
 
     Returns
@@ -69,7 +74,7 @@ def summary(self: Record) -> dict[str, Any]:
     return {
         "method": self._data.method_name(self._recipe),
         **self._data.summary(),
-        "peak": peak(curve, self._data.peak_range(curve)),
+        "peak": main_peak(curve, self._data.peak_range(curve)),
         "q05": q05,
         "q50": q50,
         "q95": q95,
@@ -80,25 +85,25 @@ def summary(self: Record) -> dict[str, Any]:
     }
 
 # %% ../../nbs/internals/density/13_summary.ipynb #ff0f3056
-def describe(density: Record) -> str:
+def describe(density: FitRecord) -> str:
     """The few lines that a `Density` prints about itself."""
     facts = summary(density)
-    digits = telling_digits(facts["q05"], facts["q50"], facts["q95"])
+    digits = distinguishing_digits(facts["q05"], facts["q50"], facts["q95"])
     printed = {key: f"{facts[key]:.{digits}g}" for key in ("peak", "q05", "q50", "q95")}
 
     lines = density._data.opening_lines(facts, support(density))
     lines.append("peak at {peak}; 5%, 50% and 95% at {q05}, {q50} and {q95}".format(**printed))
     if convergence := convergence_text(facts):
         lines.append(convergence)
-    if streamtube_gain := tubes_text(facts):
+    if streamtube_gain := streamtubes_text(facts):
         lines.append(f"streamtubes: {streamtube_gain}")
     if facts["atoms"]:
-        lines.append(f"point masses: {list_atoms(dict(facts['atoms']))}")
+        lines.append(f"point masses: {atoms_text(dict(facts['atoms']))}")
     lines += density._data.closing_lines(facts, digits)
     return "\n  ".join(lines)
 
 # %% ../../nbs/internals/density/13_summary.ipynb #c72d4d1a
-def tail_exponent(self: Record, level: float = 0.95) -> tuple[float, float, float]:
+def tail_exponent(self: FitRecord, level: float = 0.95) -> tuple[float, float, float]:
     """Estimate the exponent α of an upper tail in which ``sf(t)`` falls as t^(-α).
 
     The density of such a tail falls as t^(-α - 1). The estimate comes from the data, so it
@@ -159,7 +164,7 @@ def tail_exponent(self: Record, level: float = 0.95) -> tuple[float, float, floa
 
 
 def exponent_and_diagnostics(
-    density: Record, level: float = 0.95
+    density: FitRecord, level: float = 0.95
 ) -> tuple[tuple[float, float, float], list[Diagnostic]]:
     """What `Density.tail_exponent` returns, and the warnings that it would give."""
     check_level(level)

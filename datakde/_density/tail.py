@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import lambertw, ndtri, xlogy
 
 from .._arrays import Array
-from .._sample.counts import NO_COUNTS, merge
+from .._sample.counts import NO_COUNTS, merge_counts
 from .._sample.observations import Observations
 from .._sample.summary import UNBOUNDED
 
@@ -21,14 +21,14 @@ from .._sample.summary import UNBOUNDED
 __all__ = ['NEVER_RATIO', 'TAIL_SIZE', 'FEWEST_IN_TAIL', 'LEAST_INFLUENCE', 'ORIGIN_TOLERANCE', 'GRID_SIZE', 'LOG_S_RANGE',
            'REFINEMENTS', 'REFINEMENT_MARGIN', 'LEAST_DEFICIT', 'LEAST_GAIN', 'LEAST_SLOPE', 'FAR_END_FRACTIONS',
            'SIGNIFICANT_DEPARTURE', 'LARGE_DEPARTURE', 'LEAST_EXPECTED', 'FEWEST_TO_RULE_OUT', 'RULE_OUT_LEVEL',
-           'without_never', 'Tail', 'PowerLaw', 'fit_power_law', 'power_law_objection', 'TailExponent',
+           'without_never_arriving', 'Tail', 'PowerLaw', 'fit_power_law', 'power_law_objection', 'TailExponent',
            'sample_tail_exponent', 'rules_out_moment']
 
 # %% ../../nbs/internals/density/06_tail.ipynb #ad550cc5
 NEVER_RATIO = 1e12  # times the range of the arrivals; no run is watched so long in vain
 
 
-def without_never(observations: Observations) -> tuple[Observations, float]:
+def without_never_arriving(observations: Observations) -> tuple[Observations, float]:
     """Remove the censored rows whose huge time marks a particle that never arrives.
 
     Returns the other observations, and the fraction of the weight that was removed.
@@ -36,7 +36,7 @@ def without_never(observations: Observations) -> tuple[Observations, float]:
     arrival_times = np.append(observations.arrived.x[[0, -1]], observations.atoms.x)
     censored = observations.censored
     never_arrives = censored.x > arrival_times.max() + NEVER_RATIO * np.ptp(arrival_times)
-    total_weight = sum(counts.weight.sum() for counts in observations.parts)
+    total_weight = sum(counts.weight.sum() for counts in observations.tables)
     fraction = censored.weight[never_arrives].sum() / total_weight
     return replace(observations, censored=censored.select(~never_arrives)), float(fraction)
 
@@ -62,8 +62,8 @@ class Tail:
     @classmethod
     def from_observations(cls, observations: Observations) -> Tail | None:
         """The upper tail of a sample, or None if it has too few values to have one."""
-        observations, _ = without_never(observations)
-        continuous, atoms, censored_weight = observations.shares()
+        observations, _ = without_never_arriving(observations)
+        continuous, atoms, censored_weight = observations.probabilities()
         counts_from_top = np.cumsum((continuous.weight / continuous.row_weight)[::-1])
         n = counts_from_top[-1]
         wanted_size = min(TAIL_SIZE * n ** (2 / 3), n / 2)
@@ -73,9 +73,9 @@ class Tail:
 
         # The threshold lies halfway between the first row of the tail and the row before it.
         threshold = float(continuous.x[-row_count - 1 :][:2].mean())
-        rows = merge([continuous, atoms]) if len(atoms) else continuous
+        rows = merge_counts([continuous, atoms]) if len(atoms) else continuous
         rows = rows.select(rows.x > threshold)
-        censoring_time = max(observations.last, rows.x[-1])
+        censoring_time = max(observations.last_time, rows.x[-1])
         return cls(
             threshold=threshold,
             excess=np.append(rows.x, censoring_time) - threshold,
@@ -264,7 +264,7 @@ def rules_out_moment(observations: Observations, order: int) -> bool:
     """Whether either tail of the sample is clearly too heavy to have a moment of this order."""
     if observations.effective_size < FEWEST_TO_RULE_OUT:
         return False
-    continuous, _, _ = observations.shares()
+    continuous, _, _ = observations.probabilities()
     negated = replace(continuous, x=-continuous.x).sorted()
     mirror_image = Observations(negated, NO_COUNTS, UNBOUNDED)  # its upper tail is our lower one
     for sample in (observations, mirror_image):

@@ -15,13 +15,18 @@ from scipy import integrate, special
 
 from .._arrays import Array
 from .._density.fit import fit
-from .peers import R_PEERS, has_r, peers, r_densities
+from datakde._experiments.other_libraries import (
+    R_DENSITY_CALLS,
+    has_r,
+    python_estimators,
+    r_densities,
+)
 from ..aquifer import simulate
 
 # %% auto #0
 __all__ = ['BIN_EDGES', 'OUTERMOST_RANK', 'END_FRACTION', 'MIN_BIN_PROBABILITY', 'MAX_DECADES', 'MAX_MEAN_ERROR',
-           'LOG_TIME_PEERS', 'GRID_POINTS', 'GRID_MARGIN', 'MIN_TOTAL_MASS', 'MAX_TOTAL_MASS', 'Errors', 'Run',
-           'simulated_run', 'our_errors', 'sample_errors', 'peer_errors']
+           'LOG_TIME_ESTIMATORS', 'GRID_POINTS', 'GRID_MARGIN', 'MIN_TOTAL_MASS', 'MAX_TOTAL_MASS', 'ArrivalErrors',
+           'ParticleRun', 'simulated_run', 'datakde_errors', 'empirical_errors', 'other_library_errors']
 
 # %% ../../nbs/experiments/17_particle_runs.ipynb #be999e9a
 BIN_EDGES = 47  # evenly spaced in the logit of the true rank
@@ -32,7 +37,7 @@ MAX_DECADES = 3  # the cap on one bin's error, so that an empty bin cannot domin
 MAX_MEAN_ERROR = 2  # the cap on the error of the mean, because an estimated mean may be infinite
 
 
-class Errors(NamedTuple):
+class ArrivalErrors(NamedTuple):
     """Five measures of the error of an estimated distribution of arrival times."""
 
     whole: float  # the sum over all bins of (√estimate − √truth)²: a squared Hellinger distance
@@ -43,7 +48,7 @@ class Errors(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class ParticleRun:
     """The arrival times of one particle run, which score estimates of their distribution."""
 
     pool: Array  # the times from which samples are taken
@@ -56,7 +61,7 @@ class Run:
         return np.asarray(special.expit(np.linspace(-last_logit, last_logit, BIN_EDGES)))
 
     @cached_property
-    def cuts(self) -> Array:
+    def bin_edges(self) -> Array:
         """The times at the inner edges of the bins."""
         return np.asarray(np.quantile(self.truth, self.ranks))
 
@@ -64,7 +69,7 @@ class Run:
         """Return `count` samples of `size` times as rows, with no particle in two of them."""
         return self.pool[: size * count].reshape(count, size)
 
-    def errors(self, cdf: Array, mean: float = np.nan) -> Errors:
+    def errors(self, cdf: Array, mean: float = np.nan) -> ArrivalErrors:
         """Return the errors of an estimate with this `cdf` at the bin edges, and this `mean`."""
         edge_ranks = np.concatenate([[0], self.ranks, [1]])
         middle_ranks = (edge_ranks[:-1] + edge_ranks[1:]) / 2
@@ -72,7 +77,7 @@ class Run:
         probability = np.maximum(np.diff(cdf, prepend=0, append=1), MIN_BIN_PROBABILITY)
         decades = np.minimum(np.abs(np.log10(probability / true_probability)), MAX_DECADES)
         mean_error = np.abs(np.log(mean / self.truth.mean()))
-        return Errors(
+        return ArrivalErrors(
             whole=float(np.sum((np.sqrt(probability) - np.sqrt(true_probability)) ** 2)),
             front=float(decades[middle_ranks < END_FRACTION].mean()),
             tail=float(decades[middle_ranks > 1 - END_FRACTION].mean()),
@@ -81,7 +86,7 @@ class Run:
         )
 
 
-def simulated_run(particles: int, seed: int, cells: int, **aquifer: float) -> Run:
+def simulated_run(particles: int, seed: int, cells: int, **aquifer: float) -> ParticleRun:
     """Simulate `particles` arrivals, and split them at random into a pool and a truth of one size.
 
     `cells` and the further options are those of `datakde.aquifer.simulate`.
@@ -89,35 +94,41 @@ def simulated_run(particles: int, seed: int, cells: int, **aquifer: float) -> Ru
     times = simulate(particles, seed=seed, cells=cells, **aquifer).times  # type: ignore[arg-type]
     shuffled = np.random.default_rng(seed).permutation(times)
     pool, truth = np.array_split(shuffled, 2)
-    return Run(pool, truth)
+    return ParticleRun(pool, truth)
 
 # %% ../../nbs/experiments/17_particle_runs.ipynb #7dbf7fa8
-LOG_TIME_PEERS = ("Silverman", "ISJ", "kde1d")  # the Python estimators that are run on log time
+LOG_TIME_ESTIMATORS = (
+    "Silverman",
+    "ISJ",
+    "kde1d",
+)  # the Python estimators that are run on log time
 GRID_POINTS = 1500
 GRID_MARGIN = 3  # in log time, beyond the run's first and last arrival
 MIN_TOTAL_MASS = 0.9  # a density whose integral is outside these limits counts as a failed fit
 MAX_TOTAL_MASS = 1.1
 
 
-def our_errors(run: Run, samples: Array, support: tuple[float, None] | None = (0, None)) -> Array:
+def datakde_errors(
+    run: ParticleRun, samples: Array, support: tuple[float, None] | None = (0, None)
+) -> Array:
     """Return the five errors of `datakde.fit`, averaged over the rows of `samples`."""
     errors = []
     for sample in samples:
         density = fit(sample, support=support)
-        errors.append(run.errors(density.cdf(run.cuts), density.mean()))
+        errors.append(run.errors(density.cdf(run.bin_edges), density.mean()))
     return np.asarray(np.mean(errors, axis=0))
 
 
-def sample_errors(run: Run, samples: Array) -> Array:
+def empirical_errors(run: ParticleRun, samples: Array) -> Array:
     """Return the five errors of the empirical cdf and mean, averaged over the rows of `samples`."""
     errors = []
     for sample in samples:
-        empirical_cdf = (sample[:, None] <= run.cuts).mean(axis=0)
+        empirical_cdf = (sample[:, None] <= run.bin_edges).mean(axis=0)
         errors.append(run.errors(empirical_cdf, sample.mean()))
     return np.asarray(np.mean(errors, axis=0))
 
 
-def _log_time_grid(run: Run) -> Array:
+def _log_time_grid(run: ParticleRun) -> Array:
     """Return a grid of log times that reaches beyond the run, and is finer within it."""
     log_times = np.log(run.truth)
     first = log_times.min()
@@ -127,7 +138,7 @@ def _log_time_grid(run: Run) -> Array:
     return np.union1d(wide_grid, inner_grid)
 
 
-def _log_time_errors(run: Run, grid: Array, densities: Sequence[Array] | Array) -> Array:
+def _log_time_errors(run: ParticleRun, grid: Array, densities: Sequence[Array] | Array) -> Array:
     """Return the five errors, averaged over some estimated densities of log time on `grid`.
 
     A density that is NaN, or whose integral is far from 1, is left out. If none is left, the
@@ -137,26 +148,26 @@ def _log_time_errors(run: Run, grid: Array, densities: Sequence[Array] | Array) 
     for cdf in integrate.cumulative_trapezoid(densities, grid, initial=0):
         total_mass = cdf[-1]
         if MIN_TOTAL_MASS < total_mass < MAX_TOTAL_MASS:
-            cdf_at_edges = np.interp(np.log(run.cuts), grid, cdf / total_mass)
+            cdf_at_edges = np.interp(np.log(run.bin_edges), grid, cdf / total_mass)
             errors.append(run.errors(cdf_at_edges))
     if not errors:
-        return np.full(len(Errors._fields), np.inf)
+        return np.full(len(ArrivalErrors._fields), np.inf)
     return np.asarray(np.mean(errors, axis=0))
 
 
-def peer_errors(run: Run, samples: Array, with_r: bool = True) -> dict[str, Array]:
+def other_library_errors(run: ParticleRun, samples: Array, with_r: bool = True) -> dict[str, Array]:
     """Return the five errors of each other library on log time, averaged over `samples`.
 
     The error of the mean is NaN. R's libraries are included if `with_r` and they are installed.
     """
     grid = _log_time_grid(run)
     log_samples = np.log(samples)
-    estimators = peers()
+    estimators = python_estimators()
     errors = {}
-    for name in LOG_TIME_PEERS:
+    for name in LOG_TIME_ESTIMATORS:
         densities = [estimators[name](log_sample)(grid) for log_sample in log_samples]
         errors[name] = _log_time_errors(run, grid, densities)
     if with_r and has_r():
-        for name in R_PEERS:
+        for name in R_DENSITY_CALLS:
             errors[name] = _log_time_errors(run, grid, r_densities(name, list(log_samples), grid))
     return errors

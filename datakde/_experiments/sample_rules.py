@@ -105,12 +105,12 @@ def prepare_sample(
     x: Array, support: Support = UNBOUNDED, **columns: Any
 ) -> observations.Observations:
     """Prepare a sample as `fit` does. `columns` may be `weights`, `censored` and `upper`."""
-    return observations.gather(scan.scan(Sample.of(x, **columns)), support)
+    return observations.prepare_observations(scan.scan(Sample.from_columns(x, **columns)), support)
 
 
 def _summarise(x: Array, support: Support = UNBOUNDED, **columns: Any) -> Summary:
     """Return the summary that an estimator would receive for this sample."""
-    summary, _ = prepare_sample(x, support, **columns).resolve()
+    summary, _ = prepare_sample(x, support, **columns).summarise()
     return summary
 
 
@@ -369,7 +369,7 @@ def _resolution_of_a_grid() -> float:
 
 def _count_joined(x: Array) -> float:
     """Return how many of the values `x` are lost when clumps are joined."""
-    return len(x) - len(clumps.join_clumps(counts.Counts.of(x)))
+    return len(x) - len(clumps.join_clumps(counts.Counts.from_values(x)))
 
 
 @_rule(TIE_RULES, clumps, 0, MAX_TRUE_PEAKS=0)
@@ -394,7 +394,7 @@ def _full_peaks_are_no_grid() -> float:
 def _clusters_ranked_apart() -> float:
     """Rows in the last node of the first of two distant clusters"""
     x = np.append(_quantile_sample(_NORMAL, 5000), _quantile_sample(stats.norm(1000), 5000))
-    nodes = Summary.of(x).coarsened(64)
+    nodes = Summary.from_values(x).coarsened(64)
     return float(nodes.weight[nodes.x < 500][-1] * len(x))
 
 
@@ -402,7 +402,7 @@ def _clusters_ranked_apart() -> float:
 def _no_node_across_a_gap() -> float:
     """The weight of nodes in the gaps between twenty clusters"""
     x = 100 * np.arange(20)[:, None] + np.linspace(0, 1, 200)
-    nodes = Summary.of(x.ravel()).coarsened(512)
+    nodes = Summary.from_values(x.ravel()).coarsened(512)
     return float(nodes.weight[nodes.x % 100 > 2].sum())
 
 
@@ -446,7 +446,7 @@ def _common_values_never_pooled() -> float:
     """Rows lost from a light value that has 0.11% of 300,000 rows"""
     x = default_rng(0).lognormal(size=300_000)
     x[::900] = 1
-    table = scan.scan(Sample.of(x, np.where(x == 1, 1e-3, 1))).arrived
+    table = scan.scan(Sample.from_columns(x, np.where(x == 1, 1e-3, 1))).arrived
     return float(np.count_nonzero(x == 1) - table.rows[table.x == 1].sum())
 
 
@@ -462,7 +462,7 @@ def _probe_for_a_small_atom() -> float:
 def _probe_for_ties() -> float:
     """Different values lost from 50,000 that are finely rounded"""
     x = default_rng(0).lognormal(size=50_000).round(5)
-    return len(np.setdiff1d(x, scan.scan(Sample.of(x)).arrived.x))
+    return len(np.setdiff1d(x, scan.scan(Sample.from_columns(x)).arrived.x))
 
 
 @_rule(OTHER_RULES, scan, 10, PROBE_BIN_FRACTION=1)

@@ -16,17 +16,21 @@ from numpy.typing import NDArray
 from .._arrays import Array, Mask
 
 # %% auto #0
-__all__ = ['AFTER_RELEASE', 'START', 'MISSING_VALUE', 'PLAIN_FORMATS', 'counted', 'describe_counts', 'Arrivals',
-           'NothingSelected', 'example_arrivals']
+__all__ = ['TRAVEL_TIME_SUPPORT', 'START_POSITION_KEYS', 'MISSING_VALUE_REASON', 'PLAIN_FORMATS', 'format_count',
+           'describe_counts', 'Arrivals', 'NothingSelected', 'example_arrivals']
 
 # %% ../../nbs/internals/files/02_arrivals.ipynb #8087c5a4
-AFTER_RELEASE = (0.0, float("inf"))  # the support of a travel time
-START = ("start-x", "start-y", "start-z")  # the columns of a particle's start position
-MISSING_VALUE = "with a missing value"  # a reason in `Arrivals.left_out`
+TRAVEL_TIME_SUPPORT = (0.0, float("inf"))  # the support of a travel time
+START_POSITION_KEYS = (
+    "start-x",
+    "start-y",
+    "start-z",
+)  # the columns of a particle's start position
+MISSING_VALUE_REASON = "with a missing value"  # a reason in `Arrivals.left_out`
 PLAIN_FORMATS = ("table", "NumPy array", "HDF5 file")  # those that no known simulator wrote
 
 
-def counted(count: int, noun: str) -> str:
+def format_count(count: int, noun: str) -> str:
     """Format a count with its noun in the singular or plural: "1 value", "2,000 particles"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
@@ -46,9 +50,9 @@ def describe_counts(
     """
     range_remark = f" ({ranges:,} known only as a range)" if ranges else ""
     if plain:
-        line = counted(arrived, "value") + range_remark
+        line = format_count(arrived, "value") + range_remark
         if still_moving:
-            line += f", {counted(still_moving, 'lower limit')}"
+            line += f", {format_count(still_moving, 'lower limit')}"
     else:
         line = f"{arrived:,} arrived{range_remark}, {still_moving:,} still moving"
 
@@ -158,7 +162,7 @@ class Arrivals:
     @property
     def positions(self) -> NDArray[np.float64] | None:
         """The start position of each particle, of shape (n, 3), or None unless all are known."""
-        coordinates = [self.particles.get(name, ()) for name in START]
+        coordinates = [self.particles.get(name, ()) for name in START_POSITION_KEYS]
         if any(len(coordinate) != len(self.times) for coordinate in coordinates):
             return None
         positions = np.column_stack(coordinates)

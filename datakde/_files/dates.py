@@ -16,7 +16,8 @@ import numpy as np
 from .._arrays import Array
 
 # %% auto #0
-__all__ = ['decimal_year', 'looks_like_dates', 'split_clock', 'BadDate', 'moments', 'decimal_years', 'years_if_dates']
+__all__ = ['decimal_year', 'looks_like_dates', 'split_clock_time', 'DateError', 'parse_dates', 'decimal_years',
+           'convert_dates_to_years']
 
 # %% ../../nbs/internals/files/09_dates.ipynb #91b70559
 def decimal_year(moment: datetime) -> float:
@@ -57,7 +58,7 @@ def looks_like_dates(cells: Sequence[str]) -> bool:
     return most_are_dates or all(map(_COMPACT_DATE.fullmatch, cells))
 
 
-def split_clock(cell: str) -> tuple[str, float, float]:
+def split_clock_time(cell: str) -> tuple[str, float, float]:
     """Split the clock time off the end of a cell.
 
     Returns the text before the clock time, the seconds since midnight (0 if there is no clock
@@ -86,7 +87,7 @@ def split_clock(cell: str) -> tuple[str, float, float]:
 
 def _parse_date(cell: str, date_format: str) -> datetime | None:
     """Parse a cell in a `strptime` format with spaces between its fields; None if it fails."""
-    date_text, since_midnight, _ = split_clock(cell)
+    date_text, since_midnight, _ = split_clock_time(cell)
     if _DOTTED_DATE.fullmatch(date_text) and date_format != "%d %m %Y":
         return None
     if compact := _COMPACT_DATE.fullmatch(date_text):
@@ -116,7 +117,7 @@ _TWO_DIGIT_YEAR_FORMATS = ("%y %m %d", "%d %m %y", "%m %d %y", "%d %b %y", "%b %
 _NEARBY = timedelta(days=13)  # swapping a day and a month moves a date by 27 days or more
 
 
-class BadDate(ValueError):
+class DateError(ValueError):
     """A cell is not a date, or could be either of two dates."""
 
     def __init__(self, row: int, reason: str) -> None:
@@ -137,18 +138,18 @@ def _parse_until_failure(cells: Sequence[str], date_format: str) -> list[datetim
     return dates
 
 
-def moments(cells: Sequence[str], near: datetime | None = None) -> list[datetime]:
+def parse_dates(cells: Sequence[str], near: datetime | None = None) -> list[datetime]:
     """Parse a column of dates, with any times of day, in the one format that fits all its cells.
 
     `near` is a date known to be close to the first cell's. It decides between formats that both
-    fit, and permits two-digit years. Raises `BadDate` if no format fits, or if several disagree.
+    fit, and permits two-digit years. Raises `DateError` if no format fits, or if several disagree.
     """
     date_formats = _DATE_FORMATS + (_TWO_DIGIT_YEAR_FORMATS if near else ())
     attempts = [_parse_until_failure(cells, date_format) for date_format in date_formats]
     parsed_count = max(len(dates) for dates in attempts)
     if parsed_count < len(cells):
         expected = "like those above it" if parsed_count else "with a year of four digits"
-        raise BadDate(parsed_count, f"{cells[parsed_count]!r} is no date {expected}")
+        raise DateError(parsed_count, f"{cells[parsed_count]!r} is no date {expected}")
 
     interpretations = [dates for dates in attempts if len(dates) == len(cells)]
     if near:
@@ -158,16 +159,16 @@ def moments(cells: Sequence[str], near: datetime | None = None) -> list[datetime
     for alternative in alternatives:
         if alternative != dates:
             row = int(np.argmax(np.array(alternative) != np.array(dates)))
-            raise BadDate(row, f"{cells[row]!r} may have its day or its month first")
+            raise DateError(row, f"{cells[row]!r} may have its day or its month first")
     return dates
 
 
 def decimal_years(cells: Sequence[str]) -> Array:
-    """Parse a column of dates as decimal years. Raises `BadDate` at a faulty or ambiguous cell."""
-    return np.array([decimal_year(moment) for moment in moments(cells)])
+    """Parse dates as decimal years. Raises `DateError` at a faulty or ambiguous cell."""
+    return np.array([decimal_year(moment) for moment in parse_dates(cells)])
 
 
-def years_if_dates(times: Any) -> Any:
+def convert_dates_to_years(times: Any) -> Any:
     """Convert dates to an array of decimal years of the same shape. Anything else is unchanged."""
     array = np.asarray(times)
     may_hold_dates = array.dtype.kind in "MOU"  # datetime64, objects or strings

@@ -15,17 +15,17 @@ import numpy as np
 
 from .._arrays import Array, Mask
 from .._diagnostics import Diagnostic
-from .dates import BadDate, decimal_years, looks_like_dates
-from .kinds import Dialect
-from .own_tables import TableInMemory, is_file, named_columns, read_user_table
-from .parts import clean_label, parse_labels
+from .dates import DateError, decimal_years, looks_like_dates
+from .formats import Dialect
+from .groups import clean_label, parse_labels
 from .tables.numerals import to_number
-from .tables.source import Source, normal_name, open_bytes, option, quoted
-from .tables.table import Columns, find, listing
+from .tables.source import Source, normalise_name, open_bytes, quoted, spell_option
+from .tables.table import Columns, find_column, format_column_list
+from .user_tables import TableInMemory, is_file, named_columns, read_user_table
 from .._sample.checks import refuse_units
 
 # %% auto #0
-__all__ = ['CALENDAR', 'MAX_HISTORY_LINES', 'MAX_HISTORY_BYTES', 'History', 'Inputs', 'read_inputs']
+__all__ = ['CALENDAR_YEAR_RANGE', 'MAX_HISTORY_LINES', 'MAX_HISTORY_BYTES', 'History', 'HistoryTable', 'read_history_table']
 
 # %% ../../nbs/internals/files/10_history.ipynb #941d21c2
 _TIME_WORDS = (
@@ -36,12 +36,12 @@ _TIME_NAME = re.compile(rf"((decimal|dec|sample|sampling)[ _.]?)?({_TIME_WORDS})
 _TIME_WORD = re.compile(rf"(?<![^\W_])({_TIME_WORDS})(?![^\W_])")
 _YEAR_MONTH_DAY_NAMES = ("year|yr|jahr|année|año", "month|mon|monat|mois|mes", "day|tag|jour|día")
 _DATE_NAMES = ("date", "datetime", "datum", "fecha")
-CALENDAR = (1000, 2500)  # times in this range are taken to be calendar years
+CALENDAR_YEAR_RANGE = (1000, 2500)  # times in this range are taken to be calendar years
 
 
 def _name_without_unit(name: str) -> str:
     """A column's normalized name without its unit, which could mention time: "(mg/L per year)"."""
-    return re.sub(r"[(\[].*", "", normal_name(name)).strip()
+    return re.sub(r"[(\[].*", "", normalise_name(name)).strip()
 
 
 def _is_monotonic(values: Array) -> bool:
@@ -52,8 +52,8 @@ def _is_monotonic(values: Array) -> bool:
 
 def _holds_years(table: Columns, position: int) -> bool:
     """Whether a column holds sorted calendar years that are not all the same."""
-    values = table.numbers(position, "spare")
-    earliest_year, latest_year = CALENDAR
+    values = table.as_numbers(position, "spare")
+    earliest_year, latest_year = CALENDAR_YEAR_RANGE
     are_years = ((values >= earliest_year) & (values <= latest_year)).all()
     return bool(are_years and _is_monotonic(values) and values[0] != values[-1])
 
@@ -64,7 +64,7 @@ def _find_split_date_columns(table: Columns) -> list[int]:
     positions = []
     for pattern in _YEAR_MONTH_DAY_NAMES:
         matches = [position for position, name in enumerate(names) if re.fullmatch(pattern, name)]
-        if not matches or looks_like_dates(table.texts(matches[0])):
+        if not matches or looks_like_dates(table.as_strings(matches[0])):
             break
         positions.append(matches[0])
     return positions if len(positions) > 1 else []
@@ -76,7 +76,9 @@ def _find_time_column(table: Columns) -> int:
     The evidence is, in order: a name that means time; dates; calendar years; being first.
     """
     positions = range(len(table.names))
-    date_columns = [position for position in positions if looks_like_dates(table.texts(position))]
+    date_columns = [
+        position for position in positions if looks_like_dates(table.as_strings(position))
+    ]
     candidates = [
         position
         for position in positions
@@ -86,7 +88,7 @@ def _find_time_column(table: Columns) -> int:
         raise ValueError(f"{table.name} needs two columns: times or dates, and concentrations")
 
     first = candidates[0]
-    first_could_be_times = first in date_columns or _is_monotonic(table.numbers(first, "spare"))
+    first_could_be_times = first in date_columns or _is_monotonic(table.as_numbers(first, "spare"))
     for position in candidates:
         name = _name_without_unit(table.names[position])
         one_word_suffices = position == first or not first_could_be_times
@@ -108,13 +110,15 @@ def _find_time_column(table: Columns) -> int:
 # %% ../../nbs/internals/files/10_history.ipynb #1c6cc43b
 def _finite_numbers(table: Columns, position: int, allow_missing: bool) -> Array:
     """The numbers of a column. Raises ValueError at an infinity, or at a forbidden NaN."""
-    values = table.numbers(position)
+    values = table.as_numbers(position)
     is_invalid = np.isinf(values) if allow_missing else ~np.isfinite(values)
     if is_invalid.any():
         row = np.argmax(is_invalid)
-        cell = table.texts(position)[row]
+        cell = table.as_strings(position)[row]
         problem = f"{quoted(cell)} is no finite number" if cell else "the cell is empty"
-        raise ValueError(f"{table.place(row, position)}: {problem}; fill it in, or remove the row")
+        raise ValueError(
+            f"{table.cell_location(row, position)}: {problem}; fill it in, or remove the row"
+        )
     return values
 
 
@@ -122,9 +126,9 @@ def _parse_numeric_times(table: Columns, position: int) -> Array:
     """Times given as numbers. A diagnostic is added if they seem to be a spreadsheet's dates."""
     times = _finite_numbers(table, position, allow_missing=False)
     is_named_date = _name_without_unit(table.names[position]) in _DATE_NAMES
-    _, latest_year = CALENDAR
+    _, latest_year = CALENDAR_YEAR_RANGE
     if is_named_date and times.max() > latest_year:
-        last_cell = table.texts(position)[-1]
+        last_cell = table.as_strings(position)[-1]
         message = (
             f"{table.name}: the date {quoted(last_cell)} seems to be a count of days, as in a "
             "spreadsheet, and is used as it is; for ages in years, save it as a date"
@@ -137,8 +141,8 @@ def _parse_date_times(table: Columns, position: int, dates: Sequence[str]) -> Ar
     """Times given as dates, in decimal years. A diagnostic that says so is added to the table."""
     try:
         years = decimal_years(dates)
-    except BadDate as error:
-        raise ValueError(f"{table.place(error.row, position)}: {error}") from None
+    except DateError as error:
+        raise ValueError(f"{table.cell_location(error.row, position)}: {error}") from None
     message = (
         f"{table.name}: dates are taken as decimal years, {quoted(dates[-1])} as {years[-1]:.3f}; "
         "the ages, any half-life and the times of the forecast must be in years too"
@@ -151,10 +155,10 @@ def _parse_times(table: Columns, positions: Sequence[int]) -> Array:
     """The time of each row, from one column or from the columns of a year, a month and a day."""
     first_position = positions[0]
     if len(positions) > 1:
-        date_fields = [parse_labels(table.texts(position)) for position in positions]
+        date_fields = [parse_labels(table.as_strings(position)) for position in positions]
         dates = ["-".join(map(str, row)) for row in zip(*date_fields, strict=True)]
         return _parse_date_times(table, first_position, dates)
-    cells = table.texts(first_position)
+    cells = table.as_strings(first_position)
     if looks_like_dates(cells):
         return _parse_date_times(table, first_position, cells)
     return _parse_numeric_times(table, first_position)
@@ -212,7 +216,7 @@ def _cell_diagnostics(
     if not count:
         return []
     others = f" (and {count - 1:,} more)" if count > 1 else ""
-    message = f"{table.first(rows, position)}{others} {template.words}"
+    message = f"{table.describe_first_cell(rows, position)}{others} {template.message}"
     return [Diagnostic(template.code, message, count)]
 
 # %% ../../nbs/internals/files/10_history.ipynb #85c476e6
@@ -232,11 +236,11 @@ def _names_source(column_name: str, label: str) -> bool:
     number = to_number(label)
     if number is not None and number == to_number(column_name):
         return True
-    return normal_name(label) in (normal_name(column_name), _name_without_unit(column_name))
+    return normalise_name(label) in (normalise_name(column_name), _name_without_unit(column_name))
 
 # %% ../../nbs/internals/files/10_history.ipynb #e6311ffa
 @dataclass(frozen=True)
-class Inputs:
+class HistoryTable:
     """A table of one or more input histories that share their times."""
 
     table: Columns
@@ -253,11 +257,11 @@ class Inputs:
             return "year"
         return self.table.names[position] or "time"
 
-    def one(self, column: str | int | None = None) -> History:
+    def single_history(self, column: str | int | None = None) -> History:
         """The history in one column, by default the first numeric column after the times."""
         table = self.table
         if column is not None:
-            position = find(column, table.names, table.name)
+            position = find_column(column, table.names, table.name)
             if position in self.time_positions:
                 raise ValueError(f"column {position + 1} of {table.name} holds its times")
             return self._history_at(position)
@@ -267,14 +271,15 @@ class Inputs:
         if len(candidates) == 1:
             return history
         message = (
-            f"{table.name} has more than two columns; of {listing(table.names, candidates)}, "
-            f"only the first is used; choose one with {option('input_column')}, or let "
-            f"each particle choose with {option('source')}"
+            f"{table.name} has more than two columns; of "
+            f"{format_column_list(table.names, candidates)}, only the first is used; choose one "
+            f"with {spell_option('input_column')}, or let each particle choose with "
+            f"{spell_option('source')}"
         )
         diagnostics = (Diagnostic("unused-history", message), *history.diagnostics)
         return replace(history, diagnostics=diagnostics)
 
-    def of_sources(self, labels: Iterable[str], source_column: str) -> dict[str, History]:
+    def histories_by_source(self, labels: Iterable[str], source_column: str) -> dict[str, History]:
         """The history for each label, from the column that has the label as its name.
 
         `source_column` is what a message calls the labels, such as "land use".
@@ -292,7 +297,7 @@ class Inputs:
             if len(matches) != 1:
                 raise ValueError(
                     f"{table.name} needs one column for the {source_column} {quoted(label)}, and "
-                    f"has {len(matches)}; its columns are {listing(table.names, names)}"
+                    f"has {len(matches)}; its columns are {format_column_list(table.names, names)}"
                 )
             histories[label] = self._history_at(matches[0])
         return histories
@@ -362,13 +367,13 @@ def _is_interleaved(table: Columns, times: Array) -> bool:
 
 def _interpret_table(
     table: Columns, omit_missing: bool, original_columns: Mapping[str, Any]
-) -> Inputs:
+) -> HistoryTable:
     """Find, parse and validate the times of a table of histories.
 
     For a table in memory, `original_columns` has the user's columns, which may still carry units.
     """
     positions = _find_split_date_columns(table) or [_find_time_column(table)]
-    if not looks_like_dates(table.texts(positions[0])):
+    if not looks_like_dates(table.as_strings(positions[0])):
         original_times = original_columns.get(table.names[positions[0]])
         description = "the history's column of times"
         refuse_units(original_times, description)
@@ -387,7 +392,7 @@ def _interpret_table(
             "if they are of several sources or sites, give each a column of its own"
         )
         diagnostics.append(Diagnostic("interleaved-history", message))
-    return Inputs(table, times, positions, omit_missing, tuple(diagnostics))
+    return HistoryTable(table, times, positions, omit_missing, tuple(diagnostics))
 
 # %% ../../nbs/internals/files/10_history.ipynb #f3263b20
 def _has_time_column(table: Columns) -> bool:
@@ -395,7 +400,7 @@ def _has_time_column(table: Columns) -> bool:
     for position, name in enumerate(table.names):
         if _TIME_WORD.search(_name_without_unit(name)):
             return True
-        if looks_like_dates(table.texts(position)) or _holds_years(table, position):
+        if looks_like_dates(table.as_strings(position)) or _holds_years(table, position):
             return True
     return False
 
@@ -427,9 +432,9 @@ def _read_limited(source: Source) -> tuple[str, bytes]:
     return name, content
 
 
-def read_inputs(
+def read_history_table(
     source: Source | TableInMemory, dialect: Dialect, omit_missing: bool = False
-) -> Inputs:
+) -> HistoryTable:
     """Read a table of input histories from a path, an open file or columns in memory.
 
     `dialect` is used only if a file is ambiguous or unreadable without it. With `omit_missing`,
@@ -442,7 +447,7 @@ def read_inputs(
     # The content is held in memory because it may be parsed twice, which a pipe forbids.
     name, content = _read_limited(source)
 
-    def parse_with(trial_dialect: Dialect) -> Inputs:
+    def parse_with(trial_dialect: Dialect) -> HistoryTable:
         """Parse the content in one dialect."""
         file = io.BytesIO(content)
         file.name = name

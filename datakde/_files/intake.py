@@ -15,38 +15,38 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
-from .._density.saving import STANDARD
-from .._diagnostics import Diagnostic, merged
+from .._density.saving import STANDARD_STREAM
+from .._diagnostics import Diagnostic, merge_diagnostics
 from .arrivals import PLAIN_FORMATS, Arrivals, NothingSelected, describe_counts
+from .groups import Label, ReadResult, natural_sort_key, parse_labels
 from .join import Join, read_joins
-from .own_tables import is_path
-from .parts import Label, Reading, natural_sort_key, parse_labels
-from .read import count_joined_particles, dialect_of, read_parts
-from .tables.source import Source, name_of, option, quoted
+from .read import count_joined_particles, dialect_from_options, read_file
+from .tables.source import Source, quoted, source_name, spell_option
+from .user_tables import is_path
 
 # %% auto #0
-__all__ = ['Announce', 'WHOLE', 'Intake', 'expanded', 'concatenated', 'read_files']
+__all__ = ['ProgressCallback', 'UNSPLIT_LABEL', 'FileTally', 'expand_wildcards', 'concatenate_arrivals', 'read_files']
 
 # %% ../../nbs/internals/files/11_intake.ipynb #7fb71fed
 @dataclass
-class Intake:
+class FileTally:
     """A tally of what the files of one fit held. `read_files` fills it in.
 
     The caller sets the first three fields.
 
     Attributes
     ----------
-    divisor : float
+    time_divisor : float
         The number by which all times are divided, to change their unit.
-    of_curves : bool
+    is_tracer_test : bool
         Whether the rows are the readings of a tracer test, and not arrival times.
     table_options : mapping
         The options that say how a table is written. An input history is read with them too.
-    files : str
+    files_description : str
         The name of the only file, or the number of files, for messages.
     formats : list of str
         The format of each file.
-    name : str
+    time_column_name : str
         The name of the column of times.
     weighted : bool
         Whether the rows have weights.
@@ -56,9 +56,9 @@ class Intake:
         Whether the particles were tracked backward, if that is known.
     joined_by : mapping
         For each joined column, the key by which its table was joined.
-    lost : float
+    lost_fraction : float
         The fraction of a joined weight that no particle carries.
-    balance : mapping
+    well_balance : mapping
         For each well of a flow model, the flow that its particles bring and its pumping rate.
     release_times : set of float
         The first and the last release time of each file.
@@ -68,12 +68,12 @@ class Intake:
         The diagnostics of each file, by the name of the file.
     """
 
-    divisor: float = 1.0
-    of_curves: bool = False
+    time_divisor: float = 1.0
+    is_tracer_test: bool = False
     table_options: Mapping[str, Any] = field(default_factory=dict)
-    files: str = ""
+    files_description: str = ""
     formats: list[str] = field(default_factory=list)
-    name: str = ""
+    time_column_name: str = ""
     weighted: bool = False
     arrived: int = 0
     still_moving: int = 0
@@ -83,17 +83,17 @@ class Intake:
     released: float = 0.0
     backward: bool | None = None
     joined_by: Mapping[str, str] = field(default_factory=dict)
-    lost: float = 0.0
-    balance: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    lost_fraction: float = 0.0
+    well_balance: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     release_times: set[float] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     diagnostics: dict[str, list[Diagnostic]] = field(default_factory=dict)
 
-    def add(self, file_name: str, reading: Reading) -> None:
+    def add(self, file_name: str, reading: ReadResult) -> None:
         """Add one more file to the tally."""
         arrivals = reading.whole
         self.formats.append(arrivals.format)
-        self.name = self.name or arrivals.name
+        self.time_column_name = self.time_column_name or arrivals.name
         self.weighted = arrivals.weights is not None
 
         self.arrived += arrivals.arrived
@@ -106,19 +106,19 @@ class Intake:
         if reading.backward is not None:
             self.backward = reading.backward
         self.joined_by = reading.joined_by or self.joined_by
-        self.lost = max(self.lost, reading.lost_fraction)
-        self.balance = reading.balance
+        self.lost_fraction = max(self.lost_fraction, reading.lost_fraction)
+        self.well_balance = reading.well_balance
         release_times = arrivals.particles.get("release-time", np.empty(0))
         if len(release_times):
             self.release_times |= {release_times.min(), release_times.max()}
 
         self.diagnostics.setdefault(file_name, []).extend(reading.diagnostics)
-        warning_messages = [diagnostic.words for diagnostic in reading.diagnostics]
+        warning_messages = [diagnostic.message for diagnostic in reading.diagnostics]
         already_reported = {*self.notes, *warning_messages}
         self.notes += [note for note in arrivals.notes if note not in already_reported]
 
     @property
-    def plain(self) -> bool:
+    def only_plain_tables(self) -> bool:
         """Whether all the files are plain tables, whose rows need not be particles."""
         return all(file_format in PLAIN_FORMATS for file_format in self.formats)
 
@@ -130,27 +130,31 @@ class Intake:
     def merged_diagnostics(self) -> list[Diagnostic]:
         """The diagnostics of all the files, with each kind only once."""
         has_several_files = len(self.formats) > 1
-        return merged(self.diagnostics, "file" if has_several_files else None)
+        return merge_diagnostics(self.diagnostics, "file" if has_several_files else None)
 
     def report(self) -> str:
         """One line that counts the rows that arrived, are censored or were left out."""
         return describe_counts(
-            self.arrived, self.still_moving, self.left_out, self.ranges, plain=self.plain
+            self.arrived,
+            self.still_moving,
+            self.left_out,
+            self.ranges,
+            plain=self.only_plain_tables,
         )
 
     def description(self) -> str:
         """The files and what was read from them, as in "2 files (table, 'time', weighted)"."""
         details = list(dict.fromkeys(self.formats))
-        if self.name:
-            details.append(quoted(self.name))
+        if self.time_column_name:
+            details.append(quoted(self.time_column_name))
         if self.weighted:
             details.append("weighted")
-        if self.divisor != 1:
-            details.append(f"divided by {self.divisor:.12g}")
-        return f"{self.files} ({', '.join(details)})"
+        if self.time_divisor != 1:
+            details.append(f"divided by {self.time_divisor:.12g}")
+        return f"{self.files_description} ({', '.join(details)})"
 
 # %% ../../nbs/internals/files/11_intake.ipynb #498a47b9
-def expanded(paths: Iterable[Any]) -> list[Any]:
+def expand_wildcards(paths: Iterable[Any]) -> list[Any]:
     """Replace each path that has wildcards by the matching files. Open files are passed on."""
     expanded_paths = []
     for path in paths:
@@ -162,22 +166,24 @@ def expanded(paths: Iterable[Any]) -> list[Any]:
     return expanded_paths
 
 # %% ../../nbs/internals/files/11_intake.ipynb #e406383b
-Announce = Callable[[str], None]  # a progress callback, which takes a description of the stage
+ProgressCallback = Callable[
+    [str], None
+]  # a progress callback, which takes a description of the stage
 
 
 def _prepare_joins(
-    paths: Sequence[Source], options: Mapping[str, Any], announce: Announce
+    paths: Sequence[Source], options: Mapping[str, Any], announce: ProgressCallback
 ) -> tuple[Join, ...]:
     """Read the joined tables and, where it matters, count each row's particles in all files."""
     announce("reading the joined tables")
-    joins = read_joins(options.get("join"), dialect_of(options))
+    joins = read_joins(options.get("join"), dialect_from_options(options))
     needs_counts = "weights" in options or any(join.key == "particle" for join in joins)
     if len(paths) == 1 or not joins or not needs_counts:
         return joins
 
     omit_missing = options.get("nan_policy") == "omit"
     for number, path in enumerate(paths, 1):
-        if not is_path(path) or path == STANDARD:
+        if not is_path(path) or path == STANDARD_STREAM:
             raise ValueError(
                 "several files with joined weights are each read twice, so give them as paths"
             )
@@ -221,29 +227,29 @@ def _read_each_file(
     paths: Sequence[Source],
     by: str | int | None,
     options: Mapping[str, Any],
-    tally: Intake,
-    announce: Announce,
-) -> Iterator[Reading]:
+    tally: FileTally,
+    announce: ProgressCallback,
+) -> Iterator[ReadResult]:
     """Read the files lazily, one at a time, and add each to the tally."""
     options = {**options, "join": _prepare_joins(paths, options, announce)}
     has_several_files = len(paths) > 1
     # The replicates of a tracer test rightly have the same sampling times.
-    checks_for_repeats = has_several_files and not tally.of_curves
+    checks_for_repeats = has_several_files and not tally.is_tracer_test
     repeat_detector = _RepeatedFileDetector()
 
     for number, path in enumerate(paths, 1):
-        name = name_of(path)
+        name = source_name(path)
         announce(f"reading file {number} of {len(paths)}, {name}")
         try:
-            reading = read_parts(path, by, **options)
+            reading = read_file(path, by, **options)
         except NothingSelected as error:
             if not has_several_files:
                 raise
-            reading = Reading(error.arrivals)
+            reading = ReadResult(error.arrivals)
 
         is_weighted = reading.whole.weights is not None
         if number > 1 and is_weighted != tally.weighted:
-            first_name = name_of(paths[0])
+            first_name = source_name(paths[0])
             raise ValueError(f"only one of {first_name} and {name} has weights; fit them apart")
         tally.add(name, reading)
         if checks_for_repeats:
@@ -294,7 +300,7 @@ def _concatenate_optional(chunks: Sequence[Arrivals], field_name: str) -> Array 
     return np.concatenate(arrays)
 
 
-def concatenated(arrivals: Iterable[Arrivals]) -> Arrivals:
+def concatenate_arrivals(arrivals: Iterable[Arrivals]) -> Arrivals:
     """Concatenate the rows of several `Arrivals`.
 
     The support and the columns of `particles` are kept only if all the chunks share them. The
@@ -321,12 +327,12 @@ def concatenated(arrivals: Iterable[Arrivals]) -> Arrivals:
     )
 
 # %% ../../nbs/internals/files/11_intake.ipynb #f3163ff8
-WHOLE = "all"  # the label of the only group, when the files are not split
+UNSPLIT_LABEL = "all"  # the label of the only group, when the files are not split
 
 
-def _collect_chunks(readings: Iterable[Reading]) -> dict[Label, list[Arrivals]]:
+def _collect_chunks(readings: Iterable[ReadResult]) -> dict[Label, list[Arrivals]]:
     """Gather each label's arrivals from all the files, with the labels in natural order."""
-    labelled_chunks = [item for reading in readings for item in reading.parts.items()]
+    labelled_chunks = [item for reading in readings for item in reading.groups.items()]
     # The labels stay integers only if they are integers in every file.
     labels = parse_labels([str(label) for label, _ in labelled_chunks])
     chunks_by_label = defaultdict(list)
@@ -341,8 +347,8 @@ def read_files(
     paths: Sequence[Source],
     by: str | int | None,
     options: Mapping[str, Any],
-    tally: Intake,
-    announce: Announce,
+    tally: FileTally,
+    announce: ProgressCallback,
     atoms: Sequence[float] = (),
 ) -> dict[Label, Iterable[Arrivals]]:
     """Read the files of one fit, and return the chunks of each group by its label.
@@ -353,7 +359,7 @@ def read_files(
         The files.
     by : str, int or None
         What to split the rows by, as in `read_by`. With None there is one group, labelled
-        `WHOLE`, whose files are read only as its chunks are consumed.
+        `UNSPLIT_LABEL`, whose files are read only as its chunks are consumed.
     options : mapping
         The keywords of `read_by`.
     tally : Intake
@@ -367,23 +373,23 @@ def read_files(
         raise ValueError("the list of files is empty")
     if len(paths) > 1 and options.get("model") is not None:
         raise ValueError(
-            f"{option('model')} shares each cell's water among all its particles, so give them in "
-            "one file, such as the track file of the PRT model's output control"
+            f"{spell_option('model')} shares each cell's water among all its particles, so give "
+            "them in one file, such as the track file of the PRT model's output control"
         )
-    tally.files = f"{len(paths)} files" if len(paths) > 1 else name_of(paths[0])
+    tally.files_description = f"{len(paths)} files" if len(paths) > 1 else source_name(paths[0])
     readings = _read_each_file(paths, by, options, tally, announce)
 
     if by is None:
 
-        def to_chunk(reading: Reading) -> Arrivals:
+        def to_chunk(reading: ReadResult) -> Arrivals:
             """All the arrivals of one file, in the new unit."""
-            return _convert_time_unit(reading.whole, tally.divisor, atoms)
+            return _convert_time_unit(reading.whole, tally.time_divisor, atoms)
 
         # Unlike a generator's loop variable, `map` keeps no reference to the previous file.
-        return {WHOLE: map(to_chunk, readings)}
+        return {UNSPLIT_LABEL: map(to_chunk, readings)}
 
     groups: dict[Label, Iterable[Arrivals]] = {}
     for label, chunks in _collect_chunks(readings).items():
-        arrivals = replace(concatenated(chunks), released=tally.released)
-        groups[label] = [_convert_time_unit(arrivals, tally.divisor, atoms)]
+        arrivals = replace(concatenate_arrivals(chunks), released=tally.released)
+        groups[label] = [_convert_time_unit(arrivals, tally.time_divisor, atoms)]
     return groups

@@ -14,17 +14,17 @@ import numpy as np
 
 from .._arrays import Array, Index, Mask
 from .._diagnostics import Diagnostic
-from .arrivals import counted
-from .kinds import Dialect
-from .own_tables import TableInMemory, read_user_table
-from .parts import Label, clean_label, labels_in, parse_labels
-from .simulators.endpoints import Endpoints, Fate, key_name, pack_key
-from .tables.source import Source, normal_name, option, quoted
+from .arrivals import format_count
+from .formats import Dialect
+from .groups import Label, clean_label, encode_labels, parse_labels
+from .simulators.endpoints import Endpoints, Fate, normalize_key, pack_key
+from .tables.source import Source, normalise_name, quoted, spell_option
 from .tables.table import Cells, Columns
+from .user_tables import TableInMemory, read_user_table
 
 # %% auto #0
-__all__ = ['JOIN_KEYS', 'COUNT_FROM_ONE_ADVICE', 'JoinOption', 'Join', 'read_joins', 'add_particle_counts', 'water_left_out',
-           'JoinedColumn', 'joined_columns']
+__all__ = ['JOIN_KEYS', 'COUNT_FROM_ONE_ADVICE', 'JoinOption', 'Join', 'read_joins', 'add_particle_counts',
+           'lost_water_diagnostics', 'JoinedColumn', 'joined_columns']
 
 # %% ../../nbs/internals/files/07_join.ipynb #36a00ab4
 JOIN_KEYS = ("particle", "group", "start-cell", "end-cell")
@@ -46,7 +46,7 @@ def _key_column_count(table: Columns, key: str) -> int:
     if not key.endswith("cell") or len(table.names) < index_count:
         return 1
     for name, spellings in zip(table.names, _LAYER_ROW_COLUMN_NAMES, strict=False):
-        if normal_name(name) not in spellings:
+        if normalise_name(name) not in spellings:
             return 1
     return index_count
 
@@ -54,7 +54,7 @@ def _key_column_count(table: Columns, key: str) -> int:
 def _check_key_comes_first(table: Columns, key: str) -> None:
     """Raise ValueError if the names of the columns show that the key is in a later column."""
     pattern = _KEY_COLUMN_NAMES[key]
-    names_the_key = [bool(re.fullmatch(pattern, key_name(name))) for name in table.names]
+    names_the_key = [bool(re.fullmatch(pattern, normalize_key(name))) for name in table.names]
     if any(names_the_key) and not names_the_key[0] and _key_column_count(table, key) == 1:
         misplaced_name = table.names[names_the_key.index(True)]
         raise ValueError(
@@ -66,15 +66,15 @@ def _check_key_comes_first(table: Columns, key: str) -> None:
 def _parse_key_components(table: Columns, key: str) -> list[Array]:
     """Parse a table's particle or cell numbers as one array, or as layers, rows and columns."""
     if table.holds_numbers(0):
-        return [table.numbers(position) for position in range(_key_column_count(table, key))]
+        return [table.as_numbers(position) for position in range(_key_column_count(table, key))]
     if key != "particle":
-        matches = [_LAYER_ROW_COLUMN.fullmatch(text) for text in table.texts(0)]
+        matches = [_LAYER_ROW_COLUMN.fullmatch(text) for text in table.as_strings(0)]
         if all(matches):
             cells = np.array([match.groups() for match in matches if match], dtype=float)
             return list(cells.T)
     raise ValueError(
         f"{table.name} is joined by {key}, so its first column must hold their numbers, "
-        f"but that is {quoted(table.names[0])}, with {quoted(table.texts(0)[0])}"
+        f"but that is {quoted(table.names[0])}, with {quoted(table.as_strings(0)[0])}"
     )
 
 # %% ../../nbs/internals/files/07_join.ipynb #94755236
@@ -90,7 +90,7 @@ def _check_positive_integers(table: Columns, key: str, components: Sequence[Arra
         else:
             advice = "the key stands in the first column of each row"
         position = index if _key_column_count(table, key) > 1 else 0
-        raise ValueError(f"{table.first(is_invalid, position)} is no {key}; {advice}")
+        raise ValueError(f"{table.describe_first_cell(is_invalid, position)} is no {key}; {advice}")
 
 
 def _check_unique(table: Columns, key: str, key_values: Cells) -> None:
@@ -102,10 +102,11 @@ def _check_unique(table: Columns, key: str, key_values: Cells) -> None:
     first_row = order[repeats[0]]
     second_row = order[repeats[0] + 1]
     key_positions = range(_key_column_count(table, key))
-    key_text = " ".join(table.texts(position)[first_row] for position in key_positions)
+    key_text = " ".join(table.as_strings(position)[first_row] for position in key_positions)
     raise ValueError(
-        f"{table.name} gives {key} {quoted(key_text)} twice, in {table.unit}s "
-        f"{table.lines[first_row]} and {table.lines[second_row]}; keep one row for each"
+        f"{table.name} gives {key} {quoted(key_text)} twice, in {table.row_noun}s "
+        f"{table.line_numbers[first_row]} and {table.line_numbers[second_row]}; keep one row for "
+        "each"
     )
 
 # %% ../../nbs/internals/files/07_join.ipynb #1d4b0cdf
@@ -121,7 +122,9 @@ class Join:
     counts_in_all_files: Index | None = None
 
     @classmethod
-    def of(cls, key: str, source: Source | TableInMemory, dialect: Dialect, name: str = "") -> Join:
+    def from_table(
+        cls, key: str, source: Source | TableInMemory, dialect: Dialect, name: str = ""
+    ) -> Join:
         """Read a table and validate its keys. Messages call a table in memory `name`."""
         name = name or f"the table of {key}s"
         table = read_user_table(source, name, dialect, may_lack_numbers=key == "group")
@@ -162,7 +165,7 @@ class Join:
     def count_particles(self, endpoints: Endpoints, rows: Index) -> Index:
         """The number of released particles for each row, given the result of `match_rows`."""
         is_counted = (rows >= 0) & (endpoints.fates != Fate.UNRELEASED)
-        return np.bincount(rows[is_counted], minlength=len(self.table.lines))
+        return np.bincount(rows[is_counted], minlength=len(self.table.line_numbers))
 
     def _comparable_keys(self, endpoints: Endpoints) -> tuple[Cells, Cells]:
         """The key of each row and that of each particle, as single numbers.
@@ -171,10 +174,10 @@ class Join:
         """
         if self.key not in endpoints.keys:
             raise ValueError(
-                f"{endpoints.file} is a {endpoints.format}, which has no {self.key} to join by"
+                f"{endpoints.file_name} is a {endpoints.format}, which has no {self.key} to join by"
             )
         if reason := endpoints.ambiguous_keys.get(self.key):
-            raise ValueError(f"{endpoints.file} cannot be joined by {self.key}: {reason}")
+            raise ValueError(f"{endpoints.file_name} cannot be joined by {self.key}: {reason}")
 
         components = self.key_components
         if self.key == "group":
@@ -184,16 +187,19 @@ class Join:
                 form = "layer, row and column, as in 'L5 R13 C13'"
             else:
                 form = "one number"
-            raise ValueError(f"{endpoints.file} gives a cell as {form}, so {self.table.name} must")
+            raise ValueError(
+                f"{endpoints.file_name} gives a cell as {form}, so {self.table.name} must"
+            )
 
         table_keys = pack_key(components)
         particle_keys = pack_key(endpoints.keys[self.key])
         numbering_may_differ = self.key == "particle" and endpoints.lacks_earlier_groups
         if numbering_may_differ and table_keys.max() > particle_keys.max():
             raise ValueError(
-                f"{endpoints.file} lacks an earlier release package, so it counts its particles "
-                f"from 1, and {self.table.name} has more of them; read the whole model's track "
-                f"file with {option('group')}, or join a table of only this file's release points"
+                f"{endpoints.file_name} lacks an earlier release package, so it counts its "
+                f"particles from 1, and {self.table.name} has more of them; read the whole model's "
+                f"track file with {spell_option('group')}, or join a table of only this file's "
+                "release points"
             )
         return table_keys, particle_keys
 
@@ -203,7 +209,7 @@ class Join:
         names = endpoints.group_names
         normalize: Callable[[str], str] = clean_label
         if not set(map(clean_label, names)) <= set(map(clean_label, labels)):
-            normalize = normal_name  # MODPATH may have changed the case of a name
+            normalize = normalise_name  # MODPATH may have changed the case of a name
         number_by_name = {normalize(name): number for number, name in enumerate(names, 1)}
 
         if number_by_name.keys().isdisjoint(map(normalize, labels)):  # the table gives numbers
@@ -215,7 +221,7 @@ class Join:
 
 def _particle_group_labels(table: Columns) -> list[str]:
     """The name or number of the particle group in each row of a table, as text."""
-    return [str(label) for label in parse_labels(table.texts(0))]
+    return [str(label) for label in parse_labels(table.as_strings(0))]
 
 # %% ../../nbs/internals/files/07_join.ipynb #ef9a4b53
 # The option `join`: a table for each key, or tables that have been read already.
@@ -230,12 +236,12 @@ def read_joins(join: JoinOption, dialect: Dialect) -> tuple[Join, ...]:
         return join
     if not isinstance(join, Mapping):
         raise ValueError("join must give a table for each key, as in {'start-cell': 'cells.csv'}")
-    keys = [key_name(key) for key in join]
+    keys = [normalize_key(key) for key in join]
     for key in keys:
         if key not in JOIN_KEYS:
             raise ValueError(f"a table is joined by {', '.join(JOIN_KEYS)}; not by {quoted(key)}")
     keys_and_sources = zip(keys, join.values(), strict=True)
-    return tuple(Join.of(key, source, dialect) for key, source in keys_and_sources)
+    return tuple(Join.from_table(key, source, dialect) for key, source in keys_and_sources)
 
 # %% ../../nbs/internals/files/07_join.ipynb #82077902
 def add_particle_counts(join: Join, endpoints: Endpoints) -> Join:
@@ -248,7 +254,7 @@ def add_particle_counts(join: Join, endpoints: Endpoints) -> Join:
         if repeated_rows.size:
             number = join.key_components[0][repeated_rows[0]]
             raise ValueError(
-                f"particle {number:.0f} is in {endpoints.file} and in an earlier file, so "
+                f"particle {number:.0f} is in {endpoints.file_name} and in an earlier file, so "
                 f"{join.table.name} cannot tell them apart; "
                 "join by group or cell, or fit them apart"
             )
@@ -258,11 +264,11 @@ def add_particle_counts(join: Join, endpoints: Endpoints) -> Join:
 _NOTABLE_LOST_FRACTION = 0.01  # a smaller loss gets only a note
 _DRAPE_ADVICE = (
     "A draped particle starts in a lower layer, so move the row of the dry cell above it, with "
-    f"its recharge, to the cell where it starts, or let {option('model')} give the weights"
+    f"its recharge, to the cell where it starts, or let {spell_option('model')} give the weights"
 )
 
 
-def water_left_out(lost_fraction: float) -> list[Diagnostic]:
+def lost_water_diagnostics(lost_fraction: float) -> list[Diagnostic]:
     """A diagnostic if a notable fraction of the joined weight has no particle to carry it."""
     message = (
         f"{lost_fraction:.0%} of the joined weight has no particle, or only stranded ones, so that "
@@ -299,7 +305,7 @@ class JoinedColumn:
     @cached_property
     def labels(self) -> tuple[Index, list[Label]]:
         """Each particle's index into the column's labels, or -1 if it has none, and the labels."""
-        row_codes, labels = labels_in(self.join.table.values[self.position])
+        row_codes, labels = encode_labels(self.join.table.values[self.position])
         return np.append(row_codes, -1)[self.rows], labels
 
     def values(self) -> Cells:
@@ -340,7 +346,7 @@ class JoinedColumn:
 
         notes = []
         if lacks_weight.any():
-            particles = counted(int(lacks_weight.sum()), "particle")
+            particles = format_count(int(lacks_weight.sum()), "particle")
             notes.append(f"shares leave out {particles} with no weight in {table.name}")
         total_weight = np.nansum(row_totals) or 1
         unused_weight = np.nansum(row_totals[counts == 0])
@@ -360,22 +366,22 @@ class JoinedColumn:
         table = self.join.table
         if not table.holds_numbers(self.position):
             return None
-        if any(map(_IDENTIFIER.fullmatch, table.texts(self.position))):
+        if any(map(_IDENTIFIER.fullmatch, table.as_strings(self.position))):
             return None
         try:
-            return table.numbers(self.position)
+            return table.as_numbers(self.position)
         except ValueError:
             return None
 
     def _row_totals(self) -> Array:
         """The total weight in each row. Raises ValueError if one is negative or infinite."""
         table = self.join.table
-        totals = table.numbers(self.position)
+        totals = table.as_numbers(self.position)
         invalid_rows = np.flatnonzero((totals < 0) | np.isinf(totals))
         if invalid_rows.size:
             row = int(invalid_rows[0])
             raise ValueError(
-                f"{table.place(row, self.position)}: {totals[row]:g} is no weight; give "
+                f"{table.cell_location(row, self.position)}: {totals[row]:g} is no weight; give "
                 "a pumping rate without its sign, and 0 where no water enters"
             )
         return totals
@@ -387,12 +393,13 @@ class JoinedColumn:
         key = self.join.key
         particle = int(np.argmax(lacks_weight))
         if self.rows[particle] >= 0:
-            place = table.place(self.rows[particle], self.position)
+            place = table.cell_location(self.rows[particle], self.position)
             return f"{place}: the weight is missing; write 0 if these particles stand for no water"
         if key == "end-cell" and endpoints.still_moving[particle]:
             return (
-                f"{endpoints.file} has particles that are still moving, and so have no end cell to "
-                f"give them a weight; take {option('weights')} from a table with another key"
+                f"{endpoints.file_name} has particles that are still moving, and so have no end "
+                f"cell to give them a weight; take {spell_option('weights')} from a table with "
+                "another key"
             )
 
         key_text = " ".join(f"{component[particle]:.0f}" for component in endpoints.keys[key])
@@ -403,30 +410,30 @@ class JoinedColumn:
             advice = ""
         elif key == "start-cell":
             advice += f". {_DRAPE_ADVICE}"
-        particles = counted(int(lacks_weight.sum()), "particle")
+        particles = format_count(int(lacks_weight.sum()), "particle")
         return (
             f"{table.name} has no row for {key} {key_text}, which leaves "
-            f"{particles} of {endpoints.file} without a weight; give "
+            f"{particles} of {endpoints.file_name} without a weight; give "
             f"every {key} a row, with 0 only if no water enters there{advice}"
         )
 
 # %% ../../nbs/internals/files/07_join.ipynb #8121d7c8
 def joined_columns(endpoints: Endpoints, joins: Sequence[Join]) -> dict[str, JoinedColumn]:
     """The columns that the tables give to the particles, by name. No name may be used twice."""
-    origin_by_name = dict.fromkeys((*JOIN_KEYS, "zone", "release-time"), endpoints.file)
+    origin_by_name = dict.fromkeys((*JOIN_KEYS, "zone", "release-time"), endpoints.file_name)
     if "flow" in endpoints.keys:
-        origin_by_name["flow"] = option("model")
+        origin_by_name["flow"] = spell_option("model")
 
     columns: dict[str, JoinedColumn] = {}
     for join in joins:
         rows = join.match_rows(endpoints)
         for position in join.value_positions:
             column = JoinedColumn(join, position, endpoints, rows)
-            if origin := origin_by_name.get(key_name(column.name)):
+            if origin := origin_by_name.get(normalize_key(column.name)):
                 raise ValueError(
                     f"{join.table.name} has a column {quoted(column.name)}, and the particles "
                     f"have one of that name from {origin}; rename it"
                 )
-            origin_by_name[key_name(column.name)] = join.table.name
+            origin_by_name[normalize_key(column.name)] = join.table.name
             columns[column.name] = column
     return columns

@@ -15,24 +15,24 @@ import numpy as np
 
 from .._diagnostics import warn
 from .arrivals import Arrivals
+from .formats import Dialect, open_arrivals_file
+from .groups import Label, ReadResult
 from .join import Join, JoinOption, add_particle_counts, read_joins
-from .kinds import Dialect, open_arrivals_file
 from .model.weighing import MODEL_KEYS, select_in_model
-from .parts import Label, Reading
-from .selection import required_keys, select
+from .selection import required_keys, select_arrivals
 from .simulators.dfnworks import is_dfnworks, read_dfnworks
 from .simulators.endpoints import Endpoints, Fate, key_labels
-from .tables.clocks import on_the_clock
-from .tables.source import Source, option
+from .tables.clocks import with_times_since_injection
+from .tables.request import Request, read_table
+from .tables.source import Source, spell_option
 from .tables.table import Table
-from .tables.text import Request, read_table
 from .._options import Use, option_names, options_for
 
 # %% auto #0
-__all__ = ['dialect_of', 'read_parts', 'count_joined_particles', 'read', 'read_by', 'Choices', 'choices']
+__all__ = ['dialect_from_options', 'read_file', 'count_joined_particles', 'read', 'read_by', 'FileChoices', 'list_choices']
 
 # %% ../../nbs/internals/files/01_read.ipynb #55260535
-def dialect_of(options: Mapping[str, Any]) -> Dialect:
+def dialect_from_options(options: Mapping[str, Any]) -> Dialect:
     """Collect the options that say how a table is written, and ignore any others."""
     return Dialect(**options_for(Use.DIALECT, options))
 
@@ -56,17 +56,17 @@ def _build_request(by: str | int | None, nan_policy: str, options: Mapping[str, 
     return request
 
 
-def _read_columns_of_table(table: Table, request: Request) -> Reading:
+def _read_columns_of_table(table: Table, request: Request) -> ReadResult:
     """Read any file that is not a particle tracker's: dfnWorks, a tracer test or a plain table."""
     if is_dfnworks(table):
         return read_dfnworks(table, request)
     is_tracer_test = request.concentration is not None
     if is_tracer_test:  # its times may be dates or clock times
-        table, request = on_the_clock(table, request)
+        table, request = with_times_since_injection(table, request)
     return read_table(table, request)
 
 
-def read_parts(
+def read_file(
     path: Source,
     by: str | int | None,
     *,
@@ -74,13 +74,13 @@ def read_parts(
     model: Any = None,
     nan_policy: str = "raise",
     **options: Any,
-) -> Reading:
+) -> ReadResult:
     """Read a file, and split it into groups unless `by` is None. No warning is issued.
 
     The options are the keywords of `read_by`. The result holds the diagnostics.
     """
     request = _build_request(by, nan_policy, options)
-    dialect = dialect_of(options)
+    dialect = dialect_from_options(options)
     joins = read_joins(join, dialect)
     if joins:  # the dialect was that of the joined tables; a simulator's file needs none
         dialect = Dialect()
@@ -88,15 +88,16 @@ def read_parts(
     if model is not None:
         keys = keys.union(MODEL_KEYS)
 
-    with open_arrivals_file(path, replace(request, keys=keys), dialect) as content:
+    with open_arrivals_file(path, replace(request, required_keys=keys), dialect) as content:
         if isinstance(content, Endpoints):
             if model is None:
-                return select(content, request, joins)
+                return select_arrivals(content, request, joins)
             return select_in_model(content, request, joins, model)
         if joins or model is not None:
             raise ValueError(
-                f"{content.name} has no cells or groups, so {option('join' if joins else 'model')} "
-                "does not apply; it is for the files of MODPATH and PRT"
+                f"{content.name} has no cells or groups, so "
+                f"{spell_option('join' if joins else 'model')} does not apply; it is for the files "
+                "of MODPATH and PRT"
             )
         return _read_columns_of_table(content, request)
 
@@ -105,7 +106,7 @@ def count_joined_particles(
     path: Source, joins: Sequence[Join], omit_missing: bool
 ) -> tuple[Join, ...]:
     """Add the particles of one file to each join's counts. This is the first of two passes."""
-    request = Request(omit=omit_missing, keys=frozenset(join.key for join in joins))
+    request = Request(omit=omit_missing, required_keys=frozenset(join.key for join in joins))
     with open_arrivals_file(path, request, Dialect()) as content:
         if not isinstance(content, Endpoints):
             return tuple(joins)  # the second pass will report the error
@@ -231,7 +232,7 @@ def read(
     >>> arrivals.report
     '2 values, 1 lower limit, 0 left out'
     """
-    reading = read_parts(
+    reading = read_file(
         path,
         by=None,
         column=column,
@@ -378,7 +379,7 @@ def read_by(
     """
     if by is None:
         raise ValueError("by must say how to split the file; `read` reads it whole")
-    reading = read_parts(
+    reading = read_file(
         path,
         by,
         concentration=concentration,
@@ -402,45 +403,45 @@ def read_by(
         sheet=sheet,
     )
     warn(reading.diagnostics)
-    return reading.parts
+    return reading.groups
 
 # %% ../../nbs/internals/files/01_read.ipynb #5f8c2dac
 @dataclass(frozen=True)
-class Choices:
+class FileChoices:
     """The values that the options of `read` can take for a file."""
 
     columns: list[Label]  # each by its name if that is unambiguous, or else by its number
-    numeric: list[Label]  # the columns that could hold times
+    numeric_columns: list[Label]  # the columns that could hold times
     zones: list[Label]  # the zones in which particles arrived
     groups: list[Label]  # the particle groups
 
 
-def _particle_choices(endpoints: Endpoints) -> Choices:
+def _particle_choices(endpoints: Endpoints) -> FileChoices:
     """The zones and the particle groups of a particle tracker's file."""
     _, zones = key_labels(endpoints, "zone", endpoints.fates == Fate.ARRIVED)
     groups: list[Label] = []
     if "group" in endpoints.keys:
         all_particles = np.ones(len(endpoints.fates), dtype=bool)
         _, groups = key_labels(endpoints, "group", all_particles)
-    return Choices(columns=[], numeric=[], zones=zones, groups=groups)
+    return FileChoices(columns=[], numeric_columns=[], zones=zones, groups=groups)
 
 
-def _column_choices(table: Table) -> Choices:
+def _column_choices(table: Table) -> FileChoices:
     """The columns of a table, and those of them that could hold times."""
     columns: list[Label] = []
     for number, name in enumerate(table.names, 1):
         is_unambiguous = name and not name.isdecimal() and table.names.count(name) == 1
         columns.append(name if is_unambiguous else number)
-    numeric = [columns[position] for position in table.candidates]
-    return Choices(columns=columns, numeric=numeric, zones=[], groups=[])
+    numeric = [columns[position] for position in table.time_candidates]
+    return FileChoices(columns=columns, numeric_columns=numeric, zones=[], groups=[])
 
 
-def choices(path: Source, **dialect: Any) -> Choices:
+def list_choices(path: Source, **dialect: Any) -> FileChoices:
     """List the columns, zones and particle groups of a file.
 
     The keywords are the fields of `Dialect`: delimiter, decimal, encoding and sheet.
     """
-    request = Request(keys=frozenset({"zone", "group"}))
+    request = Request(required_keys=frozenset({"zone", "group"}))
     with open_arrivals_file(path, request, Dialect(**dialect)) as content:
         if isinstance(content, Endpoints):
             return _particle_choices(content)

@@ -13,15 +13,28 @@ import numpy as np
 
 from .._arrays import Mask
 from .._diagnostics import Diagnostic
-from .arrivals import AFTER_RELEASE, START, Arrivals, NothingSelected, counted
+from datakde._files.arrivals import (
+    START_POSITION_KEYS,
+    TRAVEL_TIME_SUPPORT,
+    Arrivals,
+    NothingSelected,
+    format_count,
+)
+from datakde._files.groups import (
+    Label,
+    ReadResult,
+    clean_label,
+    encode_labels,
+    label_diagnostics,
+    split_into_groups,
+)
 from datakde._files.join import (
     COUNT_FROM_ONE_ADVICE,
     Join,
     JoinedColumn,
     joined_columns,
-    water_left_out,
+    lost_water_diagnostics,
 )
-from .parts import Label, Reading, clean_label, label_diagnostics, labels_in, split
 from datakde._files.simulators.endpoints import (
     DEFAULT_STOP_TIME,
     EXCLUDED_FATES,
@@ -29,14 +42,14 @@ from datakde._files.simulators.endpoints import (
     Fate,
     key_column,
     key_labels,
-    key_name,
+    normalize_key,
 )
-from .tables.source import option, quoted
-from .tables.table import Cells, abridged, find
-from .tables.text import Request
+from .tables.request import Request
+from .tables.source import quoted, spell_option
+from .tables.table import Cells, find_column, join_abridged
 
 # %% auto #0
-__all__ = ['required_keys', 'choose', 'select']
+__all__ = ['required_keys', 'filter_particles', 'select_arrivals']
 
 # %% ../../nbs/internals/files/08_selection.ipynb #43d3a28f
 _GROUPING_KEYS = ("zone", "group", "start-cell", "end-cell", "name", "release-time")
@@ -46,7 +59,7 @@ _PLAIN_TABLE_OPTIONS = ("column", "censored", "upper", "below", "limit", "concen
 
 def required_keys(request: Request, joins: Sequence[Join]) -> frozenset[str]:
     """The keys that must be readable for this request. Any other key is dropped if it is faulty."""
-    keys = {"group", key_name(request.by)}
+    keys = {"group", normalize_key(request.by)}
     keys.update(join.key for join in joins)
     if request.zone is not None:
         keys.add("zone")
@@ -56,7 +69,7 @@ def required_keys(request: Request, joins: Sequence[Join]) -> frozenset[str]:
 def _find_column(columns: Mapping[str, JoinedColumn], name: object) -> JoinedColumn | None:
     """The joined column that has this name, in any spelling; None if there is no such column."""
     for column_name, column in columns.items():
-        if key_name(column_name) == key_name(name):
+        if normalize_key(column_name) == normalize_key(name):
             return column
     return None
 
@@ -65,9 +78,9 @@ def _check_request(
     endpoints: Endpoints, request: Request, columns: Mapping[str, JoinedColumn]
 ) -> None:
     """Raise ValueError if an option does not apply to this file and its joined columns."""
-    request.refuse(endpoints.file, f"a {endpoints.format}", *_PLAIN_TABLE_OPTIONS)
-    file_is = f"{endpoints.file} is a {endpoints.format}"
-    by = key_name(request.by)
+    request.reject_options(endpoints.file_name, f"a {endpoints.format}", *_PLAIN_TABLE_OPTIONS)
+    file_is = f"{endpoints.file_name} is a {endpoints.format}"
+    by = normalize_key(request.by)
     if (request.group is not None or by == "group") and "group" not in endpoints.keys:
         raise ValueError(f"{file_is}, which has no groups")
 
@@ -75,15 +88,16 @@ def _check_request(
     if request.by is not None and by not in grouping_keys and not _find_column(columns, by):
         allowed = ", ".join(map(quoted, [*grouping_keys, *columns]))
         raise ValueError(
-            f"{file_is}, for which {option('by')} is one of {allowed}, not "
-            f"{quoted(str(request.by))}; {option('join')} adds the columns of a table"
+            f"{file_is}, for which {spell_option('by')} is one of {allowed}, not "
+            f"{quoted(str(request.by))}; {spell_option('join')} adds the columns of a table"
         )
 
     if request.weights is not None and not _find_column(columns, request.weights):
         hint = f"; the joined ones are {', '.join(map(quoted, columns))}" if columns else ""
         raise ValueError(
-            f"{file_is}, to which {option('weights')} does not apply until "
-            f"{option('join')} adds a table with the column {quoted(str(request.weights))}{hint}"
+            f"{file_is}, to which {spell_option('weights')} does not apply until "
+            f"{spell_option('join')} adds a table with the column "
+            f"{quoted(str(request.weights))}{hint}"
         )
 
 # %% ../../nbs/internals/files/08_selection.ipynb #dc423665
@@ -128,9 +142,9 @@ class _Selection:
         (values,) = self.endpoints.keys[key]
         value_by_text = {f"{value:.0f}": value for value in np.unique(values[among])}
         if str(wanted) not in value_by_text:
-            available = abridged(list(value_by_text)) or "none"
+            available = join_abridged(list(value_by_text)) or "none"
             self.failures.append(
-                f"{self.endpoints.file} has no particle in {key} {wanted}; it has {available}"
+                f"{self.endpoints.file_name} has no particle in {key} {wanted}; it has {available}"
             )
         wanted_value = value_by_text.get(str(wanted), np.nan)  # NaN matches no particle
         self.leave_out(among & (values != wanted_value), f"in other {key}s")
@@ -145,7 +159,7 @@ class _Selection:
         if name in names:
             index = names.index(name)
         else:
-            index = find(name_or_number, names, self.endpoints.file, "group")
+            index = find_column(name_or_number, names, self.endpoints.file_name, "group")
         self.keep_matching("group", index + 1, self.kept)
         self.notes.append(
             f"group {quoted(names[index])}, which is number {index + 1} of {len(names)}"
@@ -157,14 +171,14 @@ class _Selection:
         `destination_kind` is "zone" or "cell", and `destination` is a phrase such as "zone 2".
         """
         endpoints = self.endpoints
-        may_yet_arrive = self.kept & endpoints.still_moving & ~endpoints.never
+        may_yet_arrive = self.kept & endpoints.still_moving & ~endpoints.never_arrives
         count = int(may_yet_arrive.sum())
         if count and not self.failures:
             groups_noun = "parts" if endpoints.backward else "wells"
             message = (
-                f"{counted(count, 'particle')}, still moving, may yet reach {destination}; the run "
-                f"stopped first, so the {groups_noun} lack their oldest water, and their ages and "
-                "shares are too low; track for longer to mend that"
+                f"{format_count(count, 'particle')}, still moving, may yet reach {destination}; "
+                f"the run stopped first, so the {groups_noun} lack their oldest water, and their "
+                "ages and shares are too low; track for longer to mend that"
             )
             self.diagnostics.append(Diagnostic("unknown-destination", message, count))
         reason = f"still moving, bound for an unknown {destination_kind}"
@@ -197,10 +211,10 @@ def _explain_unmatched_table(endpoints: Endpoints, join: Join) -> str:
         direction = "backward" if endpoints.backward else "forward"
         well_key = "start-cell" if endpoints.backward else "end-cell"
         advice += f"; in this {direction} run, a well is a particle's {well_key}"
-    return f"no {key} of {endpoints.file} has a label in {join.table.name}; {advice}"
+    return f"no {key} of {endpoints.file_name} has a label in {join.table.name}; {advice}"
 
 # %% ../../nbs/internals/files/08_selection.ipynb #b1b592f0
-def choose(
+def filter_particles(
     endpoints: Endpoints, request: Request, grouping_key: str | None
 ) -> tuple[_Selection, Mask]:
     """Filter the particles by particle group, by fate and by zone.
@@ -222,10 +236,10 @@ def choose(
     for fate, reason in EXCLUDED_FATES.items():
         selection.leave_out(endpoints.fates == fate, reason)
 
-    never_count = int((selection.kept & endpoints.never).sum())
+    never_count = int((selection.kept & endpoints.never_arrives).sum())
     if never_count:
         selection.notes.append(
-            f"{counted(never_count, 'particle')} will never arrive, being still under way at "
+            f"{format_count(never_count, 'particle')} will never arrive, being still under way at "
             f"{DEFAULT_STOP_TIME:g}"
         )
 
@@ -242,13 +256,13 @@ def choose(
 # %% ../../nbs/internals/files/08_selection.ipynb #c605fc70
 def _check_time_order(endpoints: Endpoints, kept: Mask) -> None:
     """Raise ValueError if a kept particle ends before it is released."""
-    too_early = np.flatnonzero(kept & (endpoints.final_times < endpoints.released))
+    too_early = np.flatnonzero(kept & (endpoints.final_times < endpoints.release_times))
     if too_early.size:
         particle = too_early[0]
         raise ValueError(
-            f"{endpoints.file}, {endpoints.row_noun} {endpoints.row_numbers[particle]}: the final "
-            f"time {endpoints.final_times[particle]} is before the release time "
-            f"{endpoints.released[particle]}"
+            f"{endpoints.file_name}, {endpoints.row_noun} {endpoints.row_numbers[particle]}: the "
+            f"final time {endpoints.final_times[particle]} is before the release time "
+            f"{endpoints.release_times[particle]}"
         )
 
 
@@ -257,7 +271,7 @@ def _particle_columns(
 ) -> dict[str, Cells]:
     """The keys and the joined columns of the kept particles, for `Arrivals.particles`."""
     particles = {key: key_column(endpoints, key, kept) for key in endpoints.keys}
-    particles["release-time"] = endpoints.released[kept]  # as floats, even if they are whole
+    particles["release-time"] = endpoints.release_times[kept]  # as floats, even if they are whole
     for name, column in columns.items():
         particles[name] = column.values()[kept]
     return particles
@@ -277,24 +291,24 @@ def _build_arrivals(
         weights, weight_notes, selection.lost_fraction = weight_column.weights(needed=kept)
         notes += weight_notes
         if selection.left_out[EXCLUDED_FATES[Fate.UNRELEASED]]:
-            selection.diagnostics += water_left_out(selection.lost_fraction)
+            selection.diagnostics += lost_water_diagnostics(selection.lost_fraction)
         if endpoints.weights is not None:
             notes.append(
                 f"the weights are {quoted(weight_column.name)}, in place of the particles' own"
             )
-    notes += [diagnostic.words for diagnostic in selection.diagnostics]
+    notes += [diagnostic.message for diagnostic in selection.diagnostics]
     if endpoints.no_arrival_reason:
         notes.append(endpoints.no_arrival_reason)
 
     particles = _particle_columns(endpoints, kept, columns)
     was_released = endpoints.fates != Fate.UNRELEASED
     released_amount = was_released.sum() if weights is None else weights[was_released].sum()
-    travel_times = endpoints.final_times[kept] - endpoints.released[kept]
+    travel_times = endpoints.final_times[kept] - endpoints.release_times[kept]
     return Arrivals(
         times=np.minimum(travel_times, DEFAULT_STOP_TIME),
         weights=None if weights is None else weights[kept],
         censored=endpoints.still_moving[kept],
-        support=AFTER_RELEASE,
+        support=TRAVEL_TIME_SUPPORT,
         name="travel time",
         format=endpoints.format,
         left_out=selection.left_out,
@@ -308,14 +322,18 @@ def _backward_run_diagnostic(destination_key: str) -> Diagnostic:
     """The warning that, in a backward run, the places where particles end are not wells."""
     message = (
         f"the particles were tracked backward, so each {destination_key} is where water entered, "
-        f"and no well; for the wells give {option('by', 'group')} or 'start-cell'"
+        f"and no well; for the wells give {spell_option('by', 'group')} or 'start-cell'"
     )
     return Diagnostic("backward-run", message)
 
 
 def _without_start_positions(arrivals: Arrivals) -> Arrivals:
     """The same arrivals without the coordinates from which a fit would build streamtubes."""
-    particles = {name: column for name, column in arrivals.particles.items() if name not in START}
+    particles = {
+        name: column
+        for name, column in arrivals.particles.items()
+        if name not in START_POSITION_KEYS
+    }
     return replace(arrivals, particles=particles)
 
 
@@ -340,27 +358,31 @@ def _split_particles(
     fates = endpoints.fates[in_some_group]
     excluded_codes = {reason: codes[fates == fate] for fate, reason in EXCLUDED_FATES.items()}
     kept_codes = codes[selection.kept[in_some_group]]
-    return split(whole, kept_codes, labels, other_groups_reason, excluded_codes)
+    return split_into_groups(whole, kept_codes, labels, other_groups_reason, excluded_codes)
 
 
-def select(endpoints: Endpoints, request: Request, joins: Sequence[Join] = ()) -> Reading:
+def select_arrivals(
+    endpoints: Endpoints, request: Request, joins: Sequence[Join] = ()
+) -> ReadResult:
     """Turn a particle tracker's endpoints into the arrivals, and the groups, that were requested.
 
     Raises `NothingSelected` if the file has no arrivals of the requested kind.
     """
-    endpoints = replace(endpoints, keys={**endpoints.keys, "release-time": [endpoints.released]})
+    endpoints = replace(
+        endpoints, keys={**endpoints.keys, "release-time": [endpoints.release_times]}
+    )
     columns = joined_columns(endpoints, joins)
     _check_request(endpoints, request, columns)
-    by = None if request.by is None else key_name(request.by)
+    by = None if request.by is None else normalize_key(request.by)
     label_column = None if by is None else _find_column(columns, by)
     weight_column = None if request.weights is None else _find_column(columns, request.weights)
 
     grouping_key = label_column.join.key if label_column else by
-    selection, in_some_group = choose(endpoints, request, grouping_key)
+    selection, in_some_group = filter_particles(endpoints, request, grouping_key)
     if label_column:
         selection.keep_labelled(label_column)
     elif by == "name":
-        name_codes, _ = labels_in(endpoints.keys["name"][0])
+        name_codes, _ = encode_labels(endpoints.keys["name"][0])
         selection.leave_out(name_codes < 0, "with no name")
         in_some_group = in_some_group & (name_codes >= 0)
     elif endpoints.backward and by is not None and by in _DESTINATION_KEYS:
@@ -379,7 +401,7 @@ def select(endpoints: Endpoints, request: Request, joins: Sequence[Join] = ()) -
     groups = {}
     if by is not None:
         groups = _split_particles(whole, selection, in_some_group, by, label_column)
-    return Reading(
+    return ReadResult(
         whole,
         groups,
         diagnostics=tuple(selection.diagnostics),

@@ -12,11 +12,11 @@ from scipy.special import logit
 
 from .._arrays import Array
 from .._sample.summary import Summary
-from .._theory.least_error import least, spline_basis
+from .._theory.least_error import minimise_over_bandwidths, spline_basis
 from .._theory.varying import varying_epsilon
 
 # %% auto #0
-__all__ = ['SPLINE_KNOTS', 'OUTER_KNOT_LOGIT', 'MAX_LOG_FACTOR', 'RANK_MARGIN', 'Adjustment', 'adjustment']
+__all__ = ['SPLINE_KNOTS', 'OUTER_KNOT_LOGIT', 'MAX_LOG_FACTOR', 'RANK_MARGIN', 'Adjustment', 'fit_adjustment']
 
 # %% ../../nbs/method/kernels/14_adjustment.ipynb #425cd29d
 SPLINE_KNOTS = 3  # more of them would fit the noise in εₙ
@@ -37,14 +37,14 @@ class Adjustment:
         return np.interp(t, self.x, self.factor)
 
 
-def adjustment(nodes: Summary, bandwidths: Array, knots: int = SPLINE_KNOTS) -> Adjustment:
+def fit_adjustment(nodes: Summary, bandwidths: Array, knots: int = SPLINE_KNOTS) -> Adjustment:
     """Choose factors on the nodes' `bandwidths` by least-squares cross-validation.
 
     The log of the factor is a spline in the logit of the rank, with this number of `knots`. Its
     coefficients minimise εₙ, the unbiased estimate of the MISE less a constant.
     """
     # Work in units of the spread, so that no square overflows.
-    images = [(image - nodes.median) / nodes.spread for image in nodes.images()]
+    images = [(image - nodes.median) / nodes.spread for image in nodes.with_reflections()]
     x = images[0]
     initial = bandwidths / nodes.spread
 
@@ -58,5 +58,5 @@ def adjustment(nodes: Summary, bandwidths: Array, knots: int = SPLINE_KNOTS) -> 
 
     logit_rank = logit(np.clip(nodes.rank, RANK_MARGIN, 1 - RANK_MARGIN))
     basis = spline_basis(logit_rank, knots, OUTER_KNOT_LOGIT)
-    optimal = least(criterion, initial, basis, MAX_LOG_FACTOR)
+    optimal = minimise_over_bandwidths(criterion, initial, basis, MAX_LOG_FACTOR)
     return Adjustment(nodes.x, optimal / initial)

@@ -20,8 +20,9 @@ from .._theory.unbiased import epsilon_from_pairs, published_epsilon
 # %% auto #0
 __all__ = ['MAX_PAIRED_NODES', 'NODES_PER_PAIR_BLOCK', 'BINS_PER_LOG_UNIT', 'SMALLEST_DISTANCE', 'WITHIN_NODE_DISTANCES',
            'DENSE_SPACING_QUANTILE', 'SEARCH_RATIO', 'NORMAL_CUTOFF', 'MAX_PLUG_IN_ITERATIONS', 'PLUG_IN_TOLERANCE',
-           'RULES', 'SCIPY_RULES', 'pair_distances', 'half_rounding_interval', 'smallest_bandwidth',
-           'fourier_bandwidth', 'published_fourier_bandwidth', 'normal_derivative', 'plug_in', 'apply_rule']
+           'BANDWIDTH_RULES', 'SCIPY_RULES', 'pair_distances', 'half_rounding_interval', 'smallest_bandwidth',
+           'fourier_bandwidth', 'published_fourier_bandwidth', 'normal_derivative', 'plug_in_bandwidth',
+           'apply_bandwidth_rule']
 
 # %% ../../nbs/method/kernels/10_bandwidth.ipynb #190affe6
 MAX_PAIRED_NODES = 1024  # the number of pairs grows as the square of this
@@ -37,7 +38,7 @@ def _node_pairs(nodes: Summary) -> Iterator[tuple[Array, Array]]:
 
     A pair of nodes appears once more for the mirror image in each finite bound.
     """
-    for image in nodes.images():
+    for image in nodes.with_reflections():
         for start in range(0, len(nodes.x), NODES_PER_PAIR_BLOCK):
             block = slice(start, start + NODES_PER_PAIR_BLOCK)
             distances = np.abs(nodes.x[block, None] - image[start:])
@@ -60,7 +61,7 @@ def pair_distances(summary: Summary) -> tuple[Array, Array]:
     nodes = summary.coarsened(MAX_PAIRED_NODES)
     unit = summary.spread
     first_bin = math.floor(math.log(SMALLEST_DISTANCE) * BINS_PER_LOG_UNIT)
-    last_bin = math.ceil(math.log(np.ptp(nodes.images()) / unit) * BINS_PER_LOG_UNIT)
+    last_bin = math.ceil(math.log(np.ptp(nodes.with_reflections()) / unit) * BINS_PER_LOG_UNIT)
     to_lower_bin = np.zeros(last_bin - first_bin + 1)
     to_upper_bin = np.zeros(last_bin - first_bin + 1)
     for distances, weights in _node_pairs(nodes):
@@ -168,7 +169,7 @@ def _two_stage_curvature(distances: Array, fractions: Array, n: float, sigma: fl
     return abs(psi)
 
 
-def plug_in(summary: Summary) -> float:
+def plug_in_bandwidth(summary: Summary) -> float:
     """Return the bandwidth of least asymptotic MISE, with the curvature estimated from the data.
 
     This is a two-stage plug-in rule like that of Sheather and Jones. It is repeated, each time from
@@ -189,23 +190,23 @@ def plug_in(summary: Summary) -> float:
     return sigma * bandwidth_per_sigma
 
 # %% ../../nbs/method/kernels/10_bandwidth.ipynb #19d863c4
-RULES: dict[str, Callable[[Summary], float]] = {
+BANDWIDTH_RULES: dict[str, Callable[[Summary], float]] = {
     "taylor": lambda summary: normal_reference_bandwidth(summary.n, summary.std),
     "exact-gaussian": lambda summary: optimal_bandwidth(summary.n, "gaussian", scale=summary.std),
     "fourier": fourier_bandwidth,
     "fourier-published": published_fourier_bandwidth,
-    "plug-in": plug_in,
+    "plug-in": plug_in_bandwidth,
     "scott": lambda summary: summary.std * summary.n**-0.2,
     "silverman": lambda summary: summary.std * (3 * summary.n / 4) ** -0.2,
 }
 SCIPY_RULES = ("scott", "silverman")  # these ignore rounding, so that they match gaussian_kde
 
 
-def apply_rule(rule: str, summary: Summary) -> float:
+def apply_bandwidth_rule(rule: str, summary: Summary) -> float:
     """Return the bandwidth that the named rule chooses.
 
     Except for scipy's two rules, the result is at least half the rounding interval of the data.
     """
     if rule in SCIPY_RULES:
-        return RULES[rule](summary.as_recorded())
-    return max(float(RULES[rule](summary)), half_rounding_interval(summary))
+        return BANDWIDTH_RULES[rule](summary.as_recorded())
+    return max(float(BANDWIDTH_RULES[rule](summary)), half_rounding_interval(summary))

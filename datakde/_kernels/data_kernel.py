@@ -14,25 +14,25 @@ import numpy as np
 from scipy.special import ndtr
 
 from .._arrays import Array
-from .._curves.clusters import by_pieces
-from .._curves.curve import Curve, curve_to_bounds
+from .._curves.clusters import fit_by_cluster
+from .._curves.curve import Curve, curve_extended_to_bounds
 from .._curves.estimate import Estimate, Options
 from .._curves.grid import graded_grid
 from datakde._kernels.gaussian import (
-    TOLERANCE,
-    abramson,
+    CONVERGENCE_TOLERANCE,
+    abramson_bandwidths,
     adaptive_bandwidths,
     choose_adaptation,
     relative_change,
 )
-from .._sample.censoring import from_each_on
+from .._sample.censoring import tail_sums
 from .._sample.summary import IQR_PER_SPREAD, UNBOUNDED, Summary
 
 # %% auto #0
-__all__ = ['NEGLIGIBLE_MASS', 'EMPTY_CELL_MASS', 'NODES_PER_BLOCK', 'ADAPTING_SWEEPS', 'FREEZING_CHANGE', 'SMALL_CHANGE',
+__all__ = ['NEGLIGIBLE_MASS', 'EMPTY_CELL_MASS', 'NODES_PER_BLOCK', 'ADAPTING_ITERATIONS', 'FREEZING_CHANGE', 'SMALL_CHANGE',
            'SHRINK_FACTOR', 'CELL_GROWTH', 'ITERATION_GRID_NODES', 'SMALLEST_RELATIVE_PILOT', 'FINAL_NODES',
            'FINAL_GRID_REFINEMENT', 'MAX_FINAL_GRID_NODES', 'SMALLEST_COVERAGE', 'SMALLEST_RELIABLE_MASS', 'Iterate',
-           'cell_masses', 'next_cell_masses', 'widens_isolated_kernels', 'shrink_bandwidth', 'sweeps',
+           'cell_masses', 'next_cell_masses', 'widens_isolated_kernels', 'shrink_bandwidth', 'data_kernel_iterates',
            'attainable_tolerance', 'iterate_to_convergence', 'data_kernel', 'final_curve']
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #63d562d9
@@ -47,7 +47,7 @@ class Iterate:
     edges: Array  # of the cells, increasing
     mass: Array  # in each cell; the masses sum to 1
     h0: float  # the global bandwidth that produced this estimate
-    h: Array  # the bandwidth of each node that produced it
+    bandwidths: Array  # the bandwidth of each node that produced it
     change: float = np.inf  # the relative L² distance from the previous iterate
 
     @cached_property
@@ -56,7 +56,7 @@ class Iterate:
         return self.mass / np.diff(self.edges)
 
     @cached_property
-    def middles(self) -> Array:
+    def midpoints(self) -> Array:
         """The midpoint of each cell."""
         return self.edges[:-1] + np.diff(self.edges) / 2
 
@@ -68,9 +68,9 @@ class Iterate:
     @cached_property
     def sf(self) -> Array:
         """The mass above each edge, summed from the right to keep the upper tail accurate."""
-        return from_each_on(self.mass)
+        return tail_sums(self.mass)
 
-    def frame(self, center: str) -> tuple[float, float]:
+    def location_and_scale(self, center: str) -> tuple[float, float]:
         """Return the location and the scale that standardise this estimate.
 
         The location is its "median" or its "mean", as `center` says. The scale is its
@@ -79,7 +79,7 @@ class Iterate:
         lower_quartile, median, upper_quartile = np.interp([0.25, 0.5, 0.75], self.cdf, self.edges)
         location = median
         if center != "median":
-            location = median + float(self.mass @ (self.middles - median))
+            location = median + float(self.mass @ (self.midpoints - median))
         scale = float(upper_quartile - lower_quartile) / IQR_PER_SPREAD
         return float(location), scale
 
@@ -89,12 +89,12 @@ class Iterate:
         cells = slice(max(occupied[0] - 1, 0), occupied[-1] + 2)  # and one more on each side
         log_mass = np.log(np.maximum(self.mass, EMPTY_CELL_MASS))
         log_density = log_mass - np.log(np.diff(self.edges))
-        knots, distinct = np.unique(self.middles[cells], return_index=True)
+        knots, distinct = np.unique(self.midpoints[cells], return_index=True)
         return Curve(knots, log_density[cells][distinct])
 
     def kernel(self, center: str) -> Curve:
         """Return this estimate as a kernel, moved to location 0 and stretched to scale 1."""
-        location, scale = self.frame(center)
+        location, scale = self.location_and_scale(center)
         curve = self.curve()
         knots, distinct = np.unique((curve.knots - location) / scale, return_index=True)
         return Curve(knots, curve.log_density[distinct])
@@ -134,7 +134,7 @@ def next_cell_masses(
     previous: Iterate, edges: Array, nodes: Summary, bandwidths: Array, center: str
 ) -> Array:
     """Return the cell masses of the estimate whose kernel is `previous`, standardised."""
-    location, scale = previous.frame(center)
+    location, scale = previous.location_and_scale(center)
     kernel_edges = (previous.edges - location) / scale
     return cell_masses(
         edges,
@@ -145,7 +145,7 @@ def next_cell_masses(
     )
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #c92017e1
-ADAPTING_SWEEPS = 8  # the nodes' bandwidths are frozen after this many iterations,
+ADAPTING_ITERATIONS = 8  # the nodes' bandwidths are frozen after this many iterations,
 FREEZING_CHANGE = 5e-5  # or sooner if the change falls below this
 SMALL_CHANGE = 0.01  # a change below this is no longer a sign that h₀ is too wide
 SHRINK_FACTOR = 0.8  # the paper's
@@ -167,11 +167,11 @@ def shrink_bandwidth(h0: float, nodes: Summary) -> float:
 
 def _log_density_at_nodes(iterate: Iterate, nodes: Summary) -> Array:
     """Return the log of the iterate's density at each node, to serve as a pilot estimate."""
-    density = np.interp(nodes.x, iterate.middles, iterate.density)
+    density = np.interp(nodes.x, iterate.midpoints, iterate.density)
     return np.asarray(np.log(np.maximum(density, SMALLEST_RELATIVE_PILOT * density.max())))
 
 
-def sweeps(
+def data_kernel_iterates(
     nodes: Summary, h0: float, options: Options, growth: float = CELL_GROWTH
 ) -> Iterator[Iterate]:
     """Yield the adaptive Gaussian estimate, and then each data-based estimate in turn, for ever.
@@ -187,7 +187,7 @@ def sweeps(
     mass = cell_masses(edges, nodes, bandwidths, kernel_cdf=ndtr, kernel_sf=lambda z: ndtr(-z))
     current = Iterate(edges, mass, h0, bandwidths)
 
-    adapt_until = ADAPTING_SWEEPS
+    adapt_until = ADAPTING_ITERATIONS
     for iteration in count():
         yield current
         if options.shrink:
@@ -196,7 +196,9 @@ def sweeps(
             is_adapting = iteration < adapt_until and current.change > FREEZING_CHANGE
         if is_adapting:
             log_pilot = _log_density_at_nodes(current, nodes)
-            bandwidths = abramson(nodes, h0, log_pilot, xi, widens_isolated_kernels(options))
+            bandwidths = abramson_bandwidths(
+                nodes, h0, log_pilot, xi, widens_isolated_kernels(options)
+            )
         mass = next_cell_masses(current, edges, nodes, bandwidths, options.center)
         following = Iterate(edges, mass, h0, bandwidths)
         change = relative_change(following.density, current.density, np.diff(edges))
@@ -205,7 +207,7 @@ def sweeps(
             smaller_h0 = shrink_bandwidth(h0, nodes)
             if smaller_h0 < h0:
                 h0 = smaller_h0
-                adapt_until = iteration + 1 + ADAPTING_SWEEPS
+                adapt_until = iteration + 1 + ADAPTING_ITERATIONS
         current = replace(following, change=change)
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #a1c8e1a7
@@ -215,7 +217,7 @@ def attainable_tolerance(nodes: Summary) -> float:
     It is above the usual tolerance for data so far from the origin that floats are sparse there.
     """
     float_spacing = float(np.spacing(abs(nodes.median)))
-    return max(TOLERANCE, float_spacing / nodes.spread)
+    return max(CONVERGENCE_TOLERANCE, float_spacing / nodes.spread)
 
 
 def iterate_to_convergence(
@@ -227,7 +229,7 @@ def iterate_to_convergence(
     relative change at every iteration.
     """
     tolerance = attainable_tolerance(nodes)
-    iterates = sweeps(nodes, h0, options)
+    iterates = data_kernel_iterates(nodes, h0, options)
     best = next(iterates)
     history: list[float] = []
     for iterate in islice(iterates, options.max_iter):
@@ -254,7 +256,7 @@ def data_kernel(summary: Summary, h0: float, options: Options) -> Estimate:
         converged = best.change < attainable_tolerance(nodes)
         return Estimate(curve, best.h0, history, converged, best.kernel(options.center))
 
-    return by_pieces(summary, fit_cluster)
+    return fit_by_cluster(summary, fit_cluster)
 
 # %% ../../nbs/method/kernels/13_sweeps.ipynb #b53c0074
 FINAL_NODES = 2048  # that carry a kernel in the last iteration
@@ -290,14 +292,14 @@ def final_curve(iterate: Iterate, summary: Summary, options: Options) -> Curve:
     kernel = iterate.kernel(options.center)
     unbounded_curve = iterate.curve()
 
-    bandwidths = iterate.h
+    bandwidths = iterate.bandwidths
     if summary.support != UNBOUNDED:
         # The pilot is too low near a bound, which would widen the kernels there.
         log_pilot = unbounded_curve.logpdf(iteration_nodes.x)
         log_pilot -= _log_coverage(iteration_nodes.x, kernel, iteration_nodes, bandwidths)
         xi = choose_adaptation(iteration_nodes, options)
         widen_isolated = widens_isolated_kernels(options)
-        bandwidths = abramson(iteration_nodes, iterate.h0, log_pilot, xi, widen_isolated)
+        bandwidths = abramson_bandwidths(iteration_nodes, iterate.h0, log_pilot, xi, widen_isolated)
 
     edges = graded_grid(grid_nodes, summary.support, CELL_GROWTH, iterate.h0)
     final_bandwidths = np.interp(final_nodes.x, iteration_nodes.x, bandwidths)
@@ -310,4 +312,4 @@ def final_curve(iterate: Iterate, summary: Summary, options: Options) -> Curve:
     has_mass = mass[cells] > SMALLEST_RELIABLE_MASS
     log_density[has_mass] = np.log(density[cells][has_mass])
     log_density -= _log_coverage(knots, kernel, iteration_nodes, bandwidths)
-    return curve_to_bounds(knots, log_density, summary.support)
+    return curve_extended_to_bounds(knots, log_density, summary.support)

@@ -14,8 +14,8 @@ from .._arrays import Array, Mask
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate, Options
 from .._curves.grid import graded_grid
-from .adjustment import Adjustment, adjustment
-from .bandwidth import normal_derivative, plug_in, smallest_bandwidth
+from .adjustment import Adjustment, fit_adjustment
+from .bandwidth import normal_derivative, plug_in_bandwidth, smallest_bandwidth
 from .._sample.counts import run_means
 from .._sample.summary import Summary
 from .._theory.taylor import taylor_bandwidth
@@ -24,10 +24,10 @@ from .._theory.taylor import taylor_bandwidth
 __all__ = ['POINTS_PER_BLOCK', 'MAX_STANDARD_DISTANCE', 'NEGLIGIBLE_LOG_RATIO', 'BASE_GRID_NODES', 'KNOTS_PER_BANDWIDTH',
            'MAX_TERMS', 'KERNEL_REACH', 'SMALLEST_RELATIVE_BANDWIDTH', 'FEWEST_FLOATS_PER_BANDWIDTH',
            'POOLS_PER_BANDWIDTH', 'Adaptation', 'SQUARE_ROOT_EXPONENT', 'SPACINGS_PER_ISOLATED_KERNEL',
-           'MAX_BANDWIDTH_PER_DISTANCE', 'ADAPTIVE_OVER_FIXED', 'TOLERANCE', 'DAMPING_FACTOR', 'SMALLEST_CURVATURE',
-           'direct_sum', 'log_gaussian_sum', 'gaussian_curve', 'fixed', 'abramson', 'adaptive_bandwidths', 'adaptive',
-           'choose_adaptation', 'relative_change', 'adaptive_iterated', 'universal', 'uab', 'gaussian_curvature',
-           'uab_iterated']
+           'MAX_BANDWIDTH_PER_DISTANCE', 'ADAPTIVE_TO_FIXED_RATIO', 'CONVERGENCE_TOLERANCE', 'DAMPING_FACTOR',
+           'SMALLEST_CURVATURE', 'direct_sum', 'log_gaussian_sum', 'gaussian_curve', 'fixed', 'abramson_bandwidths',
+           'adaptive_bandwidths', 'adaptive', 'choose_adaptation', 'relative_change', 'adaptive_iterated',
+           'universal_bandwidths', 'uab', 'gaussian_curvature', 'uab_iterated']
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #e42b0797
 def direct_sum(
@@ -65,7 +65,7 @@ def log_gaussian_sum(t: Array, nodes: Summary, bandwidths: Array) -> Array:
     The sum includes the mirror image of each node in each finite bound. It is quickest for sorted
     `t`, because each block of neighbouring points skips the kernels that are too far away.
     """
-    images = nodes.images()
+    images = nodes.with_reflections()
     centers = np.concatenate(images)
     widths = np.tile(bandwidths, len(images))
     log_heights = np.log(nodes.weight / math.sqrt(2 * math.pi)) - np.log(bandwidths)
@@ -164,7 +164,7 @@ SPACINGS_PER_ISOLATED_KERNEL = 1.5  # the least bandwidth, in local spacings of 
 MAX_BANDWIDTH_PER_DISTANCE = 3  # the greatest bandwidth, in distances from the middle of the data
 
 
-def abramson(
+def abramson_bandwidths(
     nodes: Summary, h0: float, log_pilot: Array, xi: Adaptation, widen_isolated: bool = True
 ) -> Array:
     """Return a bandwidth for each node by Abramson's rule, h = h0 · (pilot / G)^(-xi).
@@ -203,7 +203,7 @@ def adaptive_bandwidths(
     if pilot_bandwidths is None:
         pilot_bandwidths = np.full(len(nodes.x), h0)
     log_pilot = log_gaussian_sum(nodes.x, nodes, pilot_bandwidths)
-    return abramson(nodes, h0, log_pilot, xi)
+    return abramson_bandwidths(nodes, h0, log_pilot, xi)
 
 
 def adaptive(summary: Summary, h0: float, options: Options) -> Estimate:
@@ -215,18 +215,18 @@ def adaptive(summary: Summary, h0: float, options: Options) -> Estimate:
     return Estimate(gaussian_curve(nodes, bandwidths), h0)
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #71689877
-ADAPTIVE_OVER_FIXED = 1.5  # the best h₀ for ξ = 1/2, divided by the best fixed bandwidth
+ADAPTIVE_TO_FIXED_RATIO = 1.5  # the best h₀ for ξ = 1/2, divided by the best fixed bandwidth
 
 
 def choose_adaptation(nodes: Summary, options: Options) -> Adaptation:
     """Return the exponent `options.xi`, or for "auto" an adjustment fitted to the nodes."""
     if not isinstance(options.xi, str):
         return options.xi
-    h0 = ADAPTIVE_OVER_FIXED * plug_in(nodes)
-    return adjustment(nodes, adaptive_bandwidths(nodes, h0, SQUARE_ROOT_EXPONENT))
+    h0 = ADAPTIVE_TO_FIXED_RATIO * plug_in_bandwidth(nodes)
+    return fit_adjustment(nodes, adaptive_bandwidths(nodes, h0, SQUARE_ROOT_EXPONENT))
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #884f7389
-TOLERANCE = 1e-8  # an iteration has converged when the relative change is below this
+CONVERGENCE_TOLERANCE = 1e-8  # an iteration has converged when the relative change is below this
 
 
 def relative_change(new: Array, old: Array, widths: Array) -> float:
@@ -262,10 +262,10 @@ def _iterate_bandwidths(
         if change == min(history):
             best_h0 = h0
             best_bandwidths = bandwidths
-        if change < TOLERANCE:
+        if change < CONVERGENCE_TOLERANCE:
             break
     curve = gaussian_curve(nodes, final_factor * best_bandwidths)
-    converged = history[-1] < TOLERANCE
+    converged = history[-1] < CONVERGENCE_TOLERANCE
     return Estimate(curve, final_factor * best_h0, tuple(history), converged)
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #01e17653
@@ -281,7 +281,7 @@ def adaptive_iterated(summary: Summary, h0: float, options: Options) -> Estimate
     return _iterate_bandwidths(nodes, h0, update, options.max_iter)
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #610471ac
-def universal(
+def universal_bandwidths(
     nodes: Summary, h0: float, xi: Adaptation, pilot_bandwidths: Array | None = None
 ) -> Array:
     """Return the universal adaptive bandwidth (UAB) of each node.
@@ -289,7 +289,7 @@ def universal(
     It moves linearly with the node's rank, from `h0` at the end with the shorter tail to
     Abramson's bandwidth at the end with the longer tail.
     """
-    rank = nodes.rank if nodes.leans_right else 1 - nodes.rank
+    rank = nodes.rank if nodes.is_right_skewed else 1 - nodes.rank
     return (1 - rank) * h0 + rank * adaptive_bandwidths(nodes, h0, xi, pilot_bandwidths)
 
 
@@ -299,7 +299,7 @@ def uab(summary: Summary, h0: float, options: Options) -> Estimate:
     This is the universal adaptive bandwidth (UAB) of Pedretti and Fernàndez-Garcia.
     """
     nodes = summary.for_kernels()
-    bandwidths = universal(nodes, h0, choose_adaptation(nodes, options))
+    bandwidths = universal_bandwidths(nodes, h0, choose_adaptation(nodes, options))
     return Estimate(gaussian_curve(nodes, bandwidths), h0)
 
 # %% ../../nbs/method/kernels/01_gaussian.ipynb #83f39c8b
@@ -307,7 +307,7 @@ def gaussian_curvature(nodes: Summary, bandwidths: Array, unit: float) -> float:
     """Return ∫f″² of the Gaussian kernel estimate f, with x measured in multiples of `unit`."""
     pair_widths = np.hypot(bandwidths[:, None], bandwidths)
     derivatives = np.zeros_like(pair_widths)
-    for image in nodes.images():
+    for image in nodes.with_reflections():
         derivatives += normal_derivative(4, (nodes.x[:, None] - image) / pair_widths)
     terms = derivatives * (unit / pair_widths) ** 5
     return float(nodes.weight @ terms @ nodes.weight)
@@ -342,6 +342,6 @@ def uab_iterated(summary: Summary, h0: float, options: Options) -> Estimate:
             damping *= DAMPING_FACTOR
         previous_step = step
         h0 = h0 * math.exp(damping * step)
-        return h0, universal(nodes, h0, xi, pilot_bandwidths=bandwidths)
+        return h0, universal_bandwidths(nodes, h0, xi, pilot_bandwidths=bandwidths)
 
     return _iterate_bandwidths(nodes, h0, update, options.max_iter, final_factor=options.smooth)

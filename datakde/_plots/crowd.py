@@ -18,13 +18,13 @@ from matplotlib.figure import FigureBase
 from matplotlib.typing import ColorType, LineStyleType
 
 from .._arrays import Array
-from .style import BLACK, GREY, plain, set_x_scale
+from .style import BLACK, GREY, drawable_text, set_x_scale
 from .view import Drawable, View
-from .._sample.seen import Seen
+from .._sample.empirical import EmpiricalDistribution
 
 # %% auto #0
-__all__ = ['PROBABILITIES', 'MAX_COLUMNS', 'MAX_LABELS_PER_COLUMN', 'ROW_INCHES', 'MARGIN_INCHES', 'Member', 'ranked', 'x_limits',
-           'draw_bundle', 'draw_curves', 'rows_height', 'draw_rows']
+__all__ = ['PROBABILITIES', 'MAX_COLUMNS', 'MAX_LABELS_PER_COLUMN', 'ROW_INCHES', 'MARGIN_INCHES', 'Member', 'rank_by_median',
+           'common_x_limits', 'draw_bundle', 'draw_curves', 'quantile_rows_height', 'draw_quantile_rows']
 
 # %% ../../nbs/internals/plots/05_crowd.ipynb #535fbb40
 PROBABILITIES = (0.05, 0.25, 0.5, 0.75, 0.95)  # of the quantiles that each row shows
@@ -38,12 +38,12 @@ class Member:
 
     label: str  # for example, the name of a well
     distribution: Drawable
-    empirical: Seen  # the sample that it was fitted to
+    empirical: EmpiricalDistribution  # the sample that it was fitted to
     quantiles: Array  # of the distribution, at PROBABILITIES
     color: ColorType
 
 
-def ranked(fits: Mapping[str, tuple[Drawable, Seen]]) -> list[Member]:
+def rank_by_median(fits: Mapping[str, tuple[Drawable, EmpiricalDistribution]]) -> list[Member]:
     """Return the distributions in the order of their medians, coloured from dark to light.
 
     `fits` maps each label to a distribution and its sample.
@@ -61,19 +61,19 @@ def ranked(fits: Mapping[str, tuple[Drawable, Seen]]) -> list[Member]:
     return members
 
 
-def x_limits(members: Sequence[Member], view: View) -> tuple[float, float]:
+def common_x_limits(members: Sequence[Member], view: View) -> tuple[float, float]:
     """Return x limits that hold the bulk of every sample, and the start of any extrapolation."""
     bulk_probabilities = [0.01, 0.99] if view.log_x else [0.01, 0.96]
     must_show: list[float] = []
     for member in members:
-        values = member.empirical.values
+        values = member.empirical.continuous
         if view.log_x:
             values = values.select(values.x > 0)
         if len(values):
             empirical_cdf = np.cumsum(values.weight) / values.weight.sum()
             must_show += values.x[np.searchsorted(empirical_cdf, bulk_probabilities)].tolist()
 
-        stop = member.empirical.stop
+        stop = member.empirical.extrapolation_start
         last_quantile = member.quantiles[-1]
         farthest_stop = min(last_quantile, _MAX_STOP_RATIO * max(must_show, default=0))
         if stop is not None and 0 < stop < farthest_stop:
@@ -110,7 +110,7 @@ def draw_curves(ax: Axes, members: Sequence[Member], view: View, xlim: tuple[flo
     t = view.interpolate(*xlim, np.linspace(0, 1, _POINTS_PER_CURVE))
     heights = []
     for member in members:
-        first, last = member.empirical.observations.watched
+        first, last = member.empirical.observations.observed_range
         is_observed = (t >= first) & (t <= last)
         heights.append(np.where(is_observed, view.height(member.distribution, t), np.nan))
     draw_bundle(ax, t, heights, [member.color for member in members])
@@ -146,13 +146,13 @@ def _column_count(member_count: int) -> int:
     return min(math.ceil(2 * member_count / MAX_LABELS_PER_COLUMN), MAX_COLUMNS)
 
 
-def rows_height(member_count: int) -> float:
-    """Return the height, in inches, that `draw_rows` needs for this many members."""
+def quantile_rows_height(member_count: int) -> float:
+    """Return the height, in inches, that `draw_quantile_rows` needs for this many members."""
     rows_per_column = math.ceil(member_count / _column_count(member_count))
     return MARGIN_INCHES + ROW_INCHES * min(rows_per_column, MAX_LABELS_PER_COLUMN)
 
 
-def draw_rows(
+def draw_quantile_rows(
     figure: FigureBase, members: Sequence[Member], view: View, xlim: tuple[float, float]
 ) -> list[Axes]:
     """Draw a row of quantiles for each member, in columns, and return the axes of each column."""
@@ -189,7 +189,9 @@ def _draw_column(
     ax.plot(fitted[_MEDIAN], rows, "o", color=GREY, **marker)
     ax.plot(observed.ravel(), np.tile(rows, len(PROBABILITIES)), "|", color=BLACK, **marker)
 
-    labels = [plain(member.label, _MAX_LABEL_LENGTH) for member in members[::rows_per_label]]
+    labels = [
+        drawable_text(member.label, _MAX_LABEL_LENGTH) for member in members[::rows_per_label]
+    ]
     ax.set_yticks(rows[::rows_per_label], labels, fontsize=7, parse_math=False)
     ax.tick_params(axis="y", length=0)
 
@@ -201,7 +203,10 @@ def _draw_intervals(
     rows = np.arange(len(members))
     colors = [member.color for member in members]
     stops = [
-        np.inf if member.empirical.stop is None else member.empirical.stop for member in members
+        np.inf
+        if member.empirical.extrapolation_start is None
+        else member.empirical.extrapolation_start
+        for member in members
     ]
     solid_ends = np.clip(stops, starts, ends)
     ax.hlines(rows, starts, solid_ends, colors=colors, linewidth=linewidth)

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._arrays import Array
 from .._sample.counts import Counts
-from .._sample.seen import Seen
+from .._sample.empirical import EmpiricalDistribution
 
 # %% auto #0
 __all__ = ['MIN_BINS', 'MAX_BINS', 'NEARBY_GAPS', 'MAX_STEP_RATIO', 'histogram']
@@ -82,13 +82,15 @@ def _move_edges_off_values(edges: Array, x: Array, positions: Array) -> Array:
     return np.clip(edges, lowest_allowed[gap_index], highest_allowed[gap_index])
 
 
-def histogram(empirical: Seen, low: float, high: float, log: bool) -> tuple[Array, Array]:
+def histogram(
+    empirical: EmpiricalDistribution, low: float, high: float, log: bool
+) -> tuple[Array, Array]:
     """Return the edges of bins that cover the data from `low` to `high`, and each bin's content.
 
     The content is a fraction of the whole sample. If `log` is true, the bins suit a logarithmic
     axis, and leave out values at or below 0. If there is nothing to cover, there are no bins.
     """
-    values = empirical.as_recorded().values
+    values = empirical.as_recorded().continuous
     if log:
         values = values.select(values.x > 0)
     positions = np.log(values.x) if log else values.x

@@ -20,8 +20,8 @@ from .._arrays import Array, Mask
 from .histogram import histogram
 from .labels import RIGHT, add_corner_note, has_label, label_line
 from .style import GREY, STYLE, set_x_scale
-from .view import Limits, Subject, View, axis_limits
-from .._sample.seen import Seen
+from .view import Limits, PlotSubject, View, axis_limits
+from .._sample.empirical import EmpiricalDistribution
 
 # %% auto #0
 __all__ = ['Band', 'new_axes', 'plot_distribution']
@@ -45,7 +45,7 @@ def new_axes(**layout: Any) -> Any:
 
 
 def plot_distribution(
-    subject: Subject,
+    subject: PlotSubject,
     view: View,
     ax: Axes | None = None,
     *,
@@ -76,7 +76,7 @@ def plot_distribution(
     own_limits = axis_limits(subject, view)
     if ax is None:
         ax = new_axes()
-    atoms = {x: mass for x, mass in subject.law.atoms.items() if x > 0 or not view.log_x}
+    atoms = {x: mass for x, mass in subject.distribution.atoms.items() if x > 0 or not view.log_x}
     own_limits = _widen_for_atoms(own_limits, view, atoms)
     limits = _widen_for_earlier_plots(own_limits, view, ax)
 
@@ -88,15 +88,17 @@ def plot_distribution(
         lower, upper = view.jacobian(t_before_stop) * np.array(band(t_before_stop))
         ax.fill_between(t_before_stop, lower, upper, color=color, alpha=0.2, linewidth=0)
     if fill:
-        ax.fill_between(t, view.height(subject.law, t), color=color, alpha=0.15, linewidth=0)
+        ax.fill_between(
+            t, view.height(subject.distribution, t), color=color, alpha=0.15, linewidth=0
+        )
 
     _mark_atoms(ax, atoms, color)
     _note_mass_at_or_below_zero(ax, subject, view, color)
     _mark_extrapolation(ax, subject, view, limits.right, color)
 
-    if data and subject.seen is not None:
-        heights = _draw_data(ax, subject.seen, view, own_limits.left, own_limits.right)
-        _note_ranges(ax, subject.seen, view, color)
+    if data and subject.empirical is not None:
+        heights = _draw_data(ax, subject.empirical, view, own_limits.left, own_limits.right)
+        _note_ranges(ax, subject.empirical, view, color)
         limits = _widen_for_data(limits, heights, own_limits.top)
     if subject.readings is not None and not view.cumulative:
         heights = _draw_readings(ax, *subject.readings, view, color)
@@ -152,7 +154,7 @@ _EVEN_POINT_COUNT = 400  # points spread evenly along the x axis, besides the di
 
 
 def _curve_points(
-    subject: Subject, view: View, limits: Limits, atoms: Mapping[float, float]
+    subject: PlotSubject, view: View, limits: Limits, atoms: Mapping[float, float]
 ) -> Array:
     """Return the increasing x values at which the curve is evaluated."""
     fractions = np.linspace(0, 1, _EVEN_POINT_COUNT)
@@ -192,27 +194,31 @@ class _PartlyDashedLine(Line2D):
 
 
 def _draw_curve(
-    ax: Axes, subject: Subject, view: View, t: Array, properties: dict[str, Any]
+    ax: Axes, subject: PlotSubject, view: View, t: Array, properties: dict[str, Any]
 ) -> Line2D:
     """Draw the curve at the points `t`, and return its line.
 
     If the sample is censored, that line ends at the stop, and a dashed line continues from there.
     """
     solid_range = _PartlyDashedLine.solid_range
-    if subject.watched is not None:
-        solid_range = subject.watched
+    if subject.observed_range is not None:
+        solid_range = subject.observed_range
         t = np.union1d(t, [end for end in solid_range if end > 0 or not view.log_x])
 
-    t_before_stop = t if subject.stop is None else t[t <= subject.stop]
-    (curve,) = ax.plot(t_before_stop, view.height(subject.law, t_before_stop), **properties)
+    t_before_stop = (
+        t if subject.extrapolation_start is None else t[t <= subject.extrapolation_start]
+    )
+    (curve,) = ax.plot(
+        t_before_stop, view.height(subject.distribution, t_before_stop), **properties
+    )
     # `Axes.plot` interprets the user's properties, but can create only a plain `Line2D`.
     curve.__class__ = _PartlyDashedLine
     vars(curve)["solid_range"] = solid_range
 
-    if subject.stop is not None:
-        t_after_stop = t[t >= subject.stop]
+    if subject.extrapolation_start is not None:
+        t_after_stop = t[t >= subject.extrapolation_start]
         dashed = dict(properties, color=curve.get_color(), linestyle="--", label="_")
-        ax.plot(t_after_stop, view.height(subject.law, t_after_stop), **dashed)
+        ax.plot(t_after_stop, view.height(subject.distribution, t_after_stop), **dashed)
     return curve
 
 # %% ../../nbs/internals/plots/02_plots.ipynb #b11094fc
@@ -228,27 +234,33 @@ def _mark_atoms(ax: Axes, atoms: Mapping[float, float], color: ColorType) -> Non
         label_line(ax, heaviest, f"point mass, {atoms[heaviest]:.1%}", color)
 
 
-def _note_mass_at_or_below_zero(ax: Axes, subject: Subject, view: View, color: ColorType) -> None:
+def _note_mass_at_or_below_zero(
+    ax: Axes, subject: PlotSubject, view: View, color: ColorType
+) -> None:
     """On a logarithmic x axis, report the probability that the axis leaves out."""
     if not view.log_x:
         return
-    probability = subject.law.cdf(0)
+    probability = subject.distribution.cdf(0)
     if probability >= _MIN_NOTED_PROBABILITY:
         add_corner_note(ax, view, "not shown: {} at or below 0", f"{probability:.1%}", color)
 
 
 def _mark_extrapolation(
-    ax: Axes, subject: Subject, view: View, right: float, color: ColorType
+    ax: Axes, subject: PlotSubject, view: View, right: float, color: ColorType
 ) -> None:
     """Shade the region after the stop of a censored sample, or write a note if it is out of view.
 
     `right` is the right limit of the x axis.
     """
-    stop = subject.stop
+    stop = subject.extrapolation_start
     if stop is None:
         return
     if stop >= right:
-        to_come = subject.law.sf(stop) if subject.seen is None else subject.seen.left_over
+        to_come = (
+            subject.distribution.sf(stop)
+            if subject.empirical is None
+            else subject.empirical.tail_probability
+        )
         template = "not shown: {} still to come"
         add_corner_note(ax, view, template, f"{to_come:.1%}", color, suffix=f" at {stop:.6g}")
     elif not has_label(ax, stop, "extrapolation"):
@@ -256,7 +268,9 @@ def _mark_extrapolation(
         label_line(ax, stop, "extrapolation", None, sides=(RIGHT,))
 
 # %% ../../nbs/internals/plots/02_plots.ipynb #8194b484
-def _draw_data(ax: Axes, empirical: Seen, view: View, left: float, right: float) -> Array:
+def _draw_data(
+    ax: Axes, empirical: EmpiricalDistribution, view: View, left: float, right: float
+) -> Array:
     """Draw the histogram or the empirical cdf from `left` to `right`, and return its heights."""
     properties: dict[str, Any] = {"color": GREY, "zorder": 0.9}  # behind lines and bands
     if not any(patch.get_label() == "data" for patch in ax.patches):
@@ -275,17 +289,23 @@ def _draw_data(ax: Axes, empirical: Seen, view: View, left: float, right: float)
     return heights
 
 
-def _empirical_cdf_steps(empirical: Seen, left: float, right: float) -> tuple[Array, Array]:
+def _empirical_cdf_steps(
+    empirical: EmpiricalDistribution, left: float, right: float
+) -> tuple[Array, Array]:
     """Return the edges and heights of the empirical cdf's steps, up to `right` or the stop."""
-    x, cdf = empirical.staircase()
-    end = right if empirical.stop is None else min(empirical.stop, right)
+    x, cdf = empirical.cdf_steps()
+    end = (
+        right
+        if empirical.extrapolation_start is None
+        else min(empirical.extrapolation_start, right)
+    )
     jumps = x[(x > left) & (x <= end)]
     edges = np.concatenate([[left], jumps, [end]])
     jumps_passed = np.searchsorted(x, edges[:-1], "right")
     return edges, np.append(0, cdf)[jumps_passed]
 
 
-def _note_ranges(ax: Axes, empirical: Seen, view: View, color: ColorType) -> None:
+def _note_ranges(ax: Axes, empirical: EmpiricalDistribution, view: View, color: ColorType) -> None:
     """Report how many of the observations are ranges, if any are."""
     count = empirical.observations.range_count
     if count:

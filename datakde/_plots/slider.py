@@ -25,8 +25,8 @@ from PIL import Image
 from .style import STYLE
 
 # %% auto #0
-__all__ = ['DPI', 'SCREEN_DPI', 'Pixels', 'PALETTE_SIZE', 'MAX_OUTPUT_BYTES', 'Slider', 'draw_frames', 'encode', 'layer_urls',
-           'SlidingFigure', 'sliding_figure']
+__all__ = ['DPI', 'SCREEN_DPI', 'Pixels', 'PALETTE_SIZE', 'MAX_OUTPUT_BYTES', 'Slider', 'draw_frames', 'encode_image',
+           'layer_urls', 'SlidingFigure', 'sliding_figure']
 
 # %% ../../nbs/internals/plots/09_slider.ipynb #72c472a0
 DPI = 125  # at which a frame is drawn
@@ -77,7 +77,9 @@ PALETTE_SIZE = 128  # enough colours for the smoothed edges of five or six curve
 _MAX_BACKDROP_FRAMES = 7  # the backdrop is the median of this many evenly spaced frames, or fewer
 
 
-def encode(pixels: Pixels, image_format: str, transparent: NDArray[np.bool_] | None = None) -> str:
+def encode_image(
+    pixels: Pixels, image_format: str, transparent: NDArray[np.bool_] | None = None
+) -> str:
     """Return an image as a "png" or "webp" file in base 64, reduced to `PALETTE_SIZE` colours.
 
     `transparent` marks the pixels to leave out.
@@ -97,10 +99,10 @@ def layer_urls(frames: Pixels) -> list[str]:
     sorted_pixels = np.sort(frames[::stride], axis=0)
     backdrop = sorted_pixels[len(sorted_pixels) // 2]
 
-    layers = [encode(backdrop, "webp")]
+    layers = [encode_image(backdrop, "webp")]
     for frame in frames:
         matches_backdrop = (frame == backdrop).all(axis=-1)
-        layers.append(encode(frame, "webp", transparent=matches_backdrop))
+        layers.append(encode_image(frame, "webp", transparent=matches_backdrop))
     return [f"data:image/webp;base64,{layer}" for layer in layers]
 
 # %% ../../nbs/internals/plots/09_slider.ipynb #d144d6e8
@@ -152,7 +154,7 @@ def sliding_figure(
     opening_positions = [slider.start for slider in sliders]
     position_counts = [len(slider.values) for slider in sliders]
     opening_frame = frames[np.ravel_multi_index(opening_positions, position_counts)]
-    still = encode(opening_frame, "png")
+    still = encode_image(opening_frame, "png")
 
     layers = json.dumps(layer_urls(frames))
     controls = "".join(_slider_html(slider) for slider in sliders)

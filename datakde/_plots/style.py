@@ -18,8 +18,8 @@ from matplotlib.ticker import LogFormatterSciNotation
 from .._methods import METHODS
 
 # %% auto #0
-__all__ = ['BLUE', 'ORANGE', 'GREEN', 'VERMILION', 'PURPLE', 'SKY', 'GREY', 'BLACK', 'COLORS', 'PALETTE', 'STYLE', 'line',
-           'use_style', 'set_x_scale', 'plain']
+__all__ = ['BLUE', 'ORANGE', 'GREEN', 'VERMILION', 'PURPLE', 'SKY', 'GREY', 'BLACK', 'COLORS', 'PALETTE', 'STYLE',
+           'line_properties', 'use_style', 'set_x_scale', 'drawable_text']
 
 # %% ../../nbs/internals/plots/01_style.ipynb #2e1ff472
 BLUE = "#0072B2"
@@ -55,7 +55,7 @@ _OTHER_LINES = {
 }
 
 
-def line(name: str, /, **overrides: Any) -> dict[str, Any]:
+def line_properties(name: str, /, **overrides: Any) -> dict[str, Any]:
     """Return the keyword arguments of `Axes.plot` that give a named curve its usual appearance.
 
     `name` is a method of `fit`, another library, "truth", "histogram" or "curve". It also becomes
@@ -121,7 +121,7 @@ def set_x_scale(ax: Axes, log: bool) -> None:
         ax.xaxis.set_minor_formatter(_ReadableLogFormatter())
 
 # %% ../../nbs/internals/plots/01_style.ipynb #d59743bd
-def plain(text: str, max_length: int) -> str:
+def drawable_text(text: str, max_length: int) -> str:
     """Return a user's text in a form that a figure can show, in at most `max_length` characters.
 
     Unprintable characters are dropped, and those that the current fonts lack become Unicode

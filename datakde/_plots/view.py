@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array
-from .._sample.seen import Seen
+from .._sample.empirical import EmpiricalDistribution
 
 # %% auto #0
-__all__ = ['SCALES', 'MIN_VISIBLE_HEIGHT', 'Drawable', 'Subject', 'View', 'Limits', 'axis_limits']
+__all__ = ['SCALES', 'MIN_VISIBLE_HEIGHT', 'Drawable', 'PlotSubject', 'View', 'Limits', 'axis_limits']
 
 # %% ../../nbs/internals/plots/04_view.ipynb #2bc80fae
 class Drawable(Protocol):
@@ -42,14 +42,16 @@ _TAIL_PROBABILITY = 1e-4  # left out at each end of a distribution that has no d
 
 
 @dataclass
-class Subject:
+class PlotSubject:
     """A distribution to draw, with what is known about its data."""
 
-    law: Drawable  # the distribution
+    distribution: Drawable  # the distribution
     grid: Array  # increasing points that resolve its curve
-    seen: Seen | None = None  # the sample that it was fitted to
-    watched: tuple[float, float] | None = None  # the range that the observations cover
-    stop: float | None = None  # the end of that range, if some probability was still to come
+    empirical: EmpiricalDistribution | None = None  # the sample that it was fitted to
+    observed_range: tuple[float, float] | None = None  # the range that the observations cover
+    extrapolation_start: float | None = (
+        None  # the end of that range, if some probability was still to come
+    )
     readings: tuple[Array, Array] | None = None  # the times and heights of a measured curve
 
     def data_range(self, positive_only: bool = False) -> tuple[float, float]:
@@ -57,21 +59,21 @@ class Subject:
 
         If there are fewer than two such values, return extreme quantiles of the distribution.
         """
-        if self.seen is not None:
-            x = self.seen.values.x
+        if self.empirical is not None:
+            x = self.empirical.continuous.x
             if positive_only:
                 x = x[x > 0]
             if len(x) > 1:
                 return float(x[0]), float(x[-1])
         first, last = self.quantiles([_TAIL_PROBABILITY, 1 - _TAIL_PROBABILITY], positive_only)
-        if self.seen is None and self.watched and first < self.watched[1]:
-            last = min(last, self.watched[1])
+        if self.empirical is None and self.observed_range and first < self.observed_range[1]:
+            last = min(last, self.observed_range[1])
         return float(first), float(last)
 
     def quantiles(self, q: list[float], positive_only: bool) -> Array:
         """Return quantiles of the distribution, conditional on x > 0 if `positive_only`."""
-        excluded = self.law.cdf(0) if positive_only else 0
-        return np.asarray(self.law.ppf(excluded + (1 - excluded) * np.asarray(q)))
+        excluded = self.distribution.cdf(0) if positive_only else 0
+        return np.asarray(self.distribution.ppf(excluded + (1 - excluded) * np.asarray(q)))
 
 # %% ../../nbs/internals/plots/04_view.ipynb #8132b9f9
 SCALES = ("linear", "logx", "semilog", "loglog")
@@ -147,7 +149,7 @@ class Limits(NamedTuple):
     top: float
 
 
-def axis_limits(subject: Subject, view: View) -> Limits:
+def axis_limits(subject: PlotSubject, view: View) -> Limits:
     """Return the limits that suit one distribution in one view.
 
     Raises ValueError if the x axis is logarithmic and there is nothing positive to show.
@@ -163,7 +165,7 @@ def axis_limits(subject: Subject, view: View) -> Limits:
     else:
         left, right = view.interpolate(first, last, [-0.05, 1.05])
 
-    stop = subject.stop
+    stop = subject.extrapolation_start
     if stop is not None and left < stop <= view.interpolate(left, right, _MAX_WIDENING_FOR_STOP):
         left = min(left, view.interpolate(first, stop, -0.03))
         # Show some of the extrapolation, but let it fill at most half of the width.
@@ -179,15 +181,17 @@ def axis_limits(subject: Subject, view: View) -> Limits:
     return Limits(left, right, 0, _linear_y_top(subject, view, t, first, last))
 
 
-def _check_has_positive_values(subject: Subject, view: View) -> None:
+def _check_has_positive_values(subject: PlotSubject, view: View) -> None:
     """Raise ValueError if a logarithmic x axis would show neither data nor probability."""
-    has_positive_data = subject.seen is not None and np.sum(subject.seen.values.x > 0) > 1
-    if not has_positive_data and subject.law.cdf(0) > _MAX_NONPOSITIVE_PROBABILITY:
+    has_positive_data = (
+        subject.empirical is not None and np.sum(subject.empirical.continuous.x > 0) > 1
+    )
+    if not has_positive_data and subject.distribution.cdf(0) > _MAX_NONPOSITIVE_PROBABILITY:
         alternative = "semilog" if view.log_y else "linear"
         raise ValueError(f'a logarithmic x axis needs positive values; use scale="{alternative}"')
 
 
-def _grid_between(subject: Subject, left: float, right: float) -> Array:
+def _grid_between(subject: PlotSubject, left: float, right: float) -> Array:
     """Return the points of the subject's grid from `left` to `right`, with both ends added."""
     return np.union1d(np.clip(subject.grid, left, right), [left, right])
 
@@ -198,7 +202,9 @@ _MAX_FRONT_DECADES = 10  # by which the height at the first value can lower a lo
 _MIN_LOG_Y_LIMIT = 1e-300  # near the smallest normal float
 
 
-def _visible_range(subject: Subject, view: View, first: float, last: float) -> tuple[float, float]:
+def _visible_range(
+    subject: PlotSubject, view: View, first: float, last: float
+) -> tuple[float, float]:
     """Return x limits that hold the visible part of the density, and the bulk of the probability.
 
     `first` and `last` are the ends of the data. The search extends one data range beyond each.
@@ -206,7 +212,7 @@ def _visible_range(subject: Subject, view: View, first: float, last: float) -> t
     search_start, search_end = view.interpolate(first, last, [-1, 2])
     t = _grid_between(subject, search_start, search_end)
     density_view = View(view.scale)  # a cdf has the same x limits as its density
-    height = density_view.height(subject.law, t)
+    height = density_view.height(subject.distribution, t)
     visible = t[height >= MIN_VISIBLE_HEIGHT * height.max()]
 
     # Beside a pole everything else is invisible, so the bulk of the sample is kept as well.
@@ -220,7 +226,7 @@ def _visible_range(subject: Subject, view: View, first: float, last: float) -> t
     return left, right
 
 
-def _linear_y_top(subject: Subject, view: View, t: Array, first: float, last: float) -> float:
+def _linear_y_top(subject: PlotSubject, view: View, t: Array, first: float, last: float) -> float:
     """Return the upper limit of a linear y axis, for the curve at the points `t`.
 
     `first` and `last` are the ends of the data. A peak at or beyond either end may be a pole, so
@@ -228,28 +234,28 @@ def _linear_y_top(subject: Subject, view: View, t: Array, first: float, last: fl
     """
     if view.cumulative:
         return 1.03
-    height = view.height(subject.law, t)
+    height = view.height(subject.distribution, t)
     top = float(height.max())
     mode = t[np.argmax(height)]
     if not first < mode < last:
         far_end = t[-1] if mode <= first else t[0]
         beside_mode = view.interpolate(mode, far_end, 0.01)
-        height_beside_mode = float(view.height(subject.law, beside_mode))
+        height_beside_mode = float(view.height(subject.distribution, beside_mode))
         if height_beside_mode != 0:
             top = min(top, 2 * height_beside_mode)
     return 1.08 * top
 
 
 def _log_y_limits(
-    subject: Subject, view: View, t: Array, first: float, last: float
+    subject: PlotSubject, view: View, t: Array, first: float, last: float
 ) -> tuple[float, float]:
     """Return the limits of a logarithmic y axis, for the curve at the points `t`.
 
     The logarithm of a steep front falls without limit. So the bottom is set a decade below the
     curve's heights at `first` and `last`, the ends of the data.
     """
-    peak = 1.0 if view.cumulative else float(view.height(subject.law, t).max())
-    at_first, at_last = view.height(subject.law, np.array([first, last]))
+    peak = 1.0 if view.cumulative else float(view.height(subject.distribution, t).max())
+    at_first, at_last = view.height(subject.distribution, np.array([first, last]))
     lowest = np.clip(at_first, at_last / 10.0**_MAX_FRONT_DECADES, at_last)
     bottom = min(lowest / 10, peak / 10.0**_MIN_DECADES)
     return max(bottom, _MIN_LOG_Y_LIMIT), 2 * peak

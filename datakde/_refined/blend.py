@@ -12,7 +12,7 @@ import numpy as np
 from .._arrays import Array
 from .correction import local_sample_size
 from .knots import Knots
-from .starts import End
+from .parametric import End
 from .._sample.summary import Summary
 
 # %% auto #0

@@ -17,7 +17,7 @@ from .correction import correct_pilots
 from .knots import Knots, place_knots
 from .log_f import fit_log_f_family
 from .mixtures import fit_mixtures
-from datakde._refined.starts import (
+from datakde._refined.parametric import (
     Ends,
     ParametricCandidate,
     find_ends,

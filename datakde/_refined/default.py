@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._curves.clusters import by_pieces, main_piece, pieces
+from .._curves.clusters import find_clusters, fit_by_cluster, heaviest_cluster
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate, Options
 from .blend import log_floor, trim_fractions, trimmed_mixture
@@ -15,7 +15,7 @@ from .candidates import fit_candidates
 from .._sample.summary import IQR_PER_SPREAD, Summary
 
 # %% auto #0
-__all__ = ['BANDWIDTH_FACTOR', 'nominal_bandwidth', 'fit_cluster', 'refined', 'heaviest_cluster', 'standardised']
+__all__ = ['BANDWIDTH_FACTOR', 'nominal_bandwidth', 'fit_cluster', 'fit_refined', 'main_cluster_summary', 'standardise_curve']
 
 # %% ../../nbs/method/refined/10_equations.ipynb #2f334bd1
 BANDWIDTH_FACTOR = 1.4  # makes the nominal bandwidth like a kernel's, at n = 1000
@@ -37,30 +37,30 @@ def fit_cluster(cluster: Summary, smooth: float) -> Estimate:
     return Estimate(curve, smooth * nominal_bandwidth(cluster), history)
 
 
-def refined(summary: Summary, h0: float | None, options: Options) -> Estimate:
+def fit_refined(summary: Summary, h0: float | None, options: Options) -> Estimate:
     """Estimate a density by the default method, fitting distant clusters separately.
 
     A bandwidth `h0`, if given, multiplies `options.smooth` by its ratio to the nominal bandwidth.
     """
     smooth = options.smooth
     if h0 is not None:
-        smooth *= h0 / nominal_bandwidth(heaviest_cluster(summary))
-    return by_pieces(summary, lambda cluster: fit_cluster(cluster, smooth))
+        smooth *= h0 / nominal_bandwidth(main_cluster_summary(summary))
+    return fit_by_cluster(summary, lambda cluster: fit_cluster(cluster, smooth))
 
 # %% ../../nbs/method/refined/10_equations.ipynb #e80be4e4
 _SMALLEST_RELATIVE_IQR = 1e-100  # of the knots' range, so that even a spike has a width
 
 
-def heaviest_cluster(summary: Summary) -> Summary:
+def main_cluster_summary(summary: Summary) -> Summary:
     """The cluster of the sample that has the most weight, with its weights scaled to sum to 1."""
-    nodes = main_piece(summary, pieces(summary))
+    nodes = heaviest_cluster(summary, find_clusters(summary))
     if nodes.stop - nodes.start == len(summary.x):
         return summary
     mass = summary.weight[nodes].sum()
     return Summary(summary.x[nodes], summary.weight[nodes] / mass, summary.row_weight[nodes] / mass)
 
 
-def standardised(curve: Curve) -> Curve:
+def standardise_curve(curve: Curve) -> Curve:
     """The curve, shifted and scaled to a median of 0 and an interquartile range of 1.5."""
     lower_quartile, median, upper_quartile = curve.ppf(np.array([0.25, 0.5, 0.75]))
     iqr = max(upper_quartile - lower_quartile, _SMALLEST_RELATIVE_IQR * np.ptp(curve.knots))

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._curves.grid import graded_grid
-from .starts import Ends, ParametricCandidate
+from .parametric import Ends, ParametricCandidate
 from .._sample.summary import Summary, Support
 
 # %% auto #0

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import betaln, digamma, zeta
 
 from .._arrays import Array
-from datakde._refined.starts import (
+from datakde._refined.parametric import (
     TINY,
     End,
     ParametricCandidate,

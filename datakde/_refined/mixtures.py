@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Array
-from datakde._refined.starts import (
+from datakde._refined.parametric import (
     TINY,
     End,
     ParametricCandidate,

@@ -10,15 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import Array
-from .counts import Counts, merge
+from .counts import Counts, merge_counts
 
 # %% auto #0
 __all__ = ['HAZARD_WINDOW', 'HAZARD_WINDOW_POWER', 'HAZARD_QUADRATURE_POINTS', 'HAZARD_SEARCH_RADII', 'HAZARD_SEARCH_POINTS',
            'MAX_SIGMA', 'MAX_XI', 'MAX_XI_TIMES_SIGMA', 'ORIGIN_MARGIN', 'MAX_ORIGIN_DISTANCE', 'ROW_WEIGHT_ARRIVALS',
-           'MAX_STAND_INS', 'from_each_on', 'kaplan_meier', 'fit_tail_hazard', 'extrapolate_tail']
+           'MAX_STAND_INS', 'tail_sums', 'kaplan_meier', 'fit_tail_hazard', 'extrapolate_tail']
 
 # %% ../../nbs/method/sample/18_censoring.ipynb #d6c7f07a
-def from_each_on(weight: Array) -> Array:
+def tail_sums(weight: Array) -> Array:
     """Return the sum of `weight[i:]` for each i from 0 to `len(weight)`. The last sum is 0."""
     return np.append(np.cumsum(weight[::-1])[::-1], 0)
 
@@ -36,9 +36,9 @@ def kaplan_meier(arrived: Counts, censored: Counts) -> tuple[Counts, float]:
         return replace(arrived, weight=weight, row_weight=row_weight), 0.0
 
     # The weight that is still being followed, just before and just after each arrival.
-    arriving_later = from_each_on(arrived.weight)
+    arriving_later = tail_sums(arrived.weight)
     next_censored = np.searchsorted(censored.x, arrived.x)
-    censored_later = from_each_on(censored.weight)[next_censored]
+    censored_later = tail_sums(censored.weight)[next_censored]
     at_risk = arriving_later[:-1] + censored_later
     surviving = arriving_later[1:] + censored_later
 
@@ -59,7 +59,7 @@ _MIN_WINDOW_WEIGHT = 1e-100  # a window may hold almost no weight, and we divide
 
 def _latest_arrivals(arrivals: Counts, origin: float) -> Counts:
     """Select the window for fitting the hazard: from two arrivals to half, all after `origin`."""
-    rows_from_end = np.cumsum(arrivals.worth[::-1])
+    rows_from_end = np.cumsum(arrivals.effective_rows[::-1])
     total_rows = rows_from_end[-1]
     window_rows = min(total_rows / 2, HAZARD_WINDOW * total_rows**HAZARD_WINDOW_POWER)
     window_entries = 2 + int(np.searchsorted(rows_from_end, window_rows))
@@ -98,7 +98,7 @@ def fit_tail_hazard(
     # Integrate taper × survival × hazard by the midpoint rule, on a grid that is even in log time.
     midpoints = (np.arange(HAZARD_QUADRATURE_POINTS) + 0.5) / HAZARD_QUADRATURE_POINTS
     log_grid = log_start * (1 - midpoints)
-    survival = tail_probability + from_each_on(window.weight)[np.searchsorted(log_time, log_grid)]
+    survival = tail_probability + tail_sums(window.weight)[np.searchsorted(log_time, log_grid)]
     time_step = np.exp(log_grid) * (-log_start / HAZARD_QUADRATURE_POINTS)
     time_at_risk = (1 - log_grid / log_start) * survival * time_step
 
@@ -194,5 +194,5 @@ def extrapolate_tail(
     x = np.minimum(last_time + time_scale * waits, upper_bound)
     weight = tail_probability * np.diff(level_edges)
     ones = np.ones(count)
-    stand_ins = Counts(x, weight, np.minimum(weight, row_weight), rows=ones, distinct=ones)
-    return merge([arrivals, stand_ins])
+    stand_ins = Counts(x, weight, np.minimum(weight, row_weight), rows=ones, distinct_values=ones)
+    return merge_counts([arrivals, stand_ins])

@@ -16,7 +16,8 @@ from .._arrays import Array, Index, Mask
 from .summary import UNBOUNDED, Support
 
 # %% auto #0
-__all__ = ['Column', 'LARGEST', 'Rows', 'RowKind', 'is_dask', 'refuse_units', 'as_column', 'as_positions', 'Sample', 'of_kind']
+__all__ = ['Column', 'MAX_MAGNITUDE', 'Rows', 'RowKind', 'is_dask', 'refuse_units', 'as_column', 'as_positions', 'Sample',
+           'select_rows_of_kind']
 
 # %% ../../nbs/method/sample/10_checks.ipynb #9a70e7ac
 # The caller's input is typed as Any: it is inspected by its attributes, so that pandas, xarray,
@@ -112,14 +113,14 @@ def as_positions(data: object, count: int, omit_nan: bool) -> Array:
             f"positions has shape {positions.shape}; give ({count}, 2) or ({count}, 3), "
             "as np.column_stack([east, north]) does"
         )
-    if (np.abs(positions) > LARGEST).any():
+    if (np.abs(positions) > MAX_MAGNITUDE).any():
         raise ValueError("positions contains an infinite or huge value; remove its row")
     if not omit_nan and np.isnan(positions).any():
         raise ValueError('positions contains NaN; remove its row, or pass nan_policy="omit"')
     return positions
 
 # %% ../../nbs/method/sample/10_checks.ipynb #9f5de2b2
-LARGEST = 1e150  # the largest magnitude allowed; its square is still finite
+MAX_MAGNITUDE = 1e150  # the largest magnitude allowed; its square is still finite
 Rows = dict[str, Array]  # columns of equal length: "x", and any of "weights", "censored", "upper"
 RowKind = Literal["arrived", "censored", "ranges"]  # exact, right-censored or interval-censored
 _OPEN_ENDS = {"x": -np.inf, "upper": np.inf}  # the value that leaves each end of a range open
@@ -135,7 +136,7 @@ class Sample:
     positions: Array | None = None  # the start position of each particle
 
     @classmethod
-    def of(
+    def from_columns(
         cls,
         x: Any,
         weights: object = None,
@@ -212,9 +213,9 @@ class Sample:
         if np.isinf(chunk).any():
             hint = ", or mark a particle that never arrived as censored" if name == "x" else ""
             raise ValueError(f"{name} contains an infinite value; remove it{hint}")
-        if name in _OPEN_ENDS and (np.abs(chunk) > LARGEST).any():
+        if name in _OPEN_ENDS and (np.abs(chunk) > MAX_MAGNITUDE).any():
             raise ValueError(
-                f"{name} has a value beyond ±{LARGEST:g}; remove it or change the units"
+                f"{name} has a value beyond ±{MAX_MAGNITUDE:g}; remove it or change the units"
             )
         if name == "censored" and not np.isin(chunk[~is_missing], (0, 1)).all():
             raise ValueError("censored must hold only True and False, or 1 and 0")
@@ -260,11 +261,11 @@ def _is_clearly_valid(name: str, chunk: Array) -> bool:
         return True
     if name == "censored":
         return False
-    low, high = (0, np.inf) if name == "weights" else (-LARGEST, LARGEST)
+    low, high = (0, np.inf) if name == "weights" else (-MAX_MAGNITUDE, MAX_MAGNITUDE)
     return bool(low < chunk.min() and chunk.max() < high)
 
 # %% ../../nbs/method/sample/10_checks.ipynb #ef728486
-def of_kind(rows: Rows, kind: RowKind) -> Rows:
+def select_rows_of_kind(rows: Rows, kind: RowKind) -> Rows:
     """Select one kind of row, and drop the column of censoring flags.
 
     "arrived" selects exact values, "censored" those known only to exceed `x`, and "ranges" those

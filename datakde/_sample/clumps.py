@@ -67,7 +67,7 @@ def join_clumps(counts: Counts) -> Counts:
     clumps_starting = np.bincount(first[is_joined], minlength=size)
     clumps_ending = np.bincount(last[is_joined], minlength=size)
     is_gap_in_clump = np.cumsum(clumps_starting - clumps_ending)[:-1] > 0
-    return counts.joined(~is_gap_in_clump, same_value=True)
+    return counts.join_runs(~is_gap_in_clump, same_value=True)
 
 # %% ../../nbs/method/sample/16_clumps.ipynb #2b7e9bd4
 GRID_REACH = 2  # in clumps on either side; a kernel that wide smooths away their waves
@@ -84,7 +84,7 @@ def grid_resolution(recorded: Counts, joined: Counts, spread: Counts, t: Array) 
     extra_members = np.maximum(clump_sizes - 1, 0)
     typical_size = np.sqrt(np.average(extra_members**2, weights=joined.weight))
 
-    rank = np.cumsum(spread.worth)
+    rank = np.cumsum(spread.effective_rows)
     rank_at_t = np.interp(t, spread.x, rank)
     low = np.interp(rank_at_t - GRID_REACH * typical_size, rank, spread.x)
     high = np.interp(rank_at_t + GRID_REACH * typical_size, rank, spread.x)

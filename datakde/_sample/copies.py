@@ -60,7 +60,7 @@ def _copies_from_resampling(counts: Counts, rows: Array) -> float:
     trimmed = rows[trim : len(rows) - trim]
     typical_count = trimmed @ trimmed / trimmed.sum()  # the mean count, weighted by rows
 
-    tied_values = counts.x[counts.rows > counts.distinct]
+    tied_values = counts.x[counts.rows > counts.distinct_values]
     disorder = _smaller_disorder(counts.x, tied_values)
     strength = np.interp(disorder, DISORDER_RAMP, [0, 1])
     return float(typical_count**strength)
@@ -71,7 +71,7 @@ VALUE_COUNT_RAMP = (8, 16)  # with fewer different values, the gaps can look ran
 
 def estimate_copies(counts: Counts) -> float:
     """Estimate how many equal rows make one independent observation. The result is at least 1."""
-    rows = np.sort(counts.rows / counts.distinct)
+    rows = np.sort(counts.rows / counts.distinct_values)
     strength = np.interp(len(rows), VALUE_COUNT_RAMP, [0, 1])
     if strength == 0:
         return 1.0

@@ -14,17 +14,19 @@ import numpy as np
 from .._arrays import Array, Index, Mask
 
 # %% auto #0
-__all__ = ['TINY_WEIGHT', 'EFFECTIVE_ROWS_DECIMALS', 'MIN_BOOTSTRAP_FACTOR', 'Noise', 'GAP_NEIGHBOURS', 'CLUSTER_GAP_RATIO',
-           'MAX_RANKED_CLUSTERS', 'WEIGHT_RANK_MARGIN', 'MAX_GAP_IN_RUN', 'MAX_CUTS_PER_RUN', 'FINE_CUT_DIVISOR',
-           'FINE_CUT_COUNT', 'MIN_ROWS_FOR_FINE_CUTS', 'MAX_EXACT_ENTRIES', 'THINNED_ENTRIES', 'COMMON_VALUE_FRACTION',
-           'NO_COUNTS', 'Counts', 'effective_size', 'run_starts', 'run_means', 'logit_rank', 'gap_ratio', 'run_breaks',
-           'subdivide', 'thinned', 'merge']
+__all__ = ['TINY_WEIGHT', 'EFFECTIVE_ROWS_DECIMALS', 'MIN_BOOTSTRAP_FACTOR', 'WeightVariance', 'GAP_NEIGHBOURS',
+           'CLUSTER_GAP_RATIO', 'MAX_RANKED_CLUSTERS', 'WEIGHT_RANK_MARGIN', 'MAX_GAP_IN_RUN', 'MAX_CUTS_PER_RUN',
+           'FINE_CUT_DIVISOR', 'FINE_CUT_COUNT', 'MIN_ROWS_FOR_FINE_CUTS', 'MAX_EXACT_ENTRIES', 'THINNED_ENTRIES',
+           'COMMON_VALUE_FRACTION', 'NO_COUNTS', 'Counts', 'effective_size', 'run_starts', 'run_means', 'logit_rank',
+           'gap_ratio', 'run_breaks', 'subdivide', 'thin_counts', 'merge_counts']
 
 # %% ../../nbs/method/sample/11_counts.ipynb #d7604470
 TINY_WEIGHT = 1e-300  # replaces a weight of zero, which has no logarithm
 EFFECTIVE_ROWS_DECIMALS = 6  # the rounding error of that quotient must not decide a comparison
 MIN_BOOTSTRAP_FACTOR = 1e-12  # keeps a resampled weight positive, so that it has a logarithm
-Noise = Callable[[Array], Array]  # maps values to the relative variance of their bootstrap weights
+WeightVariance = Callable[
+    [Array], Array
+]  # maps values to the relative variance of their bootstrap weights
 
 # %% ../../nbs/method/sample/11_counts.ipynb #48fadf7e
 @dataclass(frozen=True)
@@ -38,10 +40,10 @@ class Counts:
     weight: Array  # the sum of the weights of the rows
     row_weight: Array  # the weight of a typical row: sum(w²) / sum(w)
     rows: Array  # the number of rows
-    distinct: Array  # the number of different values among those rows
+    distinct_values: Array  # the number of different values among those rows
 
     @classmethod
-    def of(cls, x: Array, weights: Array | None = None) -> Counts:
+    def from_values(cls, x: Array, weights: Array | None = None) -> Counts:
         """Count finite values with positive weights exactly, with one entry for each value."""
         if weights is not None:
             ones = np.ones(len(x))
@@ -56,7 +58,7 @@ class Counts:
         return len(self.x)
 
     @property
-    def worth(self) -> Array:
+    def effective_rows(self) -> Array:
         """The effective number of rows in each entry: Kish's effective size of its weights."""
         return self.weight / self.row_weight
 
@@ -68,19 +70,21 @@ class Counts:
         """Return a table of the entries that `which` selects."""
         return Counts(*(column[which] for column in self.columns()))
 
-    def in_copies_of(self, copies: float) -> Counts:
+    def discount_copies(self, copies: float) -> Counts:
         """Raise the row weights, so that up to `copies` equal rows count as one observation."""
-        weight_per_value = self.weight / np.maximum(self.distinct, 1)
+        weight_per_value = self.weight / np.maximum(self.distinct_values, 1)
         row_weight = np.clip(weight_per_value, self.row_weight, copies * self.row_weight)
         return replace(self, row_weight=row_weight)
 
-    def reweighted(self, rng: np.random.Generator, noise: Noise = np.ones_like) -> Counts:
+    def bootstrap_replicate(
+        self, rng: np.random.Generator, noise: WeightVariance = np.ones_like
+    ) -> Counts:
         """Draw a Bayesian bootstrap replicate of the table.
 
         The weight of each observation is multiplied by a gamma variable with mean 1 and variance
         `noise(x)`. An entry draws the mean of those factors directly.
         """
-        effective_rows = np.maximum(self.worth, 1)
+        effective_rows = np.maximum(self.effective_rows, 1)
         variance = noise(self.x)
         shape = effective_rows / variance
         mean_factor = rng.gamma(shape) / shape
@@ -93,9 +97,9 @@ class Counts:
         if (self.x[1:] > self.x[:-1]).all():
             return self
         in_order = self.select(np.argsort(self.x, kind="stable"))
-        return in_order.joined(np.diff(in_order.x) > 0, same_value=True)
+        return in_order.join_runs(np.diff(in_order.x) > 0, same_value=True)
 
-    def joined(self, breaks: Mask, *, same_value: bool = False) -> Counts:
+    def join_runs(self, breaks: Mask, *, same_value: bool = False) -> Counts:
         """Join neighbouring entries, except across the gaps that `breaks` marks.
 
         `breaks` has one element for each gap between entries. With `same_value`, the joined
@@ -107,7 +111,7 @@ class Counts:
         weight, x, row_weight = run_means(starts, self.weight, self.x, self.row_weight)
         rows = np.add.reduceat(self.rows, starts)
         combine = np.maximum if same_value else np.add
-        distinct = combine.reduceat(self.distinct, starts)
+        distinct = combine.reduceat(self.distinct_values, starts)
         return Counts(x, weight, row_weight, rows, distinct)
 
 # %% ../../nbs/method/sample/11_counts.ipynb #94c1be73
@@ -256,7 +260,7 @@ def subdivide(cells: Counts, pieces: Index | int = 1) -> tuple[Counts, Index]:
         The cell that each piece came from.
     """
     # A cut is a whole rank among all the observations.
-    whole_rows = np.floor(cells.worth + 10.0**-EFFECTIVE_ROWS_DECIMALS)
+    whole_rows = np.floor(cells.effective_rows + 10.0**-EFFECTIVE_ROWS_DECIMALS)
     whole_rows = np.clip(whole_rows, 1, _MAX_EXACT_RANK // len(cells))
     rows_before = np.append(0, np.cumsum(whole_rows))
     total_rows = rows_before[-1]
@@ -282,20 +286,20 @@ def subdivide(cells: Counts, pieces: Index | int = 1) -> tuple[Counts, Index]:
     weight = cells.weight[cell_index] * fraction
     row_weight = np.minimum(cells.row_weight[cell_index], weight)
     rows = cells.rows[cell_index] * fraction
-    return Counts(level, weight, row_weight, rows, distinct=rows), cell_index
+    return Counts(level, weight, row_weight, rows, distinct_values=rows), cell_index
 
 # %% ../../nbs/method/sample/11_counts.ipynb #099afb4e
 MAX_EXACT_ENTRIES = 2**17  # 5 MB
 THINNED_ENTRIES = 2**14  # leaves room for several more chunks before the next thinning
 COMMON_VALUE_FRACTION = 1e-3  # of the rows: half of the fraction that makes a point mass
-NO_COUNTS = Counts.of(np.empty(0))  # the empty table
+NO_COUNTS = Counts.from_values(np.empty(0))  # the empty table
 
 
-def thinned(counts: Counts, size: int) -> Counts:
+def thin_counts(counts: Counts, size: int) -> Counts:
     """Join neighbouring entries until about `size` remain. A smaller table is returned as it is."""
     if len(counts) <= size:
         return counts
-    return counts.joined(run_breaks(counts.x, counts.weight, counts.row_weight, size))
+    return counts.join_runs(run_breaks(counts.x, counts.weight, counts.row_weight, size))
 
 
 def _merge_exactly(first: Counts, second: Counts) -> Counts:
@@ -304,14 +308,14 @@ def _merge_exactly(first: Counts, second: Counts) -> Counts:
     return Counts(*map(np.concatenate, column_pairs)).sorted()
 
 
-def merge(tables: Iterable[Counts]) -> Counts:
+def merge_counts(tables: Iterable[Counts]) -> Counts:
     """Merge tables one at a time, and thin the result whenever it exceeds `MAX_EXACT_ENTRIES`."""
     merged = NO_COUNTS
     for table in filter(len, tables):
         merged = _merge_exactly(merged, table) if len(merged) else table
         if len(merged) > MAX_EXACT_ENTRIES:
             is_common = merged.rows > COMMON_VALUE_FRACTION * merged.rows.sum()
-            may_be_atom = is_common & (merged.distinct == 1)
-            others = thinned(merged.select(~may_be_atom), THINNED_ENTRIES)
+            may_be_atom = is_common & (merged.distinct_values == 1)
+            others = thin_counts(merged.select(~may_be_atom), THINNED_ENTRIES)
             merged = _merge_exactly(others, merged.select(may_be_atom))
     return merged

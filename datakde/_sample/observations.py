@@ -11,18 +11,26 @@ import numpy as np
 
 from .._arrays import Array
 from .censoring import extrapolate_tail, kaplan_meier
-from .classes import check_can_be_fitted
 from .clumps import grid_resolution, join_clumps
 from .copies import estimate_copies
-from .counts import NO_COUNTS, Counts, Noise, effective_size, merge, thinned
+from datakde._sample.counts import (
+    NO_COUNTS,
+    Counts,
+    WeightVariance,
+    effective_size,
+    merge_counts,
+    thin_counts,
+)
 from .range_table import Ranges
 from .ranges import convert_tie_at_limit, place_ranges
-from .scan import Scanned
-from .summary import MOST_NODES, Resolution, Summary, Support
+from .scan import SampleCounts
+from .suitability import check_can_be_fitted
+from .summary import MAX_SUMMARY_NODES, Resolution, Summary, Support
 from .ties import find_atoms, spread_ties
 
 # %% auto #0
-__all__ = ['MIN_WEIGHT_FRACTION', 'HOLE_REACH', 'HOLE_SPAN_DIVISOR', 'WHOLE_CELL_RATIO', 'Observations', 'as_shares', 'gather']
+__all__ = ['MIN_WEIGHT_FRACTION', 'HOLE_REACH', 'HOLE_SPAN_DIVISOR', 'WHOLE_CELL_RATIO', 'Observations', 'normalise_weights',
+           'prepare_observations']
 
 # %% ../../nbs/method/sample/13_observations.ipynb #dea5a80d
 @dataclass(frozen=True)
@@ -36,64 +44,66 @@ class Observations:
     censored: Counts  # values known only to exceed their x
     support: Support  # the lower and the upper bound of the distribution
     atoms: Counts = NO_COUNTS  # the point masses
-    resolution: Array | float = 0.0  # the width of the rounding, as `Resolution.of` takes it
+    resolution: Array | float = (
+        0.0  # the width of the rounding, as `Resolution.from_stored` takes it
+    )
     recorded: Counts = NO_COUNTS  # `arrived` before its ties were spread, if it had any
     range_count: float = 0.0  # the number of rows that were known only as a range
 
     @property
-    def parts(self) -> tuple[Counts, Counts, Counts]:
+    def tables(self) -> tuple[Counts, Counts, Counts]:
         """The three tables that together hold every row: `arrived`, `atoms` and `censored`."""
         return self.arrived, self.atoms, self.censored
 
     @property
-    def last(self) -> float:
+    def last_time(self) -> float:
         """The largest value observed, whether exact or censored."""
-        return max(float(table.x[-1]) for table in self.parts if len(table))
+        return max(float(table.x[-1]) for table in self.tables if len(table))
 
     @property
-    def watched(self) -> tuple[float, float]:
+    def observed_range(self) -> tuple[float, float]:
         """The interval that the data cover: from the first exact value to the last of any kind."""
         first = float(self.atoms.x.min(initial=self.arrived.x[0]))
-        return first, self.last
+        return first, self.last_time
 
     @property
     def effective_size(self) -> float:
         """Kish's effective sample size of all rows, including point masses and censored rows."""
-        return effective_size(self.parts)
+        return effective_size(self.tables)
 
     @property
-    def recovered_share(self) -> float:
+    def recovered_fraction(self) -> float:
         """The fraction of the total weight that is not censored."""
-        total_weight = sum(table.weight.sum() for table in self.parts)
+        total_weight = sum(table.weight.sum() for table in self.tables)
         return float(1 - self.censored.weight.sum() / total_weight)
 
-    def shares(self) -> tuple[Counts, Counts, float]:
+    def probabilities(self) -> tuple[Counts, Counts, float]:
         """Convert the weights to probabilities, by the Kaplan-Meier estimator.
 
         Return the continuous values, the point masses, and the probability that lies beyond the
         last observation. The three add up to 1.
         """
-        exact_values = merge([self.arrived, self.atoms])
+        exact_values = merge_counts([self.arrived, self.atoms])
         exact, tail_probability = kaplan_meier(exact_values, self.censored)
         if not len(self.atoms):
             return exact, NO_COUNTS, tail_probability
         is_atom = np.isin(exact.x, self.atoms.x)
         return exact.select(~is_atom), exact.select(is_atom), tail_probability
 
-    def resolve(self) -> tuple[Summary, dict[float, float]]:
+    def summarise(self) -> tuple[Summary, dict[float, float]]:
         """Return the summary of the continuous part, and the probability of each point mass.
 
         If the sample is censored, the summary includes an extrapolated tail.
         """
-        counts, atoms, tail_probability = self.shares()
+        counts, atoms, tail_probability = self.probabilities()
         # A weighted range is one row, but it is smoothed as the many nodes that it was cut into.
         counts = replace(counts, row_weight=np.minimum(counts.row_weight, counts.weight))
         if tail_probability > 0:
-            counts = extrapolate_tail(counts, tail_probability, self.last, self.support[1])
-        counts = as_shares(counts, counts.weight.sum())
+            counts = extrapolate_tail(counts, tail_probability, self.last_time, self.support[1])
+        counts = normalise_weights(counts, counts.weight.sum())
 
         build_recorded = self._recorded_summary if len(self.recorded) else None
-        resolution = Resolution.of(self.resolution)
+        resolution = Resolution.from_stored(self.resolution)
         summary = Summary(
             counts.x, counts.weight, counts.row_weight, self.support, resolution, build_recorded
         )
@@ -102,27 +112,29 @@ class Observations:
 
     def _recorded_summary(self) -> Summary:
         """Return the summary in which tied values stay where they were recorded."""
-        summary, _ = replace(self, arrived=self.recorded, recorded=NO_COUNTS).resolve()
+        summary, _ = replace(self, arrived=self.recorded, recorded=NO_COUNTS).summarise()
         return summary
 
-    def reweighted(self, rng: np.random.Generator, noise: Noise = np.ones_like) -> Observations:
+    def bootstrap_replicate(
+        self, rng: np.random.Generator, noise: WeightVariance = np.ones_like
+    ) -> Observations:
         """Draw a Bayesian bootstrap replicate, in which each observation has a random weight.
 
         `noise` gives the relative variance of that weight, as a function of the value.
         """
         return replace(
             self,
-            arrived=self.arrived.reweighted(rng, noise),
-            atoms=self.atoms.reweighted(rng, noise),
-            censored=self.censored.reweighted(rng, noise),
-            recorded=self.recorded.reweighted(rng, noise),
+            arrived=self.arrived.bootstrap_replicate(rng, noise),
+            atoms=self.atoms.bootstrap_replicate(rng, noise),
+            censored=self.censored.bootstrap_replicate(rng, noise),
+            recorded=self.recorded.bootstrap_replicate(rng, noise),
         )
 
 # %% ../../nbs/method/sample/13_observations.ipynb #89ceb3ba
 MIN_WEIGHT_FRACTION = 1e-60  # powers of a weight must not underflow
 
 
-def as_shares(counts: Counts, total: float, n: float | None = None) -> Counts:
+def normalise_weights(counts: Counts, total: float, n: float | None = None) -> Counts:
     """Divide the weights of `counts` by `total`, the weight of the whole sample.
 
     If `n` is given, the entries are bins, and the whole sample holds `n` equal observations.
@@ -134,8 +146,11 @@ def as_shares(counts: Counts, total: float, n: float | None = None) -> Counts:
     return replace(counts, weight=weight, row_weight=np.minimum(weight, 1 / n), rows=n * weight)
 
 # %% ../../nbs/method/sample/13_observations.ipynb #b18c7013
-def gather(
-    scanned: Scanned, support: Support, n: float | None = None, atom_values: Array | None = None
+def prepare_observations(
+    scanned: SampleCounts,
+    support: Support,
+    n: float | None = None,
+    atom_values: Array | None = None,
 ) -> Observations:
     """Find the point masses of a counted sample, spread its ties and give its ranges values.
 
@@ -163,8 +178,8 @@ def gather(
         exact, ranges = convert_tie_at_limit(exact, ranges)
 
     total_weight = exact.weight.sum() + scanned.censored.weight.sum() + ranges.weight.sum()
-    exact = as_shares(exact, total_weight, n)
-    censored = as_shares(scanned.censored, total_weight, n)
+    exact = normalise_weights(exact, total_weight, n)
+    censored = normalise_weights(scanned.censored, total_weight, n)
 
     observations = Observations(exact, censored, support, range_count=scanned.range_count)
     is_atom = find_atoms(exact) if atom_values is None else np.isin(exact.x, atom_values)
@@ -178,15 +193,15 @@ def gather(
         raise ValueError("atoms leaves fewer than two different values for the density; name fewer")
 
     if len(ranges):
-        scaled = as_shares(ranges.as_counts(), total_weight, n)
+        scaled = normalise_weights(ranges.as_counts(), total_weight, n)
         ranges = Ranges(ranges.low, ranges.high, scaled.weight, scaled.row_weight, scaled.rows)
         observations = _resolve_ranges(observations, ranges)
 
     return replace(
         observations,
-        arrived=thinned(_absorb_negligible_entries(observations.arrived), MOST_NODES),
-        recorded=thinned(_absorb_negligible_entries(observations.recorded), MOST_NODES),
-        censored=thinned(observations.censored, MOST_NODES),
+        arrived=thin_counts(_absorb_negligible_entries(observations.arrived), MAX_SUMMARY_NODES),
+        recorded=thin_counts(_absorb_negligible_entries(observations.recorded), MAX_SUMMARY_NODES),
+        censored=thin_counts(observations.censored, MAX_SUMMARY_NODES),
     )
 
 # %% ../../nbs/method/sample/13_observations.ipynb #581dced3
@@ -198,8 +213,12 @@ def _resolve_ranges(observations: Observations, ranges: Ranges) -> Observations:
     is_on_atom = np.isin(placed.x, observations.atoms.x)
     placed.x[is_on_atom] = np.nextafter(placed.x[is_on_atom], np.inf)
 
-    recorded = merge([observations.recorded, placed]) if len(observations.recorded) else NO_COUNTS
-    return replace(observations, arrived=merge([observations.arrived, placed]), recorded=recorded)
+    recorded = (
+        merge_counts([observations.recorded, placed]) if len(observations.recorded) else NO_COUNTS
+    )
+    return replace(
+        observations, arrived=merge_counts([observations.arrived, placed]), recorded=recorded
+    )
 
 
 def _resolve_ties(observations: Observations, *, is_binned: bool) -> Observations:
@@ -207,7 +226,7 @@ def _resolve_ties(observations: Observations, *, is_binned: bool) -> Observation
 
     If the rows are bins, they are only spread.
     """
-    recorded, atoms, censored = observations.parts
+    recorded, atoms, censored = observations.tables
     joined = recorded if is_binned else join_clumps(recorded)
     has_clumps = len(joined) < len(recorded)
     if not has_clumps and recorded.rows.max() <= 1:
@@ -215,10 +234,10 @@ def _resolve_ties(observations: Observations, *, is_binned: bool) -> Observation
 
     copies = 1.0 if is_binned else estimate_copies(joined)
     if copies > 1:
-        joined = joined.in_copies_of(copies)
-        recorded = recorded.in_copies_of(copies)
-        atoms = atoms.in_copies_of(copies)
-        censored = censored.in_copies_of(copies)
+        joined = joined.discount_copies(copies)
+        recorded = recorded.discount_copies(copies)
+        atoms = atoms.discount_copies(copies)
+        censored = censored.discount_copies(copies)
 
     low, high = observations.support
     stop_time = _unrounded_stop_time(joined, censored)
@@ -227,8 +246,8 @@ def _resolve_ties(observations: Observations, *, is_binned: bool) -> Observation
         if stop_time < high:
             censored = replace(censored, x=np.append(censored.x[:-1], stop_time))
         if has_clumps:
-            min_widths = grid_resolution(recorded, joined, arrived, resolution.places)
-            resolution = resolution.raised(resolution.places, min_widths)
+            min_widths = grid_resolution(recorded, joined, arrived, resolution.x)
+            resolution = resolution.with_minimum(resolution.x, min_widths)
         for atom in atoms.x:
             resolution = _widen_over_hole(resolution, arrived.x, atom)
 
@@ -262,9 +281,9 @@ def _widen_over_hole(resolution: Resolution, x: Array, atom: float) -> Resolutio
 
     # The minimum width is a trapezoid: flat within one reach of the atom, and zero at two.
     corners = atom + reach * np.array([-2, -1, 1, 2])
-    knots = np.union1d(resolution.places, corners)
+    knots = np.union1d(resolution.x, corners)
     min_widths = np.clip(2 * reach - np.abs(knots - atom), 0, reach)
-    return resolution.raised(knots, min_widths)
+    return resolution.with_minimum(knots, min_widths)
 
 # %% ../../nbs/method/sample/13_observations.ipynb #76e516df
 WHOLE_CELL_RATIO = 0.7  # of the weight of the previous cell: the geometric mean of 1/2 and 1
@@ -291,5 +310,5 @@ def _absorb_negligible_entries(counts: Counts) -> Counts:
         return counts
     absorbing_entry = np.maximum(np.cumsum(has_weight) - 1, 0)
     rows = np.bincount(absorbing_entry, counts.rows).astype(float)
-    distinct = np.bincount(absorbing_entry, counts.distinct).astype(float)
-    return replace(counts.select(has_weight), rows=rows, distinct=distinct)
+    distinct = np.bincount(absorbing_entry, counts.distinct_values).astype(float)
+    return replace(counts.select(has_weight), rows=rows, distinct_values=distinct)

@@ -48,7 +48,7 @@ class Ranges:
 
     def as_counts(self) -> Counts:
         """Return the entries as a table of counts, each positioned at its lower end."""
-        return Counts(self.low, self.weight, self.row_weight, self.rows, distinct=self.rows)
+        return Counts(self.low, self.weight, self.row_weight, self.rows, distinct_values=self.rows)
 
 
 NO_RANGES = Ranges.from_rows(np.empty(0), np.empty(0))  # the empty table

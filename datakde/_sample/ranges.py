@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Array, Index
-from .counts import Counts, effective_size, subdivide, thinned
+from .counts import Counts, effective_size, subdivide, thin_counts
 from .range_table import Ranges
 from .summary import Support
 
@@ -183,7 +183,7 @@ def _summarise_as_ranges(exact: Counts, censored: Counts) -> Ranges:
     weight = np.add.reduceat(exact.weight, starts)
     exact_ranges = Ranges.from_rows(edges[:-1], edges[1:], weight)
 
-    censored = thinned(censored, EXACT_VALUE_RANGES)
+    censored = thin_counts(censored, EXACT_VALUE_RANGES)
     open_ends = np.full(len(censored), np.inf)
     return exact_ranges.followed_by(Ranges.from_rows(censored.x, open_ends, censored.weight))
 

@@ -12,20 +12,20 @@ from functools import reduce
 import numpy as np
 
 from .._arrays import Array
-from .checks import RowKind, Rows, Sample, is_dask, of_kind
-from .counts import MAX_EXACT_ENTRIES, NO_COUNTS, Counts, merge, run_starts
+from .checks import RowKind, Rows, Sample, is_dask, select_rows_of_kind
+from .counts import MAX_EXACT_ENTRIES, NO_COUNTS, Counts, merge_counts, run_starts
 from .range_table import NO_RANGES, Ranges, pool_ranges
 from .summary import UNBOUNDED, Support
 from .tallies import Batch, bin_numbers, count_by_bins, count_by_hash
 
 # %% auto #0
 __all__ = ['MAX_SORTED_ROWS', 'BATCH_ROWS', 'MAX_PROBE_ROWS', 'MAX_PROBE_FRACTION', 'MIN_PROBE_ROWS', 'PROBE_CHANCE_ROWS',
-           'PROBE_TIED_FRACTION', 'PROBE_BIN_FRACTION', 'PROBE_REPEATS', 'SCANS_PER_MERGE_TASK', 'Scanned',
-           'choose_center', 'scan', 'both_scans']
+           'PROBE_TIED_FRACTION', 'PROBE_BIN_FRACTION', 'PROBE_REPEATS', 'SCANS_PER_MERGE_TASK', 'SampleCounts',
+           'choose_center', 'scan', 'merge_scans']
 
 # %% ../../nbs/method/sample/12_scan.ipynb #d89a846d
 @dataclass(frozen=True)
-class Scanned:
+class SampleCounts:
     """The rows of a sample as they were recorded, in one table for each kind of row."""
 
     arrived: Counts = NO_COUNTS  # exact values
@@ -64,7 +64,7 @@ def _draw_probe(sample: Sample, kind: RowKind) -> Rows:
     size = min(MAX_PROBE_ROWS, int(MAX_PROBE_FRACTION * len(sample)))
     indices = np.sort(np.random.default_rng(0).integers(len(sample), size=size))
     is_first_draw = np.append(True, indices[1:] > indices[:-1])
-    return of_kind(sample.read(indices[is_first_draw]), kind)
+    return select_rows_of_kind(sample.read(indices[is_first_draw]), kind)
 
 
 def _count_ties(x: Array) -> int:
@@ -100,7 +100,7 @@ def choose_center(probe: Array) -> float | None:
 def _read_batches(sample: Sample, kind: RowKind, size: int) -> Iterator[Batch]:
     """Read `size` rows at a time, and yield the values and the weights of one kind of row."""
     for start in range(0, len(sample), size):
-        rows = of_kind(sample.read(slice(start, start + size)), kind)
+        rows = select_rows_of_kind(sample.read(slice(start, start + size)), kind)
         yield rows["x"], rows.get("weights")
 
 
@@ -115,9 +115,9 @@ def _count_values(sample: Sample, kind: RowKind) -> Counts:
         if center is not None:
             return count_by_bins(batches, center, weight_unit)
         if _count_ties(probe_values) > len(probe_values) / 2:
-            return count_by_hash(batches, Counts.of(probe_values), weight_unit)
+            return count_by_hash(batches, Counts.from_values(probe_values), weight_unit)
     batches = _read_batches(sample, kind, MAX_EXACT_ENTRIES)
-    return merge(Counts.of(x, weights) for x, weights in batches if x.size)
+    return merge_counts(Counts.from_values(x, weights) for x, weights in batches if x.size)
 
 
 def _count_ranges(sample: Sample) -> tuple[Ranges, float]:
@@ -127,7 +127,7 @@ def _count_ranges(sample: Sample) -> tuple[Ranges, float]:
     for start in range(0, len(sample), MAX_EXACT_ENTRIES):
         rows = sample.read(slice(start, start + MAX_EXACT_ENTRIES))
         range_count += int(np.count_nonzero(rows["upper"] > rows["x"]))
-        range_rows = of_kind(rows, "ranges")
+        range_rows = select_rows_of_kind(rows, "ranges")
         new_ranges = Ranges.from_rows(
             range_rows["x"], range_rows["upper"], range_rows.get("weights")
         )
@@ -135,7 +135,7 @@ def _count_ranges(sample: Sample) -> tuple[Ranges, float]:
     return table, float(range_count)
 
 # %% ../../nbs/method/sample/12_scan.ipynb #76e06121
-def scan(sample: Sample) -> Scanned:
+def scan(sample: Sample) -> SampleCounts:
     """Check every row of `sample`, and count the rows into tables of bounded size."""
     if any(map(is_dask, sample.columns.values())):
         return _scan_dask(sample)
@@ -144,30 +144,30 @@ def scan(sample: Sample) -> Scanned:
     censored = _count_values(sample, "censored") if may_be_censored else NO_COUNTS
     arrived = _count_values(sample, "arrived")
     ranges, range_count = _count_ranges(sample) if may_have_ranges else (NO_RANGES, 0.0)
-    return Scanned(arrived, censored, ranges, range_count, sample.support)
+    return SampleCounts(arrived, censored, ranges, range_count, sample.support)
 
 # %% ../../nbs/method/sample/12_scan.ipynb #44ece310
 SCANS_PER_MERGE_TASK = 8  # one task of a cluster holds all of them in memory
 
 
-def both_scans(first: Scanned, second: Scanned) -> Scanned:
+def merge_scans(first: SampleCounts, second: SampleCounts) -> SampleCounts:
     """Merge the scans of two chunks of a sample. The stated support covers both of theirs."""
     lows, highs = zip(first.stated_support, second.stated_support, strict=True)
-    return Scanned(
-        arrived=merge([first.arrived, second.arrived]),
-        censored=merge([first.censored, second.censored]),
+    return SampleCounts(
+        arrived=merge_counts([first.arrived, second.arrived]),
+        censored=merge_counts([first.censored, second.censored]),
         ranges=pool_ranges(first.ranges.followed_by(second.ranges)),
         range_count=first.range_count + second.range_count,
         stated_support=(min(lows), max(highs)),
     )
 
 
-def _scan_block(nan_policy: str, **columns: Array) -> Scanned:
+def _scan_block(nan_policy: str, **columns: Array) -> SampleCounts:
     """Scan one block of a Dask array. This function runs on a worker."""
-    return scan(Sample.of(**columns, nan_policy=nan_policy))
+    return scan(Sample.from_columns(**columns, nan_policy=nan_policy))
 
 
-def _scan_dask(sample: Sample) -> Scanned:
+def _scan_dask(sample: Sample) -> SampleCounts:
     """Scan each block of a Dask array on its worker, and merge the results in a tree."""
     import dask.array
 
@@ -189,6 +189,6 @@ def _scan_dask(sample: Sample) -> Scanned:
     while len(tasks) > 1:
         starts = range(0, len(tasks), SCANS_PER_MERGE_TASK)
         branches = [tasks[start : start + SCANS_PER_MERGE_TASK] for start in starts]
-        tasks = [dask.delayed(reduce)(both_scans, branch) for branch in branches]
-    scanned: Scanned = tasks[0].compute()
+        tasks = [dask.delayed(reduce)(merge_scans, branch) for branch in branches]
+    scanned: SampleCounts = tasks[0].compute()
     return scanned

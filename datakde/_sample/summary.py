@@ -16,14 +16,14 @@ from .._arrays import Array
 from .counts import Counts, run_breaks, run_means, run_starts
 
 # %% auto #0
-__all__ = ['Support', 'UNBOUNDED', 'IQR_PER_SPREAD', 'MOST_NODES', 'KERNEL_NODES_FACTOR', 'MIN_KERNEL_NODES', 'MAX_KERNEL_NODES',
-           'SKEW_QUANTILES', 'SPACING_NEIGHBOURS', 'ZERO_RESOLUTION', 'Resolution', 'Summary']
+__all__ = ['Support', 'UNBOUNDED', 'IQR_PER_SPREAD', 'MAX_SUMMARY_NODES', 'KERNEL_NODES_FACTOR', 'MIN_KERNEL_NODES',
+           'MAX_KERNEL_NODES', 'SKEW_QUANTILES', 'SPACING_NEIGHBOURS', 'ZERO_RESOLUTION', 'Resolution', 'Summary']
 
 # %% ../../nbs/method/sample/14_summary.ipynb #6897e158
 Support = tuple[float, float]  # the lower and the upper bound of the distribution
 UNBOUNDED: Support = (-np.inf, np.inf)
 IQR_PER_SPREAD = 1.5  # the paper's choice
-MOST_NODES = 4096  # four times what any estimator asks for
+MAX_SUMMARY_NODES = 4096  # four times what any estimator asks for
 KERNEL_NODES_FACTOR = 80  # multiplies n^(1/5), which keeps nodes closer than a bandwidth
 MIN_KERNEL_NODES = 256  # a sample this small is quick enough as it is
 MAX_KERNEL_NODES = 1024  # the cost of a kernel sum grows as the square of the number of nodes
@@ -35,11 +35,11 @@ SPACING_NEIGHBOURS = 2  # on either side, because a single gap can be tiny by ch
 class Resolution:
     """The width of the rounding interval, as a piecewise linear function of the value."""
 
-    places: Array  # increasing values at which the width is tabulated
+    x: Array  # increasing values at which the width is tabulated
     widths: Array  # the width at each of them
 
     @classmethod
-    def of(cls, stored: Array | float) -> Resolution:
+    def from_stored(cls, stored: Array | float) -> Resolution:
         """Build a resolution from its stored form: a constant width, or the rows of `as_stored`."""
         if isinstance(stored, np.ndarray):
             return cls(*stored)
@@ -47,18 +47,18 @@ class Resolution:
 
     def as_stored(self) -> Array:
         """Return the form that a saved fit holds: an array with the rows `places` and `widths`."""
-        return np.array([self.places, self.widths])
+        return np.array([self.x, self.widths])
 
     def at(self, t: Array) -> Array:
         """Interpolate the width of the rounding interval at the values `t`."""
-        return np.interp(t, self.places, self.widths)
+        return np.interp(t, self.x, self.widths)
 
-    def raised(self, places: Array, min_widths: Array) -> Resolution:
+    def with_minimum(self, places: Array, min_widths: Array) -> Resolution:
         """Tabulate the resolution at `places`, and raise it to at least `min_widths`."""
         return Resolution(places, np.maximum(self.at(places), min_widths))
 
 
-ZERO_RESOLUTION = Resolution.of(0.0)  # the resolution of data that were not rounded
+ZERO_RESOLUTION = Resolution.from_stored(0.0)  # the resolution of data that were not rounded
 
 # %% ../../nbs/method/sample/14_summary.ipynb #c1b4d1c7
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Summary:
         The lower and the upper bound of the distribution.
     resolution : Resolution
         How coarsely the values were rounded.
-    recorded : callable or None
+    build_recorded : callable or None
         If tied values were spread over their rounding intervals, a function that builds the
         summary in which they stay tied.
     """
@@ -87,12 +87,12 @@ class Summary:
     row_weight: Array
     support: Support = UNBOUNDED
     resolution: Resolution = ZERO_RESOLUTION
-    recorded: Callable[[], Summary] | None = None
+    build_recorded: Callable[[], Summary] | None = None
 
     @classmethod
-    def of(cls, x: ArrayLike, support: Support = UNBOUNDED) -> Summary:
+    def from_values(cls, x: ArrayLike, support: Support = UNBOUNDED) -> Summary:
         """Summarise finite, unweighted values without ties. The values are not checked."""
-        counts = Counts.of(np.asarray(x, float))
+        counts = Counts.from_values(np.asarray(x, float))
         total_weight = counts.weight.sum()
         weight = counts.weight / total_weight
         row_weight = counts.row_weight / total_weight
@@ -127,7 +127,7 @@ class Summary:
         return float(width) / IQR_PER_SPREAD
 
     @cached_property
-    def leans_right(self) -> bool:
+    def is_right_skewed(self) -> bool:
         """Whether the 95% quantile lies farther from the median than the 5% quantile does."""
         lower_offset, upper_offset = self.quantile(SKEW_QUANTILES) - self.median
         return bool(upper_offset > -lower_offset)
@@ -141,7 +141,7 @@ class Summary:
         scaled_variance = self.weight @ (from_mean / scale) ** 2 * self.n / (self.n - 1)
         return float(scale * np.sqrt(scaled_variance))
 
-    def coarsened(self, size: int = MOST_NODES) -> Summary:
+    def coarsened(self, size: int = MAX_SUMMARY_NODES) -> Summary:
         """Pool neighbours until about `size` nodes remain. The two extremes are never pooled."""
         if len(self.x) <= size:
             return self
@@ -160,7 +160,7 @@ class Summary:
 
     def as_recorded(self) -> Summary:
         """Return the summary with tied values where they were recorded, instead of spread out."""
-        return self if self.recorded is None else self.recorded()
+        return self if self.build_recorded is None else self.build_recorded()
 
     def spacing(self) -> Array:
         """Return the mean gap between nodes around each node, over two gaps on either side."""
@@ -169,7 +169,7 @@ class Summary:
         right = np.minimum(index + SPACING_NEIGHBOURS, index[-1])
         return np.asarray((self.x[right] - self.x[left]) / (right - left))
 
-    def images(self) -> list[Array]:
+    def with_reflections(self) -> list[Array]:
         """Return the positions of the nodes, followed by their reflection in each finite bound."""
         finite_bounds = filter(np.isfinite, self.support)
         reflections = [bound + (bound - self.x) for bound in finite_bounds]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Array, Index
-from .counts import MAX_EXACT_ENTRIES, TINY_WEIGHT, Counts, merge, subdivide
+from .counts import MAX_EXACT_ENTRIES, TINY_WEIGHT, Counts, merge_counts, subdivide
 
 # %% auto #0
 __all__ = ['Batch', 'SlotSums', 'MIN_TIED_ROWS', 'bin_numbers', 'count_by_bins', 'count_by_hash']
@@ -55,7 +55,7 @@ def _count_exactly(batches: list[Batch]) -> Counts:
     """Count one or more small batches by sorting them."""
     x = np.concatenate([x for x, _ in batches])
     weights = [weights for _, weights in batches if weights is not None]
-    return Counts.of(x, np.concatenate(weights) if weights else None)
+    return Counts.from_values(x, np.concatenate(weights) if weights else None)
 
 # %% ../../nbs/method/sample/20_tallies.ipynb #bfbe7af7
 _DROPPED_BITS = 43  # of 64, which leaves the sign, the exponent and 9 bits of the fraction
@@ -162,13 +162,13 @@ def count_by_bins(batches: Iterable[Batch], center: float, weight_unit: float | 
     left, right = np.clip(center + np.array(_bin_edges(occupied)), low, high)
 
     # Spread the rows of each bin evenly over it.
-    pieces, bin_index = subdivide(Counts(left, weight, row_weight, rows, distinct=rows))
+    pieces, bin_index = subdivide(Counts(left, weight, row_weight, rows, distinct_values=rows))
     x = left[bin_index] + pieces.x * (right - left)[bin_index]
     if low not in ties:
         x[0] = low
     if high not in ties:
         x[-1] = high
-    return merge([replace(pieces, x=x).sorted(), *ties.values()])
+    return merge_counts([replace(pieces, x=x).sorted(), *ties.values()])
 
 # %% ../../nbs/method/sample/20_tallies.ipynb #4a18222b
 _SLOT_BITS = 16  # four slots for each row of the probe
@@ -218,9 +218,9 @@ def count_by_hash(batches: Iterable[Batch], probe: Counts, weight_unit: float | 
         if pending:
             yield _count_exactly(pending)
 
-    unmatched_counts = merge(fill_slots())
+    unmatched_counts = merge_counts(fill_slots())
     occupied = np.flatnonzero(rows[:discard_slot])
     weight, row_weight = _slot_weights(sums[occupied], rows[occupied], weight_unit)
     distinct = np.ones(len(occupied))
     hashed_counts = Counts(slot_value[occupied], weight, row_weight, rows[occupied], distinct)
-    return merge([unmatched_counts, hashed_counts.sorted()])
+    return merge_counts([unmatched_counts, hashed_counts.sorted()])

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._arrays import Array, Index, Mask
 from .cells import RoundingCells, spread_over_cells
-from .counts import EFFECTIVE_ROWS_DECIMALS, Counts, merge
+from .counts import EFFECTIVE_ROWS_DECIMALS, Counts, merge_counts
 from datakde._sample.rounding import (
     Rounding,
     find_rounding,
@@ -47,13 +47,13 @@ def spread_ties(counts: Counts, support: Support) -> tuple[Counts, Resolution | 
     are no ties, return `counts` and None.
     """
     # An entry that pools several different values is not a tie.
-    rows = np.where(counts.distinct > 1, 1, np.maximum(counts.worth, 1))
+    rows = np.where(counts.distinct_values > 1, 1, np.maximum(counts.effective_rows, 1))
     if np.rint(rows.max()) < 2:
         return counts, None
 
     # Set the stray unrounded rows aside, and find the rounding steps of the others.
-    rows_per_entry = rows.round(EFFECTIVE_ROWS_DECIMALS) * counts.distinct
-    is_unrounded = find_unrounded_entries(rows_per_entry, counts.distinct)
+    rows_per_entry = rows.round(EFFECTIVE_ROWS_DECIMALS) * counts.distinct_values
+    is_unrounded = find_unrounded_entries(rows_per_entry, counts.distinct_values)
     unrounded = counts.select(is_unrounded)
     rounded = counts.select(~is_unrounded)
     rows = rows[~is_unrounded]
@@ -76,7 +76,7 @@ def spread_ties(counts: Counts, support: Support) -> tuple[Counts, Resolution | 
     emphasis = np.repeat([1.0, COARSE_STEP_EMPHASIS], [len(rounded), len(value_index)])
 
     spread_rows, resolution = spread_over_cells(cells, entries, emphasis)
-    return merge([spread_rows, unrounded]), resolution
+    return merge_counts([spread_rows, unrounded]), resolution
 
 # %% ../../nbs/method/sample/01_ties.ipynb #91a677dc
 MIN_ATOM_ROWS = 9  # just over four times the two rows that untied neighbours explain
@@ -90,7 +90,7 @@ def _find_unexplained_ties(counts: Counts, is_considered: Mask) -> Mask:
 
     Entries that `is_considered` excludes are not marked, and do not count as neighbours.
     """
-    rows = (counts.rows / counts.distinct)[is_considered]
+    rows = (counts.rows / counts.distinct_values)[is_considered]
     stands_out = rows >= max(MIN_ATOM_ROWS, MIN_ATOM_FRACTION * counts.rows.sum())
     if stands_out.any():
         stands_out &= rows > ATOM_OVER_FINEST * rows_explained_at_finest_step(rows)
@@ -132,7 +132,7 @@ def _find_heavy_rows(counts: Counts) -> Mask:
     if len(counts) <= 2 * HEAVY_ROW_NEIGHBOURS + 1:
         return is_heavy_row
     has_much_weight = counts.weight > HEAVY_ROW_FRACTION * counts.weight.sum()
-    has_few_rows = counts.rows < MIN_ATOM_ROWS * counts.distinct
+    has_few_rows = counts.rows < MIN_ATOM_ROWS * counts.distinct_values
     for i in np.flatnonzero(has_much_weight & has_few_rows):
         window = slice(max(i - HEAVY_ROW_NEIGHBOURS, 0), i + HEAVY_ROW_NEIGHBOURS + 1)
         neighbour_weight = counts.weight[window].sum() - counts.weight[i]
@@ -142,14 +142,14 @@ def _find_heavy_rows(counts: Counts) -> Mask:
 # %% ../../nbs/method/sample/01_ties.ipynb #124fd003
 def find_atoms(counts: Counts) -> Mask:
     """Mark the entries that are point masses. At least two entries are always left unmarked."""
-    is_considered = ~find_unrounded_entries(counts.rows, counts.distinct)
+    is_considered = ~find_unrounded_entries(counts.rows, counts.distinct_values)
     if np.count_nonzero(is_considered) <= 2:
         return np.zeros(len(counts), bool)
     is_atom = _find_unexplained_ties(counts, is_considered) | _find_heavy_rows(counts)
 
     # Test the ends of what remains, because the youngest age may come after an atom at 0.
     remaining = np.flatnonzero(~is_atom)
-    rows = counts.rows[remaining] / counts.distinct[remaining]
+    rows = counts.rows[remaining] / counts.distinct_values[remaining]
     is_atom[remaining[_find_tied_ends(rows)]] = True
 
     leaves_enough = np.count_nonzero(is_considered & ~is_atom) >= 2

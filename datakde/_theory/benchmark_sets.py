@@ -15,7 +15,7 @@ from .._arrays import Array
 from .distributions import DISTRIBUTIONS, SMALLEST_RATIO, KnownDistribution, Mixture
 
 # %% auto #0
-__all__ = ['OTHER_DISTRIBUTIONS', 'MIXTURES', 'FAR_SURVIVALS', 'POWER_TAILS', 'LIGHTER_TAILS', 'STEEP_FRONTS',
+__all__ = ['OTHER_DISTRIBUTIONS', 'MARRON_WAND_MIXTURES', 'FAR_SURVIVALS', 'POWER_TAILS', 'LIGHTER_TAILS', 'STEEP_FRONTS',
            'FarTailDistribution']
 
 # %% ../../nbs/theory/12_benchmark_sets.ipynb #b89204ea
@@ -43,7 +43,7 @@ def _normal_mixture(*components: tuple[float, float, float]) -> KnownDistributio
     return KnownDistribution(Mixture(*normals))
 
 
-MIXTURES = {
+MARRON_WAND_MIXTURES = {
     "2, skewed": _normal_mixture((0.2, 0, 1), (0.2, 1 / 2, 2 / 3), (0.6, 13 / 12, 5 / 9)),
     "3, strongly skewed": _normal_mixture(
         *((1 / 8, 3 * (2 / 3) ** k - 3, (2 / 3) ** k) for k in range(8))

@@ -19,7 +19,7 @@ from scipy.interpolate import CubicSpline
 from .._arrays import Array
 
 # %% auto #0
-__all__ = ['MAX_DECADES', 'SMALLEST_RATIO', 'DISTRIBUTIONS', 'Errors', 'FrozenDistribution', 'KnownDistribution',
+__all__ = ['MAX_DECADES', 'SMALLEST_RATIO', 'DISTRIBUTIONS', 'DensityErrors', 'FrozenDistribution', 'KnownDistribution',
            'MixtureComponent', 'Mixture', 'SkewedStable']
 
 # %% ../../nbs/theory/11_distributions.ipynb #6b5e62be
@@ -27,7 +27,7 @@ MAX_DECADES = 3  # the cap on the error in log₁₀ at one point of a tail
 SMALLEST_RATIO = 1e-3  # the ratio of an estimate to the truth that reaches that cap
 
 
-class Errors(NamedTuple):
+class DensityErrors(NamedTuple):
     """Three measures of the distance between an estimated density and the true one."""
 
     ise: float  # the integrated squared error
@@ -75,7 +75,7 @@ class KnownDistribution:
         return np.asarray(self.frozen.ppf(q))
 
     @cached_property
-    def known_at(self) -> tuple[Array, Array, Array, Array]:
+    def scoring_points(self) -> tuple[Array, Array, Array, Array]:
         """The integration grid and the density on it, then the tail points and their density."""
         grid = self._integration_grid()
         tail_survivals = np.geomspace(1e-1, 1e-3, 40)
@@ -94,13 +94,13 @@ class KnownDistribution:
             grids.append(self.lower - scale * np.geomspace(1e-7, 1, 150))
         return np.unique(np.concatenate(grids))
 
-    def errors(self, pdf: Callable[[Array], Array]) -> Errors:
+    def errors(self, pdf: Callable[[Array], Array]) -> DensityErrors:
         """Return the errors of the estimated density `pdf`."""
-        grid, true_density, tail_points, true_tail_density = self.known_at
+        grid, true_density, tail_points, true_tail_density = self.scoring_points
         difference = pdf(grid) - true_density
         tail_ratio = np.maximum(pdf(tail_points) / true_tail_density, SMALLEST_RATIO)
         tail_decades = np.minimum(np.abs(np.log10(tail_ratio)), MAX_DECADES)
-        return Errors(
+        return DensityErrors(
             ise=float(np.trapezoid(difference**2, grid)),
             l1=float(np.trapezoid(np.abs(difference), grid)),
             tail=float(tail_decades.mean()),
@@ -119,33 +119,35 @@ class Mixture:
 
     def __init__(self, *components: tuple[float, MixtureComponent]) -> None:
         """Take a pair (weight, distribution) for each component. The weights sum to 1."""
-        self.shares = tuple(weight for weight, _ in components)
-        self.laws = tuple(component for _, component in components)
+        self.weights = tuple(weight for weight, _ in components)
+        self.components = tuple(component for _, component in components)
 
     def support(self) -> tuple[float, float]:
         """Return the lowest and the highest bound of any component."""
-        supports = [component.support() for component in self.laws]
+        supports = [component.support() for component in self.components]
         return min(low for low, _ in supports), max(high for _, high in supports)
 
     def pdf(self, t: ArrayLike) -> Array:
         """Return the density at `t`."""
-        densities = [component.pdf(t) for component in self.laws]
-        return np.average(densities, axis=0, weights=self.shares)
+        densities = [component.pdf(t) for component in self.components]
+        return np.average(densities, axis=0, weights=self.weights)
 
     def ppf(self, q: ArrayLike) -> Array:
         """Return the quantiles at `q`, by interpolating the cdf at the components' quantiles."""
         probabilities = special.expit(np.linspace(-16, 16, 8000))
-        grid = np.sort(np.concatenate([component.ppf(probabilities) for component in self.laws]))
-        component_cdfs = [component.cdf(grid) for component in self.laws]
-        cdf = np.average(component_cdfs, axis=0, weights=self.shares)
+        grid = np.sort(
+            np.concatenate([component.ppf(probabilities) for component in self.components])
+        )
+        component_cdfs = [component.cdf(grid) for component in self.components]
+        cdf = np.average(component_cdfs, axis=0, weights=self.weights)
         return np.asarray(np.interp(np.asarray(q, float), cdf, grid))
 
     def rvs(self, size: int, random_state: np.random.Generator) -> Array:
         """Draw `size` random values, in random order."""
-        counts = random_state.multinomial(size, self.shares)
+        counts = random_state.multinomial(size, self.weights)
         draws = [
             component.rvs(size=count, random_state=random_state)
-            for component, count in zip(self.laws, counts, strict=True)
+            for component, count in zip(self.components, counts, strict=True)
         ]
         return random_state.permutation(np.concatenate(draws))
 

@@ -12,7 +12,7 @@ import numpy as np
 from .._arrays import Array
 
 # %% auto #0
-__all__ = ['ErrorAndGradient', 'spline_basis', 'least']
+__all__ = ['ErrorAndGradient', 'spline_basis', 'minimise_over_bandwidths']
 
 # %% ../../nbs/theory/14_least_error.ipynb #7314dfe0
 # Takes bandwidths, and returns an error and its gradient with respect to the log of each of them.
@@ -34,7 +34,7 @@ def spline_basis(logit: Array, knots: int, reach: float) -> Array:
     return np.asarray(spline(np.clip(logit, -reach, reach)))
 
 
-def least(
+def minimise_over_bandwidths(
     error: ErrorAndGradient, initial_h: Array, basis: Array, max_coefficient: float = 12.0
 ) -> Array:
     """Return the bandwidths of the form initial_h · exp(basis @ c) that minimise `error`.

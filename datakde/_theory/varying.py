@@ -66,12 +66,12 @@ def leading_bias(
     return np.asarray(second_moment / 2 * (below - 2 * at + above) / step**2)
 
 
-def tilted_bandwidths(abramson_bandwidths: Array, y: Array, lower: float) -> Array:
+def tilted_bandwidths(bandwidths: Array, y: Array, lower: float) -> Array:
     """Return bandwidths with h² ∝ (y − lower) / f(y), from Abramson's, which have h² ∝ 1 / f(y).
 
     `lower` is the point at which the distribution starts. The overall scale is left to be chosen.
     """
-    return np.asarray(abramson_bandwidths * np.sqrt(y - lower))
+    return np.asarray(bandwidths * np.sqrt(y - lower))
 
 # %% ../../nbs/theory/07_varying_bandwidth.ipynb #fb7d2d3d
 def varying_epsilon(

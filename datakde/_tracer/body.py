@@ -14,13 +14,18 @@ from scipy.special import softmax
 from .._arrays import Array, Mask
 from .._sample.summary import Support
 from .injection import Injection, response_matrix
-from .means import Means
-from .smoothing import Equations, fit_log_curve, interpolate_log_curve, noise_parts
+from .means import MeanReadings
+from datakde._tracer.smoothing import (
+    Equations,
+    fit_log_curve,
+    interpolate_log_curve,
+    noise_variance_terms,
+)
 
 # %% auto #0
 __all__ = ['CELL_COUNTS', 'NARROWEST_FIRST_CELL', 'WIDEST_FIRST_CELL', 'FRONT_HEIGHT', 'Clock', 'ORDER_HANDICAP', 'TEMPERATURE',
-           'KNOT_COUNT', 'initial_cell_edges', 'refine_cell_edges', 'equations_for', 'candidate_clocks', 'Body',
-           'smoothed_body']
+           'KNOT_COUNT', 'initial_cell_edges', 'refine_cell_edges', 'build_equations', 'candidate_clocks', 'Body',
+           'fit_body']
 
 # %% ../../nbs/method/tracer/12_body.ipynb #0d114a83
 CELL_COUNTS = (40, 60, 90)  # in each of two rough fits, and in the final one
@@ -53,8 +58,8 @@ def refine_cell_edges(edges: Array, log_curve: Array, n_cells: int) -> Array:
 _TINY = 1e-300  # stands for a reading of 0 or less, which has no logarithm
 
 
-def equations_for(
-    injection: Injection | None, times: Array, means: Means, support: Support
+def build_equations(
+    injection: Injection | None, times: Array, means: MeanReadings, support: Support
 ) -> tuple[Equations, Array, Array]:
     """Choose cells of travel time, and set up the equations that link them to the readings.
 
@@ -75,7 +80,7 @@ def equations_for(
     edges = initial_cell_edges(means.times - injection.onset, support)
     equations = equations_on(edges)
     log_curve = -np.log(equations.ages - edges[0]) / 2
-    log_curve -= np.log(np.abs(equations.fitted(log_curve)).max())
+    log_curve -= np.log(np.abs(equations.predicted_readings(log_curve)).max())
 
     for n_cells in CELL_COUNTS[1:]:
         old_ages = equations.ages
@@ -120,14 +125,16 @@ class Body(NamedTuple):
     """The smoothed travel-time curve from the first age to the last, without its two ends."""
 
     ages: Array  # at which the curve was fitted
-    at_ages: Array  # the log of the curve at those ages
-    standard_error: Array  # of `at_ages`
+    log_curve_at_ages: Array  # the log of the curve at those ages
+    standard_error: Array  # of `log_curve_at_ages`
     is_detected: Mask  # whether the tracer up to each age, and from it on, both exceed the noise
     knots: Array  # a finer grid of ages
-    log_curve: Array  # at the knots
-    theta: Array  # the constant, linear and quadratic coefficients of the noise variance
+    log_curve_at_knots: Array  # at the knots
+    noise_coefficients: (
+        Array  # the constant, linear and quadratic coefficients of the noise variance
+    )
     noise: Array  # the standard deviation of each mean reading
-    freedom: float  # the effective number of parameters
+    degrees_of_freedom: float  # the effective number of parameters
 
 # %% ../../nbs/method/tracer/12_body.ipynb #6f1f9517
 def _detected_ages(equations: Equations, log_curve: Array, noise: Array) -> Mask:
@@ -138,7 +145,7 @@ def _detected_ages(equations: Equations, log_curve: Array, noise: Array) -> Mask
     return np.asarray(np.minimum(up_to_age.max(axis=0), from_age_on.max(axis=0)) > 1)
 
 
-def smoothed_body(equations: Equations, initial: Array, smooth: float) -> Body:
+def fit_body(equations: Equations, initial: Array, smooth: float) -> Body:
     """Fit the curve on each clock with each order of penalty, and average by marginal likelihood.
 
     Every fit begins from the log curve `initial`. `smooth` multiplies the width of the smoothing.
@@ -166,16 +173,18 @@ def smoothed_body(equations: Equations, initial: Array, smooth: float) -> Body:
     weights = softmax(-np.array(costs) / TEMPERATURE)
     log_curve_at_ages = weights @ np.array([fit.log_curve for fit in fits])
     noise_coefficients = weights @ np.array([fit.noise_coefficients for fit in fits])
-    noise_terms = noise_parts(equations.fitted(log_curve_at_ages), equations.counts)
+    noise_terms = noise_variance_terms(
+        equations.predicted_readings(log_curve_at_ages), equations.counts
+    )
     noise = np.sqrt(noise_coefficients @ noise_terms)
     return Body(
         ages=ages,
-        at_ages=log_curve_at_ages,
+        log_curve_at_ages=log_curve_at_ages,
         standard_error=weights @ np.array([fit.standard_error for fit in fits]),
         is_detected=_detected_ages(equations, log_curve_at_ages, noise),
         knots=knots,
-        log_curve=weights @ np.array(log_curves_at_knots),
-        theta=noise_coefficients,
+        log_curve_at_knots=weights @ np.array(log_curves_at_knots),
+        noise_coefficients=noise_coefficients,
         noise=noise,
-        freedom=weights @ np.array([fit.degrees_of_freedom for fit in fits]),
+        degrees_of_freedom=weights @ np.array([fit.degrees_of_freedom for fit in fits]),
     )

@@ -14,7 +14,7 @@ from .body import Body
 
 # %% auto #0
 __all__ = ['FLATTEST_POWER', 'RELIABLE_ERROR', 'FULL_FADING_ERROR', 'FADING_TIME', 'OUTER_KNOTS', 'FARTHEST_KNOT',
-           'extrapolate_tail', 'extrapolate_front', 'whole_curve']
+           'extrapolate_tail', 'extrapolate_front', 'extend_to_support']
 
 # %% ../../nbs/method/tracer/13_ends.ipynb #1758fcd9
 FLATTEST_POWER = 1.25  # a flatter tail is cut off; matrix diffusion's 1.5 must pass
@@ -77,7 +77,7 @@ def _reliable_range(body: Body) -> tuple[int, int]:
     The peak always counts as reliable. The second index is at least 2, as a tail needs three ages.
     """
     is_precise = body.is_detected & (body.standard_error < RELIABLE_ERROR)
-    is_peak = body.at_ages == body.at_ages.max()
+    is_peak = body.log_curve_at_ages == body.log_curve_at_ages.max()
     reliable = np.flatnonzero(is_precise | is_peak)
     return max(int(reliable[0]) - 1, 0), max(int(reliable[-1]), 2)
 
@@ -94,12 +94,12 @@ def _body_with_tail(body: Body, last_reliable: int, upper_bound: float) -> tuple
     origin = 0 if ages[last_reliable - 2] > 0 else ages[0] - (ages[1] - ages[0])
     last_three = slice(last_reliable - 2, last_reliable + 1)
     anchor_ages = ages[last_three] - origin
-    anchor_logs = body.at_ages[last_three]
+    anchor_logs = body.log_curve_at_ages[last_three]
     inner_tail = extrapolate_tail(anchor_ages, anchor_logs, body.knots[is_late] - origin)
     outer_tail = extrapolate_tail(anchor_ages, anchor_logs, outer_knots - origin)
 
     # Readings in the noise are an upper limit, and a tail that has been lowered stays lowered.
-    excess = np.maximum.accumulate(np.maximum(inner_tail - body.log_curve[is_late], 0))
+    excess = np.maximum.accumulate(np.maximum(inner_tail - body.log_curve_at_knots[is_late], 0))
     inner_tail -= excess
     outer_tail -= excess[-1]
 
@@ -107,11 +107,11 @@ def _body_with_tail(body: Body, last_reliable: int, upper_bound: float) -> tuple
     fading = min(body.standard_error[-1] / FULL_FADING_ERROR, 1) ** 2
     outer_tail -= fading * (outer_knots - ages[-1]) / (FADING_TIME * span)
 
-    log_curve = np.concatenate([body.log_curve[~is_late], inner_tail, outer_tail])
+    log_curve = np.concatenate([body.log_curve_at_knots[~is_late], inner_tail, outer_tail])
     return np.append(body.knots, outer_knots), log_curve
 
 # %% ../../nbs/method/tracer/13_ends.ipynb #53b305dd
-def whole_curve(body: Body, support: Support) -> Curve:
+def extend_to_support(body: Body, support: Support) -> Curve:
     """Extend the smoothed body by a front and a tail, out to the ends of the support."""
     ages = body.ages
     last_unreliable, last_reliable = _reliable_range(body)
@@ -123,8 +123,8 @@ def whole_curve(body: Body, support: Support) -> Curve:
 
     distances = _outer_knot_distances(ages[0], support[0], knots[1] - knots[0], np.ptp(ages))
     front_knots = ages[0] - distances[::-1]
-    log_front = extrapolate_front(ages[:3], body.at_ages[:3], front_knots)
-    log_front = log_front + log_curve[0] - body.at_ages[0]  # lowered to meet the body
+    log_front = extrapolate_front(ages[:3], body.log_curve_at_ages[:3], front_knots)
+    log_front = log_front + log_curve[0] - body.log_curve_at_ages[0]  # lowered to meet the body
 
     knots, distinct = np.unique(np.append(front_knots, knots).clip(*support), return_index=True)
     return Curve(knots, np.append(log_front, log_curve)[distinct], support)

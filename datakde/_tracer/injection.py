@@ -13,10 +13,12 @@ import scipy  # its submodules load when they are first used, which keeps our im
 from .._arrays import Array, Index
 
 # %% auto #0
-__all__ = ['BEGUN', 'Injection', 'response_matrix']
+__all__ = ['ONSET_FRACTION', 'Injection', 'response_matrix']
 
 # %% ../../nbs/method/tracer/01_deconvolution.ipynb #a1987706
-BEGUN = 0.1  # the fraction of its peak above which an inlet's concentration is no longer noise
+ONSET_FRACTION = (
+    0.1  # the fraction of its peak above which an inlet's concentration is no longer noise
+)
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,14 @@ class Injection:
     """
 
     times: Array  # in order; a repeated time makes a jump
-    values: Array  # the concentration at each time
+    concentrations: Array  # the concentration at each time
 
     @property
     def onset(self) -> float:
         """The last listed time before the concentration rises, or the first if it starts high."""
-        first_high = int(np.argmax(self.values > BEGUN * self.values.max()))
+        first_high = int(
+            np.argmax(self.concentrations > ONSET_FRACTION * self.concentrations.max())
+        )
         return float(self.times[max(first_high - 1, 0)])
 
 # %% ../../nbs/method/tracer/01_deconvolution.ipynb #a7af3148
@@ -44,8 +48,8 @@ def response_matrix(injection: Injection, times: Array, runs: Index, edges: Arra
     """
     # Integrate the piecewise linear inlet, to get the amount that has entered by any time.
     durations = np.diff(injection.times)
-    slopes = np.diff(injection.values) / np.where(durations > 0, durations, np.inf)
-    coefficients = [np.append(slopes, 0), injection.values]
+    slopes = np.diff(injection.concentrations) / np.where(durations > 0, durations, np.inf)
+    coefficients = [np.append(slopes, 0), injection.concentrations]
     breakpoints = np.append(injection.times, np.inf)
     amount_entered = scipy.interpolate.PPoly(coefficients, breakpoints).antiderivative()
 

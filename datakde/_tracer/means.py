@@ -13,13 +13,13 @@ from .._arrays import Array, Index
 from .._sample.counts import run_means, run_starts
 
 # %% auto #0
-__all__ = ['SAME_TIME_TOLERANCE', 'Means', 'averaged']
+__all__ = ['SAME_TIME_TOLERANCE', 'MeanReadings', 'average_readings']
 
 # %% ../../nbs/method/tracer/10_means.ipynb #f2d92079
 SAME_TIME_TOLERANCE = 1e-12  # relative; closer times differ only by rounding
 
 
-class Means(NamedTuple):
+class MeanReadings(NamedTuple):
     """The means of runs of consecutive readings."""
 
     times: Array  # the mean time of each run, increasing
@@ -28,7 +28,7 @@ class Means(NamedTuple):
     runs: Index  # for each original reading, the index of its run
 
 
-def averaged(times: Array, values: Array, most: int) -> Means:
+def average_readings(times: Array, values: Array, most: int) -> MeanReadings:
     """Average readings, which are in order of time, into at most `most` means.
 
     Readings at the same time are always averaged. Others are averaged only if there are too many.
@@ -43,7 +43,7 @@ def averaged(times: Array, values: Array, most: int) -> Means:
         _, runs = np.unique(interval, return_inverse=True)
     first_readings = run_starts(np.diff(runs) > 0)
     counts, mean_times, mean_values = run_means(first_readings, np.ones(len(runs)), times, values)
-    return Means(mean_times, mean_values, counts, runs)
+    return MeanReadings(mean_times, mean_values, counts, runs)
 
 # %% ../../nbs/method/tracer/10_means.ipynb #3f67b498
 _WINDOWS_PER_RUN = 4  # a run of average length spans this many moving averages

@@ -17,9 +17,9 @@ __all__ = ['LEAST_DAMPING', 'HIGHEST_RISE', 'MOST_HALVINGS', 'LEAST_FREEDOM', 'N
            'LEAST_RELATIVE_NOISE', 'LARGEST_BLANK_NOISE', 'NEIGHBOURHOOD', 'COMMON_FREEDOM', 'LEAST_ROUGHNESS',
            'FEWEST_ITERATIONS', 'MOST_ITERATIONS', 'TOLERANCE', 'INITIAL_ROUGHNESS', 'INITIAL_RELATIVE_NOISE',
            'INITIAL_BLANK_NOISE', 'CENTRED_WEIGHT', 'MOST_OVERSHOOT', 'Equations', 'bend_matrix', 'penalty_matrix',
-           'NewtonStep', 'penalised_chi_square', 'gauss_newton_step', 'noise_parts', 'least_noise_coefficients',
-           'update_noise_coefficients', 'update_roughness', 'marginal_cost', 'LogCurveFit', 'fit_log_curve',
-           'interpolate_log_curve']
+           'NewtonStep', 'penalised_chi_square', 'gauss_newton_step', 'noise_variance_terms',
+           'least_noise_coefficients', 'update_noise_coefficients', 'update_roughness', 'marginal_cost', 'LogCurveFit',
+           'fit_log_curve', 'interpolate_log_curve']
 
 # %% ../../nbs/method/tracer/11_smoothing.ipynb #0c8ceb96
 class Equations(NamedTuple):
@@ -30,7 +30,7 @@ class Equations(NamedTuple):
     values: Array  # the n mean readings, scaled to a peak of about 1
     counts: Array  # how many readings each of the n values stands for
 
-    def fitted(self, log_curve: Array) -> Array:
+    def predicted_readings(self, log_curve: Array) -> Array:
         """The readings that a curve would give, from its log at the ages."""
         return self.matrix @ np.exp(log_curve)
 
@@ -83,7 +83,7 @@ def penalised_chi_square(
     log_curve: Array, equations: Equations, noise: Array, penalty: Array
 ) -> float:
     """The sum of squared standardised residuals, plus the roughness penalty."""
-    residuals = (equations.values - equations.fitted(log_curve)) / noise
+    residuals = (equations.values - equations.predicted_readings(log_curve)) / noise
     return float(np.sum(residuals**2) + np.sum((penalty @ log_curve) ** 2))
 
 
@@ -95,7 +95,7 @@ def gauss_newton_step(
     `noise` is the standard deviation of each reading, and `penalty` comes from `penalty_matrix`.
     """
     jacobian = equations.matrix * np.exp(log_curve) / noise[:, None]
-    residuals = (equations.values - equations.fitted(log_curve)) / noise
+    residuals = (equations.values - equations.predicted_readings(log_curve)) / noise
     # Where the curve is too high, the true curvature exceeds the Gauss–Newton approximation.
     damping = np.sqrt(np.maximum(-residuals @ jacobian, LEAST_DAMPING**2))
 
@@ -130,7 +130,7 @@ LARGEST_BLANK_NOISE = 0.01  # that readings of 0 can imply, as a fraction of the
 _SMALLEST_READING = 1e-50  # keeps the variances from underflowing
 
 
-def noise_parts(fitted: Array, counts: Array) -> Array:
+def noise_variance_terms(fitted: Array, counts: Array) -> Array:
     """The three terms of each mean reading's variance, of shape (3, n).
 
     They are constant, linear and quadratic in the `fitted` reading, and divided by the `counts` of
@@ -250,14 +250,14 @@ def fit_log_curve(
     roughness = np.full(len(to_bends), INITIAL_ROUGHNESS[order])
 
     for iteration in range(MOST_ITERATIONS):
-        previous = equations.fitted(log_curve)
-        terms = noise_parts(previous, equations.counts)
+        previous = equations.predicted_readings(log_curve)
+        terms = noise_variance_terms(previous, equations.counts)
         noise = np.sqrt(coefficients @ terms)
         penalty, parabola_freedom = penalty_matrix(to_bends, roughness, positions)
 
         step = gauss_newton_step(log_curve, equations, noise, penalty)
         log_curve = step.log_curve
-        fitted = equations.fitted(log_curve)
+        fitted = equations.predicted_readings(log_curve)
         if iteration >= FEWEST_ITERATIONS and np.all(np.abs(fitted - previous) < TOLERANCE * noise):
             break
 

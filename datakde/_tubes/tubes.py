@@ -15,13 +15,13 @@ from .._arrays import Array, Index
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate
 from .._refined.correction import correct_pilots
-from .._refined.default import heaviest_cluster, nominal_bandwidth
+from .._refined.default import main_cluster_summary, nominal_bandwidth
 from .._refined.knots import Knots
-from .._refined.starts import find_ends
-from .._sample.checks import Sample, of_kind
-from .._sample.counts import NO_COUNTS, Counts, effective_size, merge, thinned
-from .._sample.observations import Observations, as_shares
-from .._sample.summary import MOST_NODES, Summary
+from .._refined.parametric import find_ends
+from .._sample.checks import Sample, select_rows_of_kind
+from .._sample.counts import NO_COUNTS, Counts, effective_size, merge_counts, thin_counts
+from .._sample.observations import Observations, normalise_weights
+from .._sample.summary import MAX_SUMMARY_NODES, Summary
 from .rows import find_rows
 from datakde._tubes.slopes import (
     effective_size_per_particle,
@@ -34,8 +34,8 @@ from datakde._tubes.slopes import (
 # %% auto #0
 __all__ = ['PAIRS_PER_TUBE', 'POINTS_PER_TUBE', 'GOLDEN_STEP', 'SILVER_STEP', 'UNCORRECTED_WEIGHT', 'PARTICLES_PER_CHUNK',
            'FEWEST_POINTS', 'VARIANCE_ENTRIES', 'NO_COMB_SCORE', 'FULL_COMB_SCORE', 'LARGEST_MOVE',
-           'LARGEST_SIZE_PER_PARTICLE', 'point_offsets', 'Tubes', 'tubes_of', 'together', 'settled', 'spread_out_comb',
-           'fit_with_tubes']
+           'LARGEST_SIZE_PER_PARTICLE', 'point_offsets', 'Streamtubes', 'build_streamtubes', 'pool_streamtubes',
+           'prepare_streamtubes', 'spread_out_comb', 'fit_with_streamtubes']
 
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #e2f9e32b
 PAIRS_PER_TUBE = 4  # two leave ripples, and eight gain nothing
@@ -64,32 +64,38 @@ UNCORRECTED_WEIGHT = 3.75
 
 
 @dataclass(frozen=True)
-class Tubes:
+class Streamtubes:
     """What the particles' start positions add to a sample. A saved fit holds these fields."""
 
     points: Counts  # eight travel times for each particle, which span its streamtube
-    worth: float  # the effective sample size per particle; 1 if the positions tell nothing
-    noise: Counts  # the particles, with the relative variance of each weight as its `row_weight`
+    effective_size_per_particle: (
+        float  # the effective sample size per particle; 1 if the positions tell nothing
+    )
+    weight_variances: (
+        Counts  # the particles, with the relative variance of each weight as its `row_weight`
+    )
 
     @property
     def corrected_fraction(self) -> float:
         """The weight, from 0 to 1, of the curve that follows the points in the final mixture."""
-        return (self.worth - 1) / (self.worth - 1 + UNCORRECTED_WEIGHT)
+        return (self.effective_size_per_particle - 1) / (
+            self.effective_size_per_particle - 1 + UNCORRECTED_WEIGHT
+        )
 
-    def in_place_of(self, observations: Observations) -> Observations:
+    def replace_particles_in(self, observations: Observations) -> Observations:
         """The observations, with the tubes' points in place of the particles that arrived."""
         total_weight = self.points.weight.sum() / observations.arrived.weight.sum()
-        return replace(observations, arrived=as_shares(self.points, total_weight))
+        return replace(observations, arrived=normalise_weights(self.points, total_weight))
 
-    def noise_at(self, times: Array) -> Array:
+    def weight_variance_at(self, times: Array) -> Array:
         """The relative variance of the weight of a particle that arrives near each time."""
-        return np.interp(times, self.noise.x, self.noise.row_weight)
+        return np.interp(times, self.weight_variances.x, self.weight_variances.row_weight)
 
-    def reweighted(self, size: float, rng: np.random.Generator) -> Tubes:
+    def reweighted(self, size: float, rng: np.random.Generator) -> Streamtubes:
         """A bootstrap replicate with random weights, for particles of this effective `size`."""
         points_per_particle = effective_size([self.points]) / size
-        points = self.points.reweighted(
-            rng, lambda times: points_per_particle * self.noise_at(times)
+        points = self.points.bootstrap_replicate(
+            rng, lambda times: points_per_particle * self.weight_variance_at(times)
         )
         return replace(self, points=points)
 
@@ -100,13 +106,13 @@ PARTICLES_PER_CHUNK = 2**14  # whose points are made at once; this bounds the me
 def _arrived_particles(sample: Sample, positions: Array) -> tuple[Array, Array, Array]:
     """The times, start positions and weights of the particles that arrived and carry weight."""
     numbered = replace(sample, columns=sample.columns | {"row": np.arange(len(sample))})
-    arrived = of_kind(numbered.read(slice(None)), "arrived")
+    arrived = select_rows_of_kind(numbered.read(slice(None)), "arrived")
     times = arrived["x"]
     weights = arrived.get("weights", np.ones(len(times)))
     return times, positions[arrived["row"].astype(np.intp)], weights
 
 
-def tubes_of(sample: Sample) -> Tubes | None:
+def build_streamtubes(sample: Sample) -> Streamtubes | None:
     """Build the streamtubes of a sample from its start positions; None if it has no positions."""
     if sample.positions is None:
         return None
@@ -115,14 +121,14 @@ def tubes_of(sample: Sample) -> Tubes | None:
     # A particle with a travel time of 0 began in a sink, and all of its points stay at 0.
     are_travel_times = (times >= 0).all()
     in_sink = are_travel_times & (times == 0)
-    sink_points = Counts.of(
+    sink_points = Counts.from_values(
         times[in_sink].repeat(POINTS_PER_TUBE), weights[in_sink].repeat(POINTS_PER_TUBE)
     )
     times = times[~in_sink]
     positions = positions[~in_sink]
     weights = weights[~in_sink]
     if not len(times):
-        return Tubes(sink_points, 1.0, NO_COUNTS)
+        return Streamtubes(sink_points, 1.0, NO_COUNTS)
 
     # The shift keeps the logarithm from curving without limit next to a sink.
     shift = in_sink.mean() * np.median(times)
@@ -140,54 +146,68 @@ def tubes_of(sample: Sample) -> Tubes | None:
             point_times = (times[chunk, None] + shift) * np.exp(offsets) - shift
         else:
             point_times = times[chunk, None] + offsets
-        return Counts.of(point_times.ravel(), weights[chunk].repeat(POINTS_PER_TUBE))
+        return Counts.from_values(point_times.ravel(), weights[chunk].repeat(POINTS_PER_TUBE))
 
     probabilities = weights / weights.sum()
     size_per_particle = effective_size_per_particle(values, positions, probabilities, rows)
     cdf = np.interp(times, times[order], probabilities[order].cumsum())
     variances = weight_variances(cdf, rows, ends, size_per_particle)
     ones = np.ones(len(times))
-    variance_table = merge([Counts(times, weights, variances, ones, ones).sorted()])
+    variance_table = merge_counts([Counts(times, weights, variances, ones, ones).sorted()])
 
     chunks = map(points_of_chunk, range(0, len(times), PARTICLES_PER_CHUNK))
-    return Tubes(merge(chain([sink_points], chunks)), size_per_particle, variance_table)
+    return Streamtubes(
+        merge_counts(chain([sink_points], chunks)), size_per_particle, variance_table
+    )
 
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #6dfc0f79
-def together(first: Tubes | None, second: Tubes | None) -> Tubes | None:
+def pool_streamtubes(first: Streamtubes | None, second: Streamtubes | None) -> Streamtubes | None:
     """Pool the streamtubes of two chunks of a sample; None unless both chunks have them."""
     if first is None or second is None:
         return None
     if not len(second.points):
         return first
     weights = [first.points.weight.sum(), second.points.weight.sum()]
-    size_per_particle = float(np.average([first.worth, second.worth], weights=weights))
-    points = merge([first.points, second.points])
-    return Tubes(points, size_per_particle, merge([first.noise, second.noise]))
+    size_per_particle = float(
+        np.average(
+            [first.effective_size_per_particle, second.effective_size_per_particle], weights=weights
+        )
+    )
+    points = merge_counts([first.points, second.points])
+    return Streamtubes(
+        points, size_per_particle, merge_counts([first.weight_variances, second.weight_variances])
+    )
 
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #7b0f7bf7
 FEWEST_POINTS = 512  # to which the table of points is thinned
 VARIANCE_ENTRIES = 64  # to which the table of the weights' variances is thinned
 
 
-def settled(tubes: Tubes | None, observations: Observations) -> Tubes | None:
+def prepare_streamtubes(
+    tubes: Streamtubes | None, observations: Observations
+) -> Streamtubes | None:
     """Prepare streamtubes for a fit: drop points on atoms, mirror them into range, and thin them.
 
     Returns None if the tubes add nothing, or if some observations are known only as ranges.
     """
-    if tubes is None or tubes.worth == 1 or observations.range_count:
+    if tubes is None or tubes.effective_size_per_particle == 1 or observations.range_count:
         return None
     points = tubes.points.select(~np.isin(tubes.points.x, observations.atoms.x))
 
     lower, upper = observations.support
-    if observations.last in observations.censored.x:  # the run was stopped at that time
-        upper = observations.last
+    if observations.last_time in observations.censored.x:  # the run was stopped at that time
+        upper = observations.last_time
     clipped = points.x.clip(lower, upper)
     mirrored = (clipped + (clipped - points.x)).clip(lower, upper)
-    points = as_shares(replace(points, x=mirrored), points.weight.sum())
+    points = normalise_weights(replace(points, x=mirrored), points.weight.sum())
 
-    n_points = int(np.clip(len(observations.arrived), FEWEST_POINTS, MOST_NODES))
-    points = thinned(points.sorted(), n_points)
-    return Tubes(points, tubes.worth, thinned(tubes.noise, VARIANCE_ENTRIES))
+    n_points = int(np.clip(len(observations.arrived), FEWEST_POINTS, MAX_SUMMARY_NODES))
+    points = thin_counts(points.sorted(), n_points)
+    return Streamtubes(
+        points,
+        tubes.effective_size_per_particle,
+        thin_counts(tubes.weight_variances, VARIANCE_ENTRIES),
+    )
 
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #8dbef543
 NO_COMB_SCORE = 10  # heterogeneous aquifers stay under this
@@ -214,25 +234,25 @@ LARGEST_SIZE_PER_PARTICLE = 13  # far above its eight points, the curve would ri
 _SMOOTH_DIGITS = 9  # so that a `smooth` of 1 is recovered exactly from the bandwidth
 
 
-def fit_with_tubes(
+def fit_with_streamtubes(
     default: Callable[[Summary], Estimate],
     summary: Summary,
     observations: Observations,
-    tubes: Tubes,
+    tubes: Streamtubes,
 ) -> Estimate:
     """Fit the particles' times, and then correct that fit by the points of their streamtubes.
 
     `default` runs the default method on a summary, and `summary` is that of the `observations`.
     """
-    points, _ = tubes.in_place_of(observations).resolve()
-    summary = spread_out_comb(summary, points, tubes.worth)
+    points, _ = tubes.replace_particles_in(observations).summarise()
+    summary = spread_out_comb(summary, points, tubes.effective_size_per_particle)
     uncorrected = default(summary)
 
     # Give the points the effective sample size that the tubes justify.
-    size = min(tubes.worth, LARGEST_SIZE_PER_PARTICLE) * summary.n
+    size = min(tubes.effective_size_per_particle, LARGEST_SIZE_PER_PARTICLE) * summary.n
     points = replace(points, row_weight=points.row_weight * points.n / size)
 
-    smooth = uncorrected.bandwidth / nominal_bandwidth(heaviest_cluster(summary))
+    smooth = uncorrected.bandwidth / nominal_bandwidth(main_cluster_summary(summary))
     knots = Knots(uncorrected.curve.knots, find_ends(points))
     log_pilot = knots.normalised(uncorrected.curve.log_density[None])
     corrected = correct_pilots(log_pilot, points, knots, round(smooth, _SMOOTH_DIGITS))

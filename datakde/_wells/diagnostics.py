@@ -15,10 +15,10 @@ from .._arrays import Array
 from .._density.density import Density
 from .._diagnostics import Diagnostic
 from .._files.arrivals import Arrivals
-from .._files.history import CALENDAR, History
-from .._files.intake import Intake
-from .._files.join import water_left_out
-from .._files.tables.source import option, quoted
+from .._files.history import CALENDAR_YEAR_RANGE, History
+from .._files.intake import FileTally
+from .._files.join import lost_water_diagnostics
+from .._files.tables.source import quoted, spell_option
 from .fitting import GroupFits
 
 # %% auto #0
@@ -42,7 +42,7 @@ def _units_seem_to_differ(
     `was_divided` says that the user converted the ages, so that more evidence is needed.
     """
     span = np.ptp(history_times)
-    first_year, last_year = CALENDAR
+    first_year, last_year = CALENDAR_YEAR_RANGE
     if first_year <= history_times.min() and history_times.max() <= last_year:
         oldest_plausible = max(span, IMPLAUSIBLE_AGE)
         if was_divided:
@@ -63,7 +63,7 @@ def diagnose_assumptions(
     medians = [row.q50 for row in fits.rows.values() if row.q50 is not None]
     finite_medians = [median for median in medians if math.isfinite(median)]
     typical_age = float(np.median(finite_medians)) if finite_medians else 0.0
-    if _units_seem_to_differ(typical_age, history_times, histories, intake.divisor != 1):
+    if _units_seem_to_differ(typical_age, history_times, histories, intake.time_divisor != 1):
         yield Diagnostic(
             "ages-dwarf-history",
             f"the typical age, {typical_age:,.0f}, dwarfs the history, which runs from "
@@ -74,22 +74,23 @@ def diagnose_assumptions(
         yield Diagnostic(
             "equal-flows",
             "each row or each particle is taken for the same flow of water; if it is not, name a "
-            f"column of flows with {option('weights')}; a tracker's particles get one from "
-            f"{option('model')} or {option('join')}",
+            f"column of flows with {spell_option('weights')}; a tracker's particles get one from "
+            f"{spell_option('model')} or {spell_option('join')}",
         )
-    yield from water_left_out(intake.lost)
+    yield from lost_water_diagnostics(intake.lost_fraction)
     if len(intake.release_times) > 1:
         yield Diagnostic(
             "several-releases",
             "the particles were released at several times, and the forecast pools their ages, "
-            f"which assumes steady flow; compare them with {option('by', 'release-time')}, or "
-            f"give each a group (in PRT, a release package) and fit it with {option('group')}",
+            f"which assumes steady flow; compare them with {spell_option('by', 'release-time')}, "
+            "or give each a group (in PRT, a release package) and fit it with "
+            f"{spell_option('group')}",
         )
     if source_column is not None:
         yield from _diagnose_source_end(intake, source_column)
 
 
-def _diagnose_source_end(intake: Intake, source_column: str) -> Iterator[Diagnostic]:
+def _diagnose_source_end(intake: FileTally, source_column: str) -> Iterator[Diagnostic]:
     """Yield a diagnostic if the sources describe the cells where the water left the aquifer."""
     if intake.backward is None:  # the direction of the run is not known
         return
@@ -188,6 +189,6 @@ def diagnose_boundary_water(well: Arrivals, source_column: str | None) -> Iterat
         message = (
             f"{fraction:.0%} of the water is from a river or another boundary, and is given the "
             "input of the recharge; give the cells where it enters a source of their own, or give "
-            f"{option('source', 'boundary')}"
+            f"{spell_option('source', 'boundary')}"
         )
         yield Diagnostic("not-recharge", message, fraction)

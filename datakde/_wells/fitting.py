@@ -13,10 +13,10 @@ from typing import Any
 
 from .._density.density import Density
 from .._density.fit import checked_atoms
-from .._diagnostics import Diagnostic, merged
+from .._diagnostics import Diagnostic, merge_diagnostics
 from .._files.arrivals import Arrivals
-from .._files.intake import Announce, Intake, concatenated, read_files
-from .._files.parts import Label
+from .._files.groups import Label
+from .._files.intake import FileTally, ProgressCallback, concatenate_arrivals, read_files
 from .._files.tables.source import Source
 from .._options import Use, options_for
 from .kinds import Chunks, DataKind, data_kind
@@ -32,7 +32,7 @@ class GroupFits:
 
     by: str | int | None  # what defines the groups; None if everything is one group
     kind: DataKind  # whether the files hold a sample or a tracer test
-    intake: Intake  # the account of what the files held
+    intake: FileTally  # the account of what the files held
     labels: list[Label]  # of all groups, fitted or not, in their natural order
     rows: dict[str, Row] = field(default_factory=dict)  # for all groups
     densities: dict[str, Density] = field(default_factory=dict)  # for those that were fitted
@@ -66,7 +66,7 @@ def fit_files(
     divide: float,
     options: Mapping[str, Any],
     requirements: Requirements,
-    announce: Announce,
+    announce: ProgressCallback,
 ) -> GroupFits:
     """Read the files, and fit each group in them.
 
@@ -77,7 +77,7 @@ def fit_files(
         raise ValueError(f"divide must be a positive number, such as 365.25, not {divide!r}")
     is_tracer_test = options.get("concentration") is not None
     kind = data_kind(is_tracer_test)
-    intake = Intake(float(divide), is_tracer_test, options_for(Use.TABLE, options))
+    intake = FileTally(float(divide), is_tracer_test, options_for(Use.TABLE, options))
     read_options, fit_options = kind.split_options(options, len(paths))
     atoms = checked_atoms(fit_options.get("atoms", "auto"))
     named_atoms = [] if atoms is None else list(atoms)
@@ -89,7 +89,7 @@ def fit_files(
         fits = GroupFits(by, kind, intake, list(groups))
         group_diagnostics = _fit_groups(fits, groups, fit_options, requirements, announce)
     except ValueError as error:
-        possible_causes = [diagnostic.words for diagnostic in intake.merged_diagnostics()]
+        possible_causes = [diagnostic.message for diagnostic in intake.merged_diagnostics()]
         if possible_causes:
             raise ValueError(f"{error}. Note also: {'; '.join(possible_causes)}") from error
         raise
@@ -107,7 +107,7 @@ def _fit_groups(
     groups: dict[Label, Chunks],
     fit_options: Mapping[str, Any],
     requirements: Requirements,
-    announce: Announce,
+    announce: ProgressCallback,
 ) -> list[Diagnostic]:
     """Fit each group, record it in `fits`, and return the merged diagnostics of all groups.
 
@@ -124,7 +124,7 @@ def _fit_groups(
         chunks = groups.pop(label)
         if requirements.keep_particles:
             chunks = list(chunks)
-            fits.particles[name] = concatenated(chunks)
+            fits.particles[name] = concatenate_arrivals(chunks)
 
         try:
             density, diagnostics = fit_group(chunks, **fit_options)
@@ -139,14 +139,14 @@ def _fit_groups(
             diagnostics = [reason]
 
         # Unsplit files are read one at a time during the fit, so only the intake has their totals.
-        row = Row.from_counts(name, concatenated(chunks) if is_split else fits.intake)
+        row = Row.from_counts(name, concatenate_arrivals(chunks) if is_split else fits.intake)
         diagnostics_by_group[name] = _record_group(fits, row, density, diagnostics, requirements)
 
     rows = fits.rows.values()
     if unexplained_errors and not any(row.is_fitted for row in rows):
         raise unexplained_errors[0]
     fits.kind.set_shares(rows)
-    return merged(diagnostics_by_group, "part" if is_split else None)
+    return merge_diagnostics(diagnostics_by_group, "part" if is_split else None)
 
 
 def _record_group(
@@ -161,7 +161,7 @@ def _record_group(
     `density` is None if the group could not be fitted.
     """
     fits.rows[row.part] = row
-    row.flow, row.pumping = fits.intake.balance.get(row.part, (None, None))
+    row.flow, row.pumping = fits.intake.well_balance.get(row.part, (None, None))
     if density is None:
         row.write_note(fit_diagnostics, [])
         return fit_diagnostics

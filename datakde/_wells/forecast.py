@@ -14,13 +14,13 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Array
 from .._density.density import Density
-from .._density.distribution.convolution import response
-from .._diagnostics import Diagnostic, merged
-from .._files.curves import Grid
-from .._files.history import History, read_inputs
-from .._files.intake import Announce
-from .._files.read import dialect_of
-from .._files.tables.source import Source, option
+from .._density.distribution.convolution import output_function
+from .._diagnostics import Diagnostic, merge_diagnostics
+from .._files.curve_tables import OutputGrid
+from .._files.history import History, read_history_table
+from .._files.intake import ProgressCallback
+from .._files.read import dialect_from_options
+from .._files.tables.source import Source, spell_option
 from datakde._wells.diagnostics import (
     diagnose_assumptions,
     diagnose_boundary_water,
@@ -60,15 +60,15 @@ class Scenario:
         """Read the history with `read_options`. The rest is as for `Densities.forecast`."""
         if source is not None and input_column is not None:
             raise ValueError(
-                f"{option('source')} picks a column for each particle, and "
-                f"{option('input_column')} one for all; give only one of them"
+                f"{spell_option('source')} picks a column for each particle, and "
+                f"{spell_option('input_column')} one for all; give only one of them"
             )
         self.source = source
         self.half_life = half_life
         self.hold = hold
         omit_missing = read_options.get("nan_policy") == "omit"
-        self.inputs = read_inputs(history, dialect_of(read_options), omit_missing)
-        self.common_history = self.inputs.one(input_column) if source is None else None
+        self.inputs = read_history_table(history, dialect_from_options(read_options), omit_missing)
+        self.common_history = self.inputs.single_history(input_column) if source is None else None
 
 # %% ../../nbs/internals/wells/07_forecast.ipynb #ee766add
 _MOST_GROUPS_SAMPLED = 50  # an evenly spaced sample of this many groups shows the typical ages
@@ -90,7 +90,7 @@ def _typical_ages(fits: GroupFits, levels: Array) -> Array:
     return np.asarray(np.maximum(np.median(quantiles, axis=0), 0))
 
 
-def _times_on_grid(grid: Grid, history_times: Array, fits: GroupFits) -> Array:
+def _times_on_grid(grid: OutputGrid, history_times: Array, fits: GroupFits) -> Array:
     """The times at which to give the concentration, with the grid's count, range and spacing."""
     levels = np.linspace(0, 1, _LEVEL_COUNT)
     ages = _typical_ages(fits, _COVERED_FRACTION * levels)
@@ -99,18 +99,20 @@ def _times_on_grid(grid: Grid, history_times: Array, fits: GroupFits) -> Array:
     if grid.spacing == "log" and not grid.span and start == 0:
         youngest_age = ages[ages > 0].min(initial=end)
         start = min(youngest_age / 2, end / _LEAST_LOG_RATIO)
-    return grid.between(start, end, entry_times + ages, even=len(levels))
+    return grid.points_between(start, end, entry_times + ages, even=len(levels))
 
 # %% ../../nbs/internals/wells/07_forecast.ipynb #6c55efd9
 _PEAK_SEARCH_POINTS = 17  # tried between the two neighbours of the highest plotted point
 
 
-def _choose_times(when: Array | Grid, history_times: Array, fits: GroupFits) -> tuple[Array, Array]:
+def _choose_times(
+    when: Array | OutputGrid, history_times: Array, fits: GroupFits
+) -> tuple[Array, Array]:
     """The times to return and the times to plot. They are one object if they are the same."""
-    if not isinstance(when, Grid):
+    if not isinstance(when, OutputGrid):
         return when, when
     times = _times_on_grid(when, history_times, fits)
-    plot_grid = Grid(span=when.span)
+    plot_grid = OutputGrid(span=when.span)
     if when == plot_grid:
         return times, times
     return times, _times_on_grid(plot_grid, history_times, fits)
@@ -165,7 +167,7 @@ _COMMON_SOURCE = ""  # the key of a history that all the water carries
 
 
 def compute_forecast(
-    fits: GroupFits, scenario: Scenario, when: Array | Grid, announce: Announce
+    fits: GroupFits, scenario: Scenario, when: Array | OutputGrid, announce: ProgressCallback
 ) -> Forecast:
     """Apply the scenario to each fitted group, at the times `when` or on that grid.
 
@@ -184,11 +186,11 @@ def compute_forecast(
         for name, particles in zip(names, groups, strict=True):
             mixtures[name] = SourceMixture.from_particles(particles, source_column)
             sources += mixtures[name].sources
-        histories = inputs.of_sources(dict.fromkeys(sources), source_column)
+        histories = inputs.histories_by_source(dict.fromkeys(sources), source_column)
 
     times, plot_times = _choose_times(when, inputs.times, fits)
     forecast = Forecast(scenario, histories, times, plot_times, dict(fits.rows))
-    is_on_grid = isinstance(when, Grid)
+    is_on_grid = isinstance(when, OutputGrid)
     diagnostics_by_group = {}
     for number, name in enumerate(names, 1):
         announce(f"computing the concentration, part {number:,} of {len(names):,}")
@@ -205,7 +207,9 @@ def compute_forecast(
     forecast.diagnostics += diagnose_assumptions(
         fits, inputs.times, histories.values(), source_column
     )
-    forecast.diagnostics += merged(diagnostics_by_group, "part" if len(names) > 1 else None)
+    forecast.diagnostics += merge_diagnostics(
+        diagnostics_by_group, "part" if len(names) > 1 else None
+    )
     return forecast
 
 
@@ -227,7 +231,9 @@ def _add_group(
 
     scenario = forecast.scenario
     all_times = np.append(forecast.times, forecast.plot_times)
-    concentration_at = response(density, inflows, scenario.half_life, scenario.hold, all_times)
+    concentration_at = output_function(
+        density, inflows, scenario.half_life, scenario.hold, all_times
+    )
     forecast.concentrations[name] = concentration_at(forecast.times)
 
     row = forecast.rows[name]

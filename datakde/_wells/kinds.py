@@ -17,15 +17,15 @@ import numpy as np
 from .._arrays import Array
 from .._density.density import Density
 from .._density.distribution.statistics import mean_and_diagnostics, std_and_diagnostics
-from .._density.fit import atom_diagnostic, checked_atoms, fit_parts
-from .._density.fitted import guessed_share, size_text, tracer_lines
+from .._density.fit import atom_diagnostic, checked_atoms, fit_chunks
 from .._density.measured.fit_curve import curve_and_diagnostics
+from .._density.phrases import effective_size_text, extrapolated_area_text, tracer_lines
 from .._density.summary import exponent_and_diagnostics
 from .._diagnostics import Diagnostic
 from .._files.arrivals import PLAIN_FORMATS, Arrivals
-from .._files.intake import Intake, concatenated
-from .._files.parts import Label
-from .._files.tables.source import option
+from .._files.groups import Label
+from .._files.intake import FileTally, concatenate_arrivals
+from .._files.tables.source import spell_option
 from .._options import Use, option_names, options_for
 from .._sample.checks import Sample
 from .._sample.scan import scan
@@ -80,11 +80,11 @@ class DataKind(ABC):
         """Set each row's fraction of the whole, once all the groups have been fitted."""
 
     @abstractmethod
-    def summary_lines(self, row: Row, intake: Intake, n: float | None) -> list[SummaryLine]:
+    def summary_lines(self, row: Row, intake: FileTally, n: float | None) -> list[SummaryLine]:
         """The lines that describe the data of a single fit. `n` is that option of `fit`."""
 
     @abstractmethod
-    def assumes_equal_flows(self, intake: Intake) -> bool:
+    def assumes_equal_flows(self, intake: FileTally) -> bool:
         """Whether a forecast must assume that every row stands for the same flow of water."""
 
 # %% ../../nbs/internals/wells/05_kinds.ipynb #3f97969d
@@ -94,7 +94,7 @@ _FEWEST_DISTINCT_TIMES = 2  # that a density can be fitted to
 def _detect_atoms(arrivals: Arrivals) -> Array:
     """The times that are point masses among these arrivals."""
     try:
-        exact_times = scan(Sample.of(arrivals)).arrived
+        exact_times = scan(Sample.from_columns(arrivals)).arrived
     except ValueError:  # the fit of the faulty group will report the cause
         return np.empty(0)
     if len(exact_times) <= _FEWEST_DISTINCT_TIMES:
@@ -104,17 +104,17 @@ def _detect_atoms(arrivals: Arrivals) -> Array:
 
 def _fit_with_shared_atoms(shared_atoms: Array, chunks: Chunks, **options: Any) -> FitResult:
     """Fit one group, and treat each of the `shared_atoms` that it contains as a point mass."""
-    arrivals = concatenated(chunks)
+    arrivals = concatenate_arrivals(chunks)
     times = arrivals.times[~arrivals.censored]
     if not np.isin(shared_atoms, times).any():
-        return fit_parts([arrivals], **options)
+        return fit_chunks([arrivals], **options)
 
     atoms = np.union1d(shared_atoms, _detect_atoms(arrivals))
     if len(np.setdiff1d(times, atoms)) < _FEWEST_DISTINCT_TIMES:  # too few are left for a curve
-        return fit_parts([arrivals], **options)
+        return fit_chunks([arrivals], **options)
 
     options["atoms"] = atoms
-    density, diagnostics = fit_parts([arrivals], **options)
+    density, diagnostics = fit_chunks([arrivals], **options)
     if density.atoms:  # the fit does not warn of atoms that it was given, but the user named none
         diagnostics = [atom_diagnostic(density), *diagnostics]
     return density, diagnostics
@@ -191,7 +191,9 @@ class SampleKind(DataKind):
         """Return the options of `read` and of `fit`, and refuse those of a tracer test."""
         for name in (*option_names(Use.FIT_CURVE), "start"):
             if name not in option_names(Use.FIT) and options.get(name) is not None:
-                raise ValueError(f"{option(name)} is for the readings in {option('concentration')}")
+                raise ValueError(
+                    f"{spell_option(name)} is for the readings in {spell_option('concentration')}"
+                )
         return options_for(_READER_USES, options), options_for(Use.FIT, options)
 
     def choose_fitter(
@@ -202,14 +204,14 @@ class SampleKind(DataKind):
         # Binned groups have their bins in common, and those ties are not point masses.
         is_binned = fit_options.get("n") is not None
         if not is_split or is_binned or atoms_are_named:
-            return fit_parts
+            return fit_chunks
         # Each group of a split file is a single chunk. Its particles' columns are not needed.
-        pooled = concatenated(replace(chunk, particles={}) for (chunk,) in groups.values())
+        pooled = concatenate_arrivals(replace(chunk, particles={}) for (chunk,) in groups.values())
         return partial(_fit_with_shared_atoms, _detect_atoms(pooled))
 
     def diagnose_too_little_data(self, chunks: Chunks) -> Diagnostic | None:
         """A diagnostic if the group has no arrival, no weight, or only one distinct value."""
-        arrivals = concatenated(chunks)
+        arrivals = concatenate_arrivals(chunks)
         if not arrivals.arrived:
             return _diagnose_no_arrival(arrivals)
         if not arrivals.amount:
@@ -246,16 +248,16 @@ class SampleKind(DataKind):
     def set_shares(self, rows: Collection[Row]) -> None:
         """Keep the shares that the reader computed from the particles' counts or weights."""
 
-    def summary_lines(self, row: Row, intake: Intake, n: float | None) -> list[SummaryLine]:
+    def summary_lines(self, row: Row, intake: FileTally, n: float | None) -> list[SummaryLine]:
         """Say how many values there are, and how much of the curve they cover."""
         has_equal_weights = not intake.weighted and n is None
-        size = size_text({**row.summary, "equal_weights": has_equal_weights})
+        size = effective_size_text({**row.summary, "equal_weights": has_equal_weights})
         count_line = ("count", f"{row.count:,} ({size})")
         extrapolation = ""
         if row.extrapolated_from is not None:
             last_time = row.format_time("extrapolated_from")
             extrapolation = f"the curve past {last_time} is an extrapolation"
-        if intake.plain:
+        if intake.only_plain_tables:
             return [count_line, ("tail", extrapolation)]
 
         recovered = f"{row.summary['recovered_share']:.1%}"
@@ -265,7 +267,7 @@ class SampleKind(DataKind):
             recovered += f"; {extrapolation}"
         return [count_line, ("recovered", recovered)]
 
-    def assumes_equal_flows(self, intake: Intake) -> bool:
+    def assumes_equal_flows(self, intake: FileTally) -> bool:
         """True unless the rows have weights."""
         return not intake.weighted
 
@@ -279,7 +281,7 @@ def _station_readings(table: Arrivals, column: str) -> tuple[Array, Array]:
 
 def _fit_tracer_readings(chunks: Chunks, **options: Any) -> FitResult:
     """Fit the readings of one group. The options are those of `fit_curve`."""
-    table = concatenated(chunks)
+    table = concatenate_arrivals(chunks)
     if "inlet" in table.particles:
         options["injection"] = _station_readings(table, "inlet")
     times, concentrations = _station_readings(table, "concentration")
@@ -296,8 +298,8 @@ class TracerKind(DataKind):
             # The command passes False for a switch that was not given.
             if name not in allowed_names and options.get(name, False) is not False:
                 raise ValueError(
-                    f"{option(name)} does not apply to a measured curve, whose fit takes only "
-                    f"{', '.join(map(option, allowed_names))}"
+                    f"{spell_option(name)} does not apply to a measured curve, whose fit takes "
+                    f"only {', '.join(map(spell_option, allowed_names))}"
                 )
         read_options = options_for(_READER_USES, options)
         fit_options = options_for(Use.FIT_CURVE, options)
@@ -340,15 +342,15 @@ class TracerKind(DataKind):
         for row in rows:
             row.share = row.summary.get("area", 0) / total_area
 
-    def summary_lines(self, row: Row, intake: Intake, n: float | None) -> list[SummaryLine]:
+    def summary_lines(self, row: Row, intake: FileTally, n: float | None) -> list[SummaryLine]:
         """Give the area and the moments of the curve."""
         return [
-            ("area", f"{row.summary['area']:.4g}; {guessed_share(row.summary)}"),
+            ("area", f"{row.summary['area']:.4g}; {extrapolated_area_text(row.summary)}"),
             *tracer_lines(row.summary),
             ("mean", f"{row.format_time('mean')}, standard deviation {row.std:.4g}"),
         ]
 
-    def assumes_equal_flows(self, intake: Intake) -> bool:
+    def assumes_equal_flows(self, intake: FileTally) -> bool:
         """Always False, because the rows are readings and not parcels of water."""
         return False
 

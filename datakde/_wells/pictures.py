@@ -22,14 +22,14 @@ from .._density.density import Density
 from .._diagnostics import Diagnostic
 from .._files.history import History
 from datakde._plots.crowd import (
+    common_x_limits,
     draw_bundle,
     draw_curves,
-    draw_rows,
-    ranked,
-    rows_height,
-    x_limits,
+    draw_quantile_rows,
+    quantile_rows_height,
+    rank_by_median,
 )
-from .._plots.style import BLACK, GREY, PALETTE, STYLE, plain
+from .._plots.style import BLACK, GREY, PALETTE, STYLE, drawable_text
 from .._plots.view import View
 from .fitting import GroupFits
 from .forecast import Forecast
@@ -61,9 +61,9 @@ class Picture:
     ) -> Picture:
         """The picture of all fitted groups. By default, `x_label` is the name of their column."""
         if not x_label:
-            x_label = fits.intake.name or "x"
-            if fits.intake.divisor != 1:
-                x_label += f" / {fits.intake.divisor:.12g}"
+            x_label = fits.intake.time_column_name or "x"
+            if fits.intake.time_divisor != 1:
+                x_label += f" / {fits.intake.time_divisor:.12g}"
         title = "" if fits.by is None else f"By {fits.by}"
         unfitted_count = len(fits.rows) - len(fits.densities)
         if unfitted_count:
@@ -110,7 +110,7 @@ def _choose_views(picture: Picture) -> list[View]:
     bulk_ends = []
     for density in picture.densities.values():
         empirical = density._data.empirical_distribution(density)
-        bulk_ends.append(empirical.quantile(_BULK_LEVELS * (1 - empirical.left_over)))
+        bulk_ends.append(empirical.quantile(_BULK_LEVELS * (1 - empirical.tail_probability)))
     earliest = np.min(bulk_ends)
     latest = np.max(bulk_ends)
 
@@ -157,7 +157,7 @@ def _label_x_axis(ax: Axes, label: str) -> None:
     """Label the x axis with plain text, and thin out its ticks if it is linear."""
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=_X_TICK_INTERVALS)
-    ax.set_xlabel(plain(label, _LONGEST_AXIS_LABEL), parse_math=False)
+    ax.set_xlabel(drawable_text(label, _LONGEST_AXIS_LABEL), parse_math=False)
 
 # %% ../../nbs/internals/wells/10_pictures.ipynb #7b76f993
 # Sizes in inches.
@@ -199,8 +199,8 @@ def _add_group_legend(figure: FigureBase, colors: Mapping[str, ColorType], title
     # The labels are set afterwards, because matplotlib drops one that starts with an underscore.
     legend = figure.legend(handles, ["part"] * len(colors), loc="outside right center")
     for text, label in zip(legend.get_texts(), colors, strict=True):
-        text.set(text=plain(label, _LONGEST_LEGEND_ENTRY), parse_math=False)
-    legend.set_title(plain(title, _LONGEST_SHORT_TITLE).replace(" (", "\n("))
+        text.set(text=drawable_text(label, _LONGEST_LEGEND_ENTRY), parse_math=False)
+    legend.set_title(drawable_text(title, _LONGEST_SHORT_TITLE).replace(" (", "\n("))
     legend.get_title().set(fontsize="small", parse_math=False)
 
 # %% ../../nbs/internals/wells/10_pictures.ipynb #a1e614db
@@ -210,22 +210,22 @@ def _draw_many_groups(picture: Picture, new_figure: Callable[..., Figure]) -> Fi
         label: (density, density._data.empirical_distribution(density))
         for label, density in picture.densities.items()
     }
-    members = ranked(fits_with_data)
-    heights = [_PANEL_HEIGHT, rows_height(len(members))]
+    members = rank_by_median(fits_with_data)
+    heights = [_PANEL_HEIGHT, quantile_rows_height(len(members))]
     figure = new_figure(figsize=(_MANY_GROUPS_WIDTH, sum(heights)))
     above, below = figure.subfigures(2, squeeze=False, height_ratios=heights)[:, 0]
 
     colors = {member.label: member.color for member in members}
     panels = _create_panels(above, picture, colors)
     _, left_view = panels[0]
-    limits = x_limits(members, left_view)
+    limits = common_x_limits(members, left_view)
     for ax, view in panels:
         draw_curves(ax, members, view, limits)
         _label_x_axis(ax, picture.x_label)
 
-    for ax in draw_rows(below, members, left_view, limits):
+    for ax in draw_quantile_rows(below, members, left_view, limits):
         _label_x_axis(ax, picture.x_label)
-    title = plain(picture.title, _LONGEST_AXIS_LABEL)
+    title = drawable_text(picture.title, _LONGEST_AXIS_LABEL)
     key = "Line: 5% to 95%. Bar: quartiles. Dot: median. Ticks: the data's own quantiles."
     below.suptitle(f"{title}. {key}", fontsize="medium", parse_math=False)
     return figure
@@ -253,7 +253,7 @@ def _draw_forecast(ax: Axes, forecast: Forecast, colors: Mapping[str, ColorType]
     _draw_inputs(ax, forecast, outputs)
     common_history = forecast.scenario.common_history
     quantity = "concentration" if common_history is None else common_history.name
-    ax.set_ylabel(plain(quantity, _LONGEST_SHORT_TITLE), parse_math=False)
+    ax.set_ylabel(drawable_text(quantity, _LONGEST_SHORT_TITLE), parse_math=False)
     _label_x_axis(ax, forecast.scenario.inputs.time_name)
 
 
@@ -264,7 +264,9 @@ def _draw_inputs(ax: Axes, forecast: Forecast, outputs: Array) -> None:
     is_by_source = forecast.scenario.source is not None
     if is_by_source and len(histories) <= len(_INPUT_GREYS):
         greys = _INPUT_GREYS
-        labels = [f"input, {plain(name, _LONGEST_LEGEND_ENTRY)}" for name in forecast.histories]
+        labels = [
+            f"input, {drawable_text(name, _LONGEST_LEGEND_ENTRY)}" for name in forecast.histories
+        ]
         highest_entry = int(np.argmax(input_peaks))
     else:  # all the inputs look alike, and share one entry of the legend
         greys = [GREY] * len(histories)

@@ -12,11 +12,11 @@ from functools import partial
 import numpy as np
 
 from .._arrays import Array, Index, Mask
-from .._density.distribution.convolution import Share
-from .._files.arrivals import Arrivals, counted
-from .._files.simulators.endpoints import key_name
-from .._files.tables.source import option, quoted
-from .._files.tables.table import coded
+from .._density.distribution.convolution import SourceFraction
+from .._files.arrivals import Arrivals, format_count
+from .._files.simulators.endpoints import normalize_key
+from .._files.tables.source import quoted, spell_option
+from .._files.tables.table import factorize
 
 # %% auto #0
 __all__ = ['SourceMixture', 'find_source_column']
@@ -50,7 +50,7 @@ class SourceMixture:
 
         lacks_source = (source_indices == _UNKNOWN_SOURCE) & ~arrivals.censored[order]
         if lacks_source.any():
-            how_many = counted(int(lacks_source.sum()), "particle")
+            how_many = format_count(int(lacks_source.sum()), "particle")
             example = _describe_particle(arrivals, order[np.argmax(lacks_source)])
             raise ValueError(
                 f"{quoted(source_column)} is missing for {how_many}, such as one with "
@@ -65,7 +65,7 @@ class SourceMixture:
         """The fraction of the water whose source is not known."""
         return float(self.weights[self.source_indices == _UNKNOWN_SOURCE].sum())
 
-    def fraction_functions(self) -> dict[str, Share | None]:
+    def fraction_functions(self) -> dict[str, SourceFraction | None]:
         """For each source, `fraction_from` as a function of `low` and `high` alone."""
         return {source: partial(self.fraction_from, source) for source in self.sources}
 
@@ -98,7 +98,7 @@ def _index_sources(arrivals: Arrivals, source_column: str, rows: Index) -> tuple
         # For a particle that is still moving, these only say where it happened to be.
         is_known &= ~arrivals.censored[rows]
     source_indices = np.full(len(rows), _UNKNOWN_SOURCE)
-    source_indices[is_known], distinct_cells = coded(cells[is_known])
+    source_indices[is_known], distinct_cells = factorize(cells[is_known])
     sources = [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in distinct_cells]
     return sources, source_indices
 
@@ -119,13 +119,13 @@ def find_source_column(source: str, groups: Sequence[Arrivals]) -> str:
         if all(name in group.particles for group in groups):
             shared_columns.append(name)
     for name in shared_columns:
-        if key_name(name) == key_name(source):
+        if normalize_key(name) == normalize_key(source):
             return name
 
     choices = "a plain table gives none"
     if shared_columns:
         choices = f"theirs are {', '.join(map(quoted, shared_columns))}"
     raise ValueError(
-        f"{option('source')} names a column of a simulator's particles, and {quoted(str(source))} "
-        f"is not one: {choices}; {option('join')} adds those of a table"
+        f"{spell_option('source')} names a column of a simulator's particles, and "
+        f"{quoted(str(source))} is not one: {choices}; {spell_option('join')} adds those of a table"
     )

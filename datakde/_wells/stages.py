@@ -12,7 +12,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._files.intake import Announce
+from .._files.intake import ProgressCallback
 
 # %% auto #0
 __all__ = ['QUIET_SECONDS', 'TERMINAL_INTERVAL_SECONDS', 'LOG_INTERVAL_SECONDS', 'progress']
@@ -24,7 +24,7 @@ LOG_INTERVAL_SECONDS = 10.0
 
 
 @contextmanager
-def progress() -> Iterator[Announce]:
+def progress() -> Iterator[ProgressCallback]:
     """Report progress on standard error for as long as the `with` block runs.
 
     It yields a function, which the job calls with a description of each stage that it reaches.

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from .._files.arrivals import Arrivals
-from .._files.intake import Intake
+from .._files.intake import FileTally
 from .._options import Use, options_for
 from .fitting import GroupFits
 from .kinds import data_kind
@@ -71,15 +71,15 @@ def to_stored(fits: GroupFits) -> Stored:
     }
 
 
-def _intake_to_stored(intake: Intake) -> Stored:
+def _intake_to_stored(intake: FileTally) -> Stored:
     """The stored form of the account of what the files held."""
     return {
-        "divisor": intake.divisor,
-        "of_curves": intake.of_curves,
+        "divisor": intake.time_divisor,
+        "of_curves": intake.is_tracer_test,
         "table_options": intake.table_options,
-        "files": intake.files,
+        "files": intake.files_description,
         "formats": intake.formats,
-        "name": intake.name,
+        "name": intake.time_column_name,
         "weighted": intake.weighted,
         "arrived": intake.arrived,
         "still_moving": intake.still_moving,
@@ -89,8 +89,8 @@ def _intake_to_stored(intake: Intake) -> Stored:
         "released": intake.released,
         "backward": intake.backward,
         "joined_by": intake.joined_by,
-        "lost": intake.lost,
-        "balance": intake.balance,
+        "lost": intake.lost_fraction,
+        "balance": intake.well_balance,
         "release_times": intake.release_times,
         "notes": intake.notes,
         "doubts": {},  # format 1 has this key for the warnings, and always leaves it empty
@@ -117,7 +117,7 @@ def from_stored(stored: Stored) -> GroupFits:
     intake = _intake_from_stored(stored["intake"])
     return GroupFits(
         by=stored["by"],
-        kind=data_kind(is_tracer_test=intake.of_curves),
+        kind=data_kind(is_tracer_test=intake.is_tracer_test),
         intake=intake,
         labels=stored["labels"],
         rows={row["part"]: _row_from_stored(row) for row in stored["rows"]},
@@ -128,18 +128,18 @@ def from_stored(stored: Stored) -> GroupFits:
     )
 
 
-def _intake_from_stored(stored: Stored) -> Intake:
+def _intake_from_stored(stored: Stored) -> FileTally:
     """Rebuild the account of the files. A key that an older version lacked gets its default."""
-    defaults = _intake_to_stored(Intake())
+    defaults = _intake_to_stored(FileTally())
     _check_keys(stored, defaults, "the account of the files")
     stored = defaults | stored
-    return Intake(
-        divisor=stored["divisor"],
-        of_curves=stored["of_curves"],
+    return FileTally(
+        time_divisor=stored["divisor"],
+        is_tracer_test=stored["of_curves"],
         table_options=stored["table_options"],
-        files=stored["files"],
+        files_description=stored["files"],
         formats=stored["formats"],
-        name=stored["name"],
+        time_column_name=stored["name"],
         weighted=stored["weighted"],
         arrived=stored["arrived"],
         still_moving=stored["still_moving"],
@@ -149,8 +149,8 @@ def _intake_from_stored(stored: Stored) -> Intake:
         released=stored["released"],
         backward=stored["backward"],
         joined_by=stored["joined_by"],
-        lost=stored["lost"],
-        balance=stored["balance"],
+        lost_fraction=stored["lost"],
+        well_balance=stored["balance"],
         release_times=stored["release_times"],
         notes=stored["notes"],
     )
@@ -216,5 +216,5 @@ def _upgrade_format_0_intake(old_intake: Retired) -> Stored:
         "table_options": options_for(Use.TABLE, options),
         "notes": notes,
     }
-    known_keys = _intake_to_stored(Intake()).keys()
+    known_keys = _intake_to_stored(FileTally()).keys()
     return _with_only(known_keys, attributes | attributes["counts"] | converted)

@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._density.density import Density
-from .._density.fitted import telling_digits
+from .._density.phrases import distinguishing_digits
 from .._diagnostics import Diagnostic
 from .._files.arrivals import Arrivals
-from .._files.intake import Intake
+from .._files.intake import FileTally
 
 # %% auto #0
 __all__ = ['COLUMNS', 'ROW_KEYS', 'Row', 'table_columns']
@@ -91,7 +91,7 @@ class Row:
     summary: Mapping[str, Any] = field(default_factory=dict)  # from `Density.summary`
 
     @classmethod
-    def from_counts(cls, name: str, counts: Arrivals | Intake) -> Row:
+    def from_counts(cls, name: str, counts: Arrivals | FileTally) -> Row:
         """Start the row of the group `name`, with only the counts of its particles."""
         return cls(
             part=name,
@@ -137,14 +137,14 @@ class Row:
             message = f"extrapolated past the last time in the data: {extrapolated}"
             diagnostics.append(Diagnostic("extrapolated-figures", message))
         diagnostics += remarks
-        self.note = "; ".join(diagnostic.words for diagnostic in diagnostics)
+        self.note = "; ".join(diagnostic.message for diagnostic in diagnostics)
         self.codes = [diagnostic.code for diagnostic in diagnostics]
 
     def format_time(self, column: str) -> str:
         """The time in this column, with enough digits to tell the row's quantiles apart."""
         assert self.q05 is not None and self.q50 is not None and self.q95 is not None
         time = getattr(self, column)
-        digits = telling_digits(self.q05, self.q50, self.q95)
+        digits = distinguishing_digits(self.q05, self.q50, self.q95)
         whole_digits = len(f"{abs(time):.0f}")
         if whole_digits <= _MOST_WHOLE_DIGITS:
             digits = max(digits, whole_digits)

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 from numpy.typing import ArrayLike, NDArray
 
 from .._density.density import Density
-from .._density.distribution.pointwise import as_floats
+from .._density.distribution.arguments import as_floats
 from .._diagnostics import warn
-from .._files.dates import years_if_dates
-from .._files.intake import expanded
-from .._files.parts import Label
+from .._files.dates import convert_dates_to_years
+from .._files.groups import Label
+from .._files.intake import expand_wildcards
 from .._files.tables.source import Source
 from .display import caption, html_table, text_table
 from .fitting import GroupFits, Requirements, fit_files
@@ -258,7 +258,7 @@ class Densities(Mapping[Label, Density]):
         table_options = self._fits.intake.table_options
         scenario = Scenario(history, table_options, source, input_column, half_life, hold)
         with progress() as announce:
-            times = as_floats(years_if_dates(t), "t")
+            times = as_floats(convert_dates_to_years(t), "t")
             forecast = compute_forecast(self._fits, scenario, times, announce)
         warn(forecast.diagnostics)
         return {label: forecast.concentrations[str(label)] for label in self}
@@ -484,7 +484,7 @@ def fit_by(
     9
     """
     options = _given_options(locals())
-    paths = expanded(path if isinstance(path, list | tuple) else [path])
+    paths = expand_wildcards(path if isinstance(path, list | tuple) else [path])
     with progress() as announce:
         fits = fit_files(paths, by, divide, options, Requirements(), announce)
     warn(fits.diagnostics)

@@ -22,7 +22,7 @@ from matplotlib.lines import Line2D
 from .._plots.style import STYLE
 
 # %% auto #0
-__all__ = ['WIDTH', 'GridShape', 'LineFunction', 'entitle', 'Canvas']
+__all__ = ['WIDTH', 'GridShape', 'LineFunction', 'add_title_and_legend', 'Canvas']
 
 # %% ../../nbs/internals/widgets/01_canvas.ipynb #4ad7032d
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -92,7 +92,7 @@ def _remove_contents(ax: Axes) -> None:
     ax.relim()
 
 # %% ../../nbs/internals/widgets/01_canvas.ipynb #abda2dcf
-def entitle(ax: Axes, title: str, legend_location: Any = "upper right") -> None:
+def add_title_and_legend(ax: Axes, title: str, legend_location: Any = "upper right") -> None:
     """Give the axes a title, and a legend of everything that has a label.
 
     `legend_location` is the `loc` of `Axes.legend`.

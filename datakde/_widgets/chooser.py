@@ -13,8 +13,8 @@ import ipywidgets
 from numpy.typing import ArrayLike
 
 from .._files.arrivals import Arrivals
-from .._files.read import Choices, choices
-from .._files.tables.source import SPELLING, as_argument, open_bytes
+from .._files.read import FileChoices, list_choices
+from .._files.tables.source import OPTION_SPELLER, open_bytes, spell_as_keyword_and_flag
 from .._options import Use, option_names
 from datakde._widgets.controls import (
     NewSampleButton,
@@ -86,13 +86,13 @@ class ReadControls:
 
     def reset(self) -> None:
         """Empty the menus, unset every option, and close the folded section."""
-        self.fill_menus(Choices([], [], [], []))
+        self.fill_menus(FileChoices([], [], [], []))
         for box in self.text_boxes.values():
             box.value = ""
         self.omit_missing.value = False
         self.folded_section.selected_index = None
 
-    def fill_menus(self, file_choices: Choices) -> None:
+    def fill_menus(self, file_choices: FileChoices) -> None:
         """Offer a file's columns, zones and groups. A selection stays if it is still offered."""
         row_filters = {"zone": file_choices.zones, "group": file_choices.groups}
         for name, menu in self.menus.items():
@@ -125,7 +125,7 @@ class ReadControls:
             return f"the checkbox “{self.omit_missing.description}”"
         controls = self.menus | self.text_boxes
         if name not in controls:
-            return as_argument(name, value)
+            return spell_as_keyword_and_flag(name, value)
         label = f"“{controls[name].description}”"
         return label if value is None else f"{value!r} under {label}"
 
@@ -232,13 +232,15 @@ class DataPanel(Panel):
         """
         controls = self.read_controls
         needs_column = False
-        spelling_token = SPELLING.set(controls.describe_option)  # errors then name the controls
+        spelling_token = OPTION_SPELLER.set(
+            controls.describe_option
+        )  # errors then name the controls
         try:
             source = file_source(self._file_path, self._file_content)
-            file_choices = choices(source, **controls.dialect_options())
+            file_choices = list_choices(source, **controls.dialect_options())
             controls.fill_menus(file_choices)
             options = controls.read_options()
-            needs_column = len(file_choices.numeric) > 1 and "column" not in options
+            needs_column = len(file_choices.numeric_columns) > 1 and "column" not in options
             self._whole_datasets[FILE] = from_file(self._file_path, self._file_content, options)
         except ValueError:
             set_visible(self.size, False)  # a file has no sample size until it has been read
@@ -249,7 +251,7 @@ class DataPanel(Panel):
             controls.folded_section.selected_index = 0  # opens the section
             raise
         finally:
-            SPELLING.reset(spelling_token)
+            OPTION_SPELLER.reset(spelling_token)
 
     def _fill_source_menu(self) -> None:
         """List any file, the other datasets and the known distributions, and select the first."""

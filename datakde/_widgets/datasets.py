@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._diagnostics import Diagnostic
-from .._files.arrivals import AFTER_RELEASE, Arrivals, example_arrivals
-from .._files.read import read_parts
-from .._plots.style import plain
+from .._files.arrivals import TRAVEL_TIME_SUPPORT, Arrivals, example_arrivals
+from .._files.read import read_file
+from .._plots.style import drawable_text
 from .._sample.checks import Sample, as_column, is_dask
-from .._sample.observations import gather
+from .._sample.observations import prepare_observations
 from .._sample.scan import scan
 from .._sample.summary import UNBOUNDED, Summary, Support
 
@@ -54,13 +54,13 @@ class Dataset:
     @cached_property
     def sample(self) -> Sample:
         """The columns as a checked sample."""
-        return Sample.of(**self.columns)
+        return Sample.from_columns(**self.columns)
 
     @cached_property
     def summary(self) -> Summary:
         """The sample as weighted nodes, without bounds."""
-        observations = gather(scan(self.sample), UNBOUNDED)
-        return observations.resolve()[0]
+        observations = prepare_observations(scan(self.sample), UNBOUNDED)
+        return observations.summarise()[0]
 
     @cached_property
     def tightest_bounds(self) -> tuple[float, float]:
@@ -137,10 +137,10 @@ def _sampling_code(distribution: KnownDistribution, n: int) -> list[str]:
 
     frozen = distribution.frozen
     if isinstance(frozen, Mixture):
-        components = ", ".join(_constructor_code(component) for component in frozen.laws)
+        components = ", ".join(_constructor_code(component) for component in frozen.components)
         return [
             f"laws = [{components}]",
-            f"parts = zip(laws, rng.multinomial({n}, {list(frozen.shares)}))",
+            f"parts = zip(laws, rng.multinomial({n}, {list(frozen.weights)}))",
             "x = rng.permutation(np.concatenate([law.rvs(k, rng) for law, k in parts]))",
         ]
     if isinstance(frozen, SkewedStable):
@@ -182,7 +182,7 @@ def _from_arrivals(
 ) -> Dataset:
     """Return the result of `read` as a dataset. Its code refers to that result as `variable`."""
     # A widget shows the warnings separately, so the report leaves out the notes that repeat them.
-    warning_texts = [diagnostic.words for diagnostic in diagnostics]
+    warning_texts = [diagnostic.message for diagnostic in diagnostics]
     notes = [note for note in arrivals.notes if note not in warning_texts]
     details = "; ".join([arrivals.report, *notes])
     return Dataset(
@@ -191,7 +191,7 @@ def _from_arrivals(
         expressions={"x": variable},
         setup_code=setup_code,
         support=arrivals.support or UNBOUNDED,
-        x_label=plain(arrivals.name, _MAX_LABEL_LENGTH) or "x",
+        x_label=drawable_text(arrivals.name, _MAX_LABEL_LENGTH) or "x",
         report=f"Read as {arrivals.format}: {details}.",
         diagnostics=diagnostics,
     )
@@ -208,11 +208,11 @@ def file_source(path: str, content: bytes | None) -> str | io.BytesIO:
 
 def from_file(path: str, content: bytes | None, options: dict[str, Any]) -> Dataset:
     """Read a file with these options of `read`. `content` is None unless the file was uploaded."""
-    reading = read_parts(file_source(path, content), None, **options)
+    reading = read_file(file_source(path, content), None, **options)
     arguments = [repr(path)]
     arguments += [f"{name}={value!r}" for name, value in options.items()]
     return _from_arrivals(
-        title=plain(os.path.basename(path), _MAX_LABEL_LENGTH),
+        title=drawable_text(os.path.basename(path), _MAX_LABEL_LENGTH),
         arrivals=reading.whole,
         variable="a",
         setup_code=(f"a = datakde.read({', '.join(arguments)})",),
@@ -230,6 +230,6 @@ def from_example() -> Dataset:
             "from importlib.resources import files",
             "x = datakde.read(files('datakde') / 'data' / 'arrivals.csv').times",
         ),
-        support=AFTER_RELEASE,
+        support=TRAVEL_TIME_SUPPORT,
         x_label="travel time (days)",
     )

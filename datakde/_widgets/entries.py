@@ -10,15 +10,15 @@ from html import escape
 from typing import Any
 
 from .._density.density import Density
-from .._density.fit import fit_parts
-from .._density.fitted import telling_digits
-from .._files.curves import Grid, curve_columns, to_csv
+from .._density.fit import fit_chunks
+from .._density.phrases import distinguishing_digits
+from .._files.curve_tables import OutputGrid, curve_columns, to_csv
 from .._methods import DEFAULT_METHOD
 from .controls import html_table
 from .datasets import Dataset
 
 # %% auto #0
-__all__ = ['Entry', 'caption']
+__all__ = ['Entry', 'caption_html']
 
 # %% ../../nbs/internals/widgets/06_entries.ipynb #7cf1606e
 class Entry:
@@ -36,7 +36,7 @@ class Entry:
 
     def __init__(self, dataset: Dataset, **options: Any) -> None:
         """Fit the dataset with these options of `datakde.fit`."""
-        self.density, self.diagnostics = fit_parts([dataset.sample], **options)
+        self.density, self.diagnostics = fit_chunks([dataset.sample], **options)
 
         arguments = []
         for name, expression in dataset.expressions.items():
@@ -73,7 +73,7 @@ def _table_row(density: Density, dataset: Dataset, evaluate_at: float | None) ->
     cells = {"Method": density.method, "Bandwidth": _describe_bandwidth(density)}
 
     summary = density.summary()
-    digits = telling_digits(summary["q05"], summary["q50"], summary["q95"])
+    digits = distinguishing_digits(summary["q05"], summary["q50"], summary["q95"])
     for title, key in _STATISTICS.items():
         cells[title] = _format_significant(summary[key], digits)
 
@@ -93,7 +93,7 @@ def _table_row(density: Density, dataset: Dataset, evaluate_at: float | None) ->
 
 def _csv_link(density: Density) -> str:
     """Return an HTML link whose data URL holds the density's curve as a CSV file."""
-    csv = to_csv(curve_columns(density, Grid()))
+    csv = to_csv(curve_columns(density, OutputGrid()))
     url = "data:text/csv;base64," + base64.b64encode(csv).decode()
     return f'<a download="{density.method}.csv" href="{url}">Save CSV</a>'
 
@@ -105,7 +105,7 @@ _COPY_BUTTON_HTML = (
 )
 
 
-def caption(dataset: Dataset, entries: list[Entry], evaluate_at: float | None) -> str:
+def caption_html(dataset: Dataset, entries: list[Entry], evaluate_at: float | None) -> str:
     """Return the HTML of the table, a description of the data and the first fit, and the code.
 
     If `evaluate_at` is a number, the table also gives each estimate's pdf and cdf there.

@@ -18,10 +18,10 @@ from scipy.special import expit
 
 from .._arrays import Array
 from .._density.density import Density
-from .._density.drawing import resolving_grid
-from .._kernels.bandwidth import RULES
+from .._density.grid import resolving_grid
+from .._kernels.bandwidth import BANDWIDTH_RULES
 from .._methods import DEFAULT_METHOD, METHODS
-from .._plots.style import line
+from .._plots.style import line_properties
 from .._plots.view import View
 from .canvas import Canvas
 from .chooser import DataPanel, InitialData
@@ -34,7 +34,7 @@ from datakde._widgets.controls import (
     titled_column,
 )
 from .datasets import Dataset
-from .entries import Entry, caption
+from .entries import Entry, caption_html
 
 # %% auto #0
 __all__ = ['overlay_and_zoom', 'Explorer']
@@ -64,13 +64,13 @@ def overlay_and_zoom(
     for density in densities[1:]:
         t = np.union1d(t_even, resolving_grid(density).clip(left, right))
         height = view.height(density, t)
-        added_lines += ax.plot(t, height, linewidth=1.2, **line(density.method))
+        added_lines += ax.plot(t, height, linewidth=1.2, **line_properties(density.method))
         heights_to_show.append(min(height.max(), 2 * top))
 
     truth = _true_curve(dataset, view, t_even)
     if truth is not None:
         t, height = truth
-        ax.plot(t, height, linewidth=1.2, **line("truth"))
+        ax.plot(t, height, linewidth=1.2, **line_properties("truth"))
         heights_to_show.append(height.max())
 
     if zoom == _NO_ZOOM or view.log_y:
@@ -163,7 +163,9 @@ class Explorer(DataPanel):
         )
         self.lower = text_box("Lower bound", "none")
         self.upper = text_box("Upper bound", "none")
-        rules = [(f"{name}: {_RULE_DESCRIPTIONS[name]}", name) for name in ("auto", *RULES)]
+        rules = [
+            (f"{name}: {_RULE_DESCRIPTIONS[name]}", name) for name in ("auto", *BANDWIDTH_RULES)
+        ]
         rules.append((_TYPED_BANDWIDTH, _TYPED_BANDWIDTH))
         self.rule = control(ipywidgets.Dropdown, "Bandwidth", options=rules)
         self.bandwidth = text_box("Number", "in the data's units")
@@ -237,7 +239,9 @@ class Explorer(DataPanel):
             for artist in self._deferred_artists:
                 artist.set_alpha(_STALE_ALPHA)
         if not self.is_dragging:  # the table holds each curve as CSV, which is slow to send
-            self.caption.value = caption(dataset, self._entries, parse_number(self.evaluate_at))
+            self.caption.value = caption_html(
+                dataset, self._entries, parse_number(self.evaluate_at)
+            )
         diagnostics = list(dataset.diagnostics)
         for entry in self._entries:
             diagnostics += entry.diagnostics

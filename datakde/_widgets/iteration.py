@@ -14,12 +14,12 @@ from matplotlib.axes import Axes
 
 from .._arrays import Array
 from .._curves.estimate import Options
-from .._density.methods import Recipe
+from .._density.recipe import Recipe
 from .._kernels.bandwidth import normal_derivative
-from .._kernels.data_kernel import sweeps
-from .._kernels.gaussian import TOLERANCE
-from .._plots.style import BLACK, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, line
-from .canvas import Canvas, entitle
+from .._kernels.data_kernel import data_kernel_iterates
+from .._kernels.gaussian import CONVERGENCE_TOLERANCE
+from .._plots.style import BLACK, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, line_properties
+from .canvas import Canvas, add_title_and_legend
 from .chooser import DataPanel, InitialData
 from .controls import checkbox, control, titled_column
 from .datasets import Dataset
@@ -51,15 +51,17 @@ class IterationHistory:
         self.nodes = dataset.summary.for_kernels()
         self.center = options.center
         self.iterates = []
-        for iterate in islice(sweeps(self.nodes, bandwidth, options), MAX_ITERATIONS + 1):
+        for iterate in islice(
+            data_kernel_iterates(self.nodes, bandwidth, options), MAX_ITERATIONS + 1
+        ):
             self.iterates.append(iterate)
-            if iterate.change < TOLERANCE:
+            if iterate.change < CONVERGENCE_TOLERANCE:
                 break
 
     def estimate(self, iteration: int) -> tuple[Array, Array]:
         """Return points, and the estimated density at them, after one iteration."""
         iterate = self.iterates[iteration]
-        return iterate.middles, iterate.density
+        return iterate.midpoints, iterate.density
 
     def kernel(self, iteration: int) -> tuple[Array, Array]:
         """Return points, and the density at them, of the standardised kernel of one iteration."""
@@ -67,13 +69,13 @@ class IterationHistory:
             z = np.linspace(-8, 8, 401)
             return z, normal_derivative(0, z)  # the derivative of order 0 is the normal density
         t, density = self.estimate(iteration - 1)
-        center, width = self.iterates[iteration - 1].frame(self.center)
+        center, width = self.iterates[iteration - 1].location_and_scale(self.center)
         return (t - center) / width, density * width
 
     def kernel_at_node(self, node: int, iteration: int) -> tuple[Array, Array]:
         """Return the kernel of one iteration, moved to a node and scaled by its bandwidth."""
         z, density = self.kernel(iteration)
-        bandwidth = self.iterates[iteration].h[node]
+        bandwidth = self.iterates[iteration].bandwidths[node]
         return self.nodes.x[node] + bandwidth * z, density / bandwidth
 
 # %% ../../nbs/internals/widgets/08_iteration.ipynb #7618a2e7
@@ -112,11 +114,11 @@ def _draw_estimate(
     ax.plot(t, start_density, color=GREY, linewidth=1, label="Gaussian start")
     canvas.plot(ax, history.estimate, **_CURRENT_LINE)
     if dataset.true_distribution is not None:
-        ax.plot(t, dataset.true_distribution.pdf(t), linewidth=1, **line("truth"))
+        ax.plot(t, dataset.true_distribution.pdf(t), linewidth=1, **line_properties("truth"))
     final_at_nodes = np.interp(history.nodes.x, *history.estimate(_LAST))
     peak = max(start_density.max(), final_at_nodes.max())
     _set_density_axes(ax, scale, peak, log_bottom=final_at_nodes.min() / 100)
-    entitle(ax, "The estimate")
+    add_title_and_legend(ax, "The estimate")
 
 
 def _draw_kernel(canvas: Canvas, ax: Axes, history: IterationHistory, scale: str) -> None:
@@ -130,7 +132,7 @@ def _draw_kernel(canvas: Canvas, ax: Axes, history: IterationHistory, scale: str
     _set_density_axes(ax, "linear" if is_linear else "semilog", peak, log_bottom=1e-4)
     xlim = (-4, 6) if is_linear else (-8, 16)
     ax.set(xlabel=f"bandwidths from its {history.center}", xlim=xlim)
-    entitle(ax, "The standardised kernel")
+    add_title_and_legend(ax, "The standardised kernel")
 
 # %% ../../nbs/internals/widgets/08_iteration.ipynb #8abd6afe
 def _draw_particles(canvas: Canvas, ax: Axes, history: IterationHistory, scale: str) -> None:
@@ -143,7 +145,7 @@ def _draw_particles(canvas: Canvas, ax: Axes, history: IterationHistory, scale: 
         _, final_density = history.kernel_at_node(node, _LAST)
         peaks.append(final_density.max())
     _set_density_axes(ax, scale, max(peaks), log_bottom=min(peaks) / 1e4)
-    entitle(ax, "The kernels of three particles")
+    add_title_and_legend(ax, "The kernels of three particles")
 
 # %% ../../nbs/internals/widgets/08_iteration.ipynb #89b30c0d
 def _draw_changes(canvas: Canvas, ax: Axes, history: IterationHistory) -> None:
@@ -152,11 +154,11 @@ def _draw_changes(canvas: Canvas, ax: Axes, history: IterationHistory) -> None:
     iterations = range(1, len(changes) + 1)
     ax.semilogy(iterations, changes, color=GREY, linewidth=1)
     canvas.plot(ax, lambda last: (iterations[:last], changes[:last]), color=VERMILION, marker=".")
-    ax.axhline(TOLERANCE, color=BLACK, linestyle=":", linewidth=1, label="tolerance")
+    ax.axhline(CONVERGENCE_TOLERANCE, color=BLACK, linestyle=":", linewidth=1, label="tolerance")
 
     frozen_spans = []  # the start and the width of each
     for start, (previous, current) in enumerate(pairwise(history.iterates)):
-        if np.array_equal(previous.h, current.h):
+        if np.array_equal(previous.bandwidths, current.bandwidths):
             frozen_spans.append((start, 1))
     if frozen_spans:
         ax.broken_barh(
@@ -168,7 +170,7 @@ def _draw_changes(canvas: Canvas, ax: Axes, history: IterationHistory) -> None:
             alpha=0.25,
         )
     ax.set(xlabel="sweep", ylabel="relative L² change", xlim=(0, None))
-    entitle(ax, "The change from one sweep to the next", "center left")
+    add_title_and_legend(ax, "The change from one sweep to the next", "center left")
 
 # %% ../../nbs/internals/widgets/08_iteration.ipynb #466fe5c7
 class Iteration(DataPanel):
@@ -230,7 +232,11 @@ class Iteration(DataPanel):
         current = self.slider.value
         last = self.slider.max
         self.canvas.title.set_text(f"{self.dataset().heading}: sweep {current} of {last}")
-        outcome = "Converged in" if iterates[_LAST].change < TOLERANCE else "Still changing after"
+        outcome = (
+            "Converged in"
+            if iterates[_LAST].change < CONVERGENCE_TOLERANCE
+            else "Still changing after"
+        )
         self.caption.value = (
             f"<p>{outcome} {last} sweeps. The global bandwidth at this sweep is "
             f"{iterates[current].h0:.3g}. Where the bandwidths are frozen only the kernel changes, "

@@ -157,7 +157,7 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
         else:
             messages = []
             for diagnostic in self.diagnostics:
-                messages.append(diagnostic.words + _CONTROL_HINTS.get(diagnostic.code, ""))
+                messages.append(diagnostic.message + _CONTROL_HINTS.get(diagnostic.code, ""))
             self._show_messages("status", messages, has_picture=True)
 
     def _show_messages(

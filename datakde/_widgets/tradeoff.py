@@ -16,10 +16,10 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._arrays import Array
-from .._plots.style import BLACK, BLUE, GREEN, ORANGE, VERMILION, line
+from .._plots.style import BLACK, BLUE, GREEN, ORANGE, VERMILION, line_properties
 from .._theory.closed_forms import FAMILIES, mise, optimal_bandwidth
 from .._theory.taylor import normal_reference_bandwidth
-from .canvas import Canvas, entitle
+from .canvas import Canvas, add_title_and_legend
 from .controls import NewSampleButton, control, html_table, titled_column
 from .criterion import StandardDistribution, binned_epsilon_n, binned_estimator
 from .panel import Panel
@@ -35,7 +35,7 @@ def _draw_estimate(
     t = np.median(x) + np.linspace(-half_width, half_width, 401)
     canvas.plot(ax, binned_estimator(t, x, distribution.pdf), color=VERMILION, label="estimate")
     true_density = distribution.pdf(t)
-    ax.plot(t, true_density, **line("truth", linewidth=1.2))
+    ax.plot(t, true_density, **line_properties("truth", linewidth=1.2))
     ax.set(xlabel="x", ylabel="density", xlim=(t[0], t[-1]), ylim=(0, 1.5 * true_density.max()))
 
 # %% ../../nbs/internals/widgets/10_tradeoff.ipynb #c2180e05
@@ -186,10 +186,10 @@ class Tradeoff(Panel):
         _draw_errors(mise_ax, criterion_ax, self._exact_mise, n, epsilon)
         _mark_bandwidths(canvas, mise_ax, self._proposals, in_legend=True)
         _mark_bandwidths(canvas, criterion_ax, self._proposals, in_legend=False)
-        entitle(body_ax, "The estimate")
-        entitle(tails_ax, "Its tails")
-        entitle(mise_ax, "The exact error", "lower left")
-        entitle(criterion_ax, "Its estimate from one sample", "lower left")
+        add_title_and_legend(body_ax, "The estimate")
+        add_title_and_legend(tails_ax, "Its tails")
+        add_title_and_legend(mise_ax, "The exact error", "lower left")
+        add_title_and_legend(criterion_ax, "Its estimate from one sample", "lower left")
 
     def follow_slider(self) -> None:
         """Update the title and the table for the bandwidth that the user chose."""

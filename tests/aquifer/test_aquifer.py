@@ -21,7 +21,7 @@ def test_the_seed_fixes_the_result():
 
 def test_the_field_does_not_depend_on_the_number_of_particles(monkeypatch):
     walk = Mock(wraps=run.Walk)
-    monkeypatch.setattr(run, "Walk", walk)
+    monkeypatch.setattr(run, "RandomWalk", walk)
     for particles in (1, 40):
         simulate(particles, seed=5, cells=8)
     first, second = (call.args[0] for call in walk.call_args_list)

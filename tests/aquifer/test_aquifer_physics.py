@@ -22,7 +22,7 @@ from datakde._aquifer.tracking import (
     DEFAULT_STEP,
     BilinearInterpolant,
     Dispersion,
-    Walk,
+    RandomWalk,
     dispersion_at_corners,
     dispersive_jump,
 )
@@ -47,7 +47,11 @@ def rough_flow(rng, shape=(7, 5), sigma=4):
 
 
 def arrival_times(flow, dispersion, count, rng, step=DEFAULT_STEP):
-    return Walk(flow, dispersion, step).track(inlet_positions(flow, count, rng), np.inf, rng).times
+    return (
+        RandomWalk(flow, dispersion, step)
+        .track(inlet_positions(flow, count, rng), np.inf, rng)
+        .times
+    )
 
 
 def test_each_cell_of_the_papers_aquifer_conserves_mass():
@@ -82,7 +86,7 @@ def test_advection_agrees_with_an_ode_solver(rng):
         ]
 
     start, until = inlet_positions(flow, 5, rng), turnover_time(flow) / 2
-    tracks = Walk(flow, NO_DISPERSION).track(start, until, rng)
+    tracks = RandomWalk(flow, NO_DISPERSION).track(start, until, rng)
     for first, last, time in zip(start.T, tracks.positions.T, tracks.times, strict=True):
         path = solve_ivp(velocity, (0, time), first, rtol=1e-10, atol=1e-10).y
         assert last == pytest.approx(path[:, -1], abs=1e-5)
@@ -93,7 +97,7 @@ def test_without_dispersion_a_particle_keeps_its_fraction_of_the_flow_below_it(s
     rng = np.random.default_rng(seed)
     flow = rough_flow(rng, sigma=3)
     start = inlet_positions(flow, 30, rng)
-    end = Walk(flow, NO_DISPERSION, step=1).track(start, np.inf, rng).positions
+    end = RandomWalk(flow, NO_DISPERSION, step=1).track(start, np.inf, rng).positions
 
     def fraction_below(y, faces):
         return np.interp(y, range(6), np.append(0, faces.cumsum())) / faces.sum()
@@ -140,7 +144,7 @@ def test_a_uniform_field_gives_inverse_gaussian_arrivals(dispersion, rng):
     flow = random_flow(cells=24, log_k_variance=0)
     velocity, distance = np.e / 24, 20
     start = np.tile([[24.0 - distance], [12.0]], 3000)
-    times = Walk(flow, dispersion).track(start, np.inf, rng).times
+    times = RandomWalk(flow, dispersion).track(start, np.inf, rng).times
     shape = distance**2 / (2 * (dispersion.diffusion + dispersion.longitudinal * velocity))
     distribution = stats.invgauss(distance / velocity / shape, scale=shape)
     assert stats.kstest(times, distribution.cdf).pvalue > 0.001
@@ -160,7 +164,7 @@ def chance_of_so_uneven_a_cloud(flow, dispersion, rng, count=10_000):
     nx, ny = flow.shape
     start = np.hstack([rng.random((2, count)) * [[nx], [ny]], inlet_positions(flow, count, rng)])
     until = turnover_time(flow) * np.append(np.ones(count), rng.random(count))
-    tracks = Walk(flow, dispersion).track(start, until, rng)
+    tracks = RandomWalk(flow, dispersion).track(start, until, rng)
     held, *_ = np.histogram2d(*tracks.positions[:, ~tracks.arrived], [range(nx + 1), range(ny + 1)])
     upstream, expected = held[:-3], count / held.size  # the outlet thins the cloud beside it
     return stats.chi2.sf(np.sum((upstream - expected) ** 2 / expected), upstream.size)
@@ -194,7 +198,7 @@ def test_halving_the_step_leaves_the_quartiles_within_sampling_error(rng):
 
 def test_three_sides_hold_a_diffusing_cloud_in(rng):
     still = Flow(np.zeros((41, 2)), np.zeros((40, 3)), cell_size=1)
-    tracks = Walk(still, Dispersion(diffusion=1)).track(np.zeros((2, 1000)), 4, rng)
+    tracks = RandomWalk(still, Dispersion(diffusion=1)).track(np.zeros((2, 1000)), 4, rng)
     x, y = tracks.positions
     assert stats.kstest(x, stats.halfnorm(scale=np.sqrt(8)).cdf).pvalue > 0.001
     assert stats.kstest(y, stats.uniform(0, 2).cdf).pvalue > 0.001

@@ -17,7 +17,7 @@ from simulator_files import DFN_PARTIME, modpath_7_text
 
 import datakde
 from datakde._files import intake
-from datakde._files.read import read_parts
+from datakde._files.read import read_file
 from datakde._wells import stages
 
 TIMES = np.random.default_rng(0).lognormal(size=400)
@@ -243,11 +243,11 @@ def test_several_files_are_one_sample_held_one_at_a_time(run, monkeypatch):
 
     def watched_read(path, by, **options):
         assert not any(reference() is not None for reference in held)
-        reading = read_parts(path, by, **options)
+        reading = read_file(path, by, **options)
         held.append(weakref.ref(reading.whole.times))
         return reading
 
-    monkeypatch.setattr(intake, "read_parts", watched_read)
+    monkeypatch.setattr(intake, "read_file", watched_read)
     facts = json.loads(run("fit rank2.npy rank0.npy rank1.npy --json")[1])
     assert facts["count"] == facts["arrived"] == 400 and len(held) == 3
     assert facts["q95"] == pytest.approx(datakde.fit(TIMES).ppf(0.95), rel=1e-6)
@@ -269,10 +269,10 @@ def test_a_long_job_shows_progress(run, monkeypatch):
             if log.getvalue():
                 break
             time.sleep(0.01)
-        return read_parts(path, by, **options)
+        return read_file(path, by, **options)
 
     np.savetxt("more.txt", TIMES + 1)
-    monkeypatch.setattr(intake, "read_parts", slow_read)
+    monkeypatch.setattr(intake, "read_file", slow_read)
     monkeypatch.setattr(stages, "QUIET_SECONDS", 0.2)
     monkeypatch.setattr(sys, "stderr", log)
     assert json.loads(run("fit times.txt more.txt --json")[1])["count"] == 800

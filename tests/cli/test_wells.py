@@ -17,7 +17,7 @@ from simulator_files import modpath_7_text
 
 import datakde
 from datakde._cli import commands
-from datakde._files.curves import text_cell
+from datakde._files.curve_tables import escape_text_cell
 from datakde._wells.pictures import Picture
 
 AGES = {"A": stats.gamma(4, scale=2).rvs(600, 0), "B": stats.lognorm(0.5, scale=30).rvs(399, 1)}
@@ -168,7 +168,7 @@ def test_labels_stay_text_in_a_spreadsheet(run):
 
 @given(st.text(min_size=1).filter(lambda text: "\0" not in text))
 def test_any_label_can_be_read_back_and_is_no_formula(label):
-    ((cell, _),) = csv.reader(io.StringIO(text_cell(label) + ",1", newline=""))
+    ((cell, _),) = csv.reader(io.StringIO(escape_text_cell(label) + ",1", newline=""))
     assert cell.removeprefix("'") == label
     assert cell[0] not in "=+@\t\r" and (cell[0] != "-" or float(cell) < 0)
 

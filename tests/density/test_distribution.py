@@ -16,7 +16,7 @@ from datakde._curves.curve import Curve
 from datakde._curves.estimate import Estimate
 from datakde._density import bands
 from datakde._density.density import Density
-from datakde._density.drawing import resolving_grid
+from datakde._density.grid import resolving_grid
 from datakde._theory.distributions import DISTRIBUTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")

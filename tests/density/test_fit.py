@@ -14,7 +14,7 @@ import xarray
 from scipy import integrate, stats
 
 import datakde
-from datakde._kernels.bandwidth import RULES
+from datakde._kernels.bandwidth import BANDWIDTH_RULES
 from datakde._methods import METHODS
 from datakde._theory.distributions import DISTRIBUTIONS
 
@@ -191,7 +191,7 @@ def test_no_adaptation_is_the_fixed_estimate_and_that_is_scipys():
         assert np.allclose(fitted.pdf(T), reference(T), atol=1e-3)
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", BANDWIDTH_RULES)
 def test_weights_enter_each_rule_through_the_effective_size(rule):
     x = np.random.default_rng(1).normal(size=3000)
     weights = np.where(np.arange(3000) < 200, 1, 1e-9)

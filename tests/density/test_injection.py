@@ -77,7 +77,7 @@ def test_a_stored_fit_keeps_its_injection(d, tmp_path):
     d.save(tmp_path / "curve.json")
     for again in (datakde.load(tmp_path / "curve.json"), pickle.loads(pickle.dumps(d))):
         assert (again.summary(), repr(again)) == (d.summary(), repr(d))
-        assert again._data.readings.injection.values == pytest.approx(INLET, abs=1e-6)
+        assert again._data.readings.injection.concentrations == pytest.approx(INLET, abs=1e-6)
         assert np.array_equal(again._data.readings.fitted, d._data.readings.fitted)
 
 
@@ -201,7 +201,7 @@ def test_two_probes_that_disagree(first, up, down, background):
 def test_tracer_at_the_inlet_is_not_its_baseline(inlet):
     given = np.r_[-1, MINUTES[15:]], np.r_[inlet[15], inlet[15:]]
     found = fit_curve(MINUTES, noisy(below(inlet)), injection=given)
-    assert np.array_equal(found._data.readings.injection.values, given[1])
+    assert np.array_equal(found._data.readings.injection.concentrations, given[1])
     assert_is_the_reach(found)
 
 
@@ -280,7 +280,7 @@ def test_one_wild_reading_does_not_move_the_background(row, error):
     found, diagnostics = curve_and_diagnostics(MINUTES, readings, background="auto")
     assert found.summary()["background"] == pytest.approx(200, abs=5e-4)
     assert (
-        f"at {MINUTES[row]:g}," in {each.code: each.words for each in diagnostics}["wild-reading"]
+        f"at {MINUTES[row]:g}," in {each.code: each.message for each in diagnostics}["wild-reading"]
     )
     assert_is_the_reach_alone(*np.delete([MINUTES, readings], row, axis=1), background="auto")
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import datakde
-from datakde._density.drawing import resolving_grid
+from datakde._density.grid import resolving_grid
 from datakde._methods import METHODS
 
 pytestmark = [

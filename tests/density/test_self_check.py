@@ -11,7 +11,7 @@ from scipy import special, stats
 
 import datakde
 from datakde._density.distribution.statistics import mean_and_diagnostics, std_and_diagnostics
-from datakde._density.fit import fit_parts
+from datakde._density.fit import fit_chunks
 from datakde._density.self_check import worst_cdf_error
 from datakde._sample.checks import Sample
 
@@ -68,8 +68,8 @@ def test_a_good_fit_passes_in_any_disguise(size, seed, sigma, disguises):
         stops[:] = np.inf
     if 3 not in disguises:
         weights = None
-    sample = Sample.of(np.minimum(x, 3 * stops), weights, x > 3 * stops)
-    assert "misfit" not in [diagnostic.code for diagnostic in fit_parts([sample])[1]]
+    sample = Sample.from_columns(np.minimum(x, 3 * stops), weights, x > 3 * stops)
+    assert "misfit" not in [diagnostic.code for diagnostic in fit_chunks([sample])[1]]
 
 
 def test_an_infinite_moment_of_a_small_sample_comes_with_the_samples_own():
@@ -82,7 +82,7 @@ def test_an_infinite_moment_of_a_small_sample_comes_with_the_samples_own():
             if np.isinf(value):
                 infinite += 1
                 assert [diagnostic.code for diagnostic in diagnostics] == ["unknown-moment"]
-                assert f"{own:.6g}" in diagnostics[0].words
+                assert f"{own:.6g}" in diagnostics[0].message
     assert infinite >= 5
 
 

@@ -41,8 +41,8 @@ REAL_COLUMNS = 0.0107
 @pytest.mark.parametrize("n", PARTICLES)
 def test_particle_runs(n):
     # The stored run, since rounding sends a simulated particle another way on another processor.
-    run = particle_runs.Run(example_arrivals(), example_arrivals())
-    errors = particle_runs.our_errors(run, run.samples(n, min(10_000 // n, 40)))
+    run = particle_runs.ParticleRun(example_arrivals(), example_arrivals())
+    errors = particle_runs.datakde_errors(run, run.samples(n, min(10_000 // n, 40)))
     assert errors.tolist() == pytest.approx(PARTICLES[n], rel=MARGIN)
 
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from datakde._files.read import read_parts
+from datakde._files.read import read_file
 
 START = datetime(2020, 6, 1, 23, 58)  # before midnight, on a day that could be 6 January
 SECONDS = np.arange(-60, 600, 30)
@@ -20,7 +20,7 @@ def log(header, row, start=START, seconds=SECONDS):
 
 
 def read(text, by=None, **options):
-    return read_parts(io.StringIO(text), by, concentration="cond", **options)
+    return read_file(io.StringIO(text), by, concentration="cond", **options)
 
 
 def codes(text, **options):
@@ -110,7 +110,7 @@ def test_a_sheet_with_a_date_column_and_a_time_column(tmp_path, order):
     for moment in (START + timedelta(seconds=int(each)) for each in SECONDS):
         book.active.append([*[moment.date(), moment.time()][::order], 1.5])
     book.save(tmp_path / "log.xlsx")
-    reading = read_parts(tmp_path / "log.xlsx", None, concentration="cond", start=START)
+    reading = read_file(tmp_path / "log.xlsx", None, concentration="cond", start=START)
     assert np.array_equal(reading.whole.times, SECONDS) and not reading.diagnostics
 
 
@@ -127,7 +127,7 @@ def test_a_first_stamp_with_no_zone_is_not_taken_for_utc():
 
 def test_each_part_passes_midnight_by_itself():
     rows = [f"{site},{clock},1" for site in "AB" for clock in ("23:00", "06:00", "13:00")]
-    parts = read("\n".join(["site,clock,cond", *rows]), "site", start="22:00").parts
+    parts = read("\n".join(["site,clock,cond", *rows]), "site", start="22:00").groups
     assert (parts["B"].times / 3600).tolist() == (parts["A"].times / 3600).tolist() == [1, 8, 15]
 
 
@@ -237,5 +237,5 @@ def test_a_workbooks_elapsed_times_run_past_a_day():
         workbook.active.append([timedelta(hours=hours, seconds=30), 1.5])
     workbook.save(file)
     file.seek(0)
-    times = read_parts(file, None, concentration="cond", start="0:00").whole.times
+    times = read_file(file, None, concentration="cond", start="0:00").whole.times
     assert times.tolist() == [3600 * hours + 30 for hours in range(0, 60, 5)]

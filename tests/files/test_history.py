@@ -12,16 +12,16 @@ from hypothesis import strategies as st
 
 import datakde
 from datakde._files.dates import decimal_years
-from datakde._files.history import read_inputs
-from datakde._files.kinds import Dialect
+from datakde._files.formats import Dialect
+from datakde._files.history import read_history_table
 
 
 def history_of(table, column=None, **options):
     """The times, the values and the warnings."""
     source = io.StringIO(table) if isinstance(table, str) else table
-    inputs = read_inputs(source, Dialect(), **options)
-    history = inputs.one(column)
-    told = [diagnostic.words for diagnostic in inputs.diagnostics + history.diagnostics]
+    inputs = read_history_table(source, Dialect(), **options)
+    history = inputs.single_history(column)
+    told = [diagnostic.message for diagnostic in inputs.diagnostics + history.diagnostics]
     return history.times.tolist(), history.values.tolist(), told
 
 

@@ -21,10 +21,10 @@ from simulator_files import (
 from table_files import in_memory_file
 
 from datakde import read, read_by
-from datakde._files.simulators.prt import RECORD
-from datakde._files.tables.columns import parse_carefully, parse_quickly
+from datakde._files.simulators.prt import TRACK_RECORD_DTYPE
 from datakde._files.tables.rows import Layout
 from datakde._files.tables.source import Block
+from datakde._files.tables.text_parsers import parse_carefully, parse_quickly
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -139,7 +139,7 @@ def test_cells_of_modpath_6(table):
 
 def tracks(names):
     """Two packages, of two points and one, whose particles start in cells 7, 7 and 8."""
-    records = np.ones(6, RECORD)
+    records = np.ones(6, TRACK_RECORD_DTYPE)
     records["iprp"], records["irpt"] = [1, 1, 2] * 2, [1, 2, 1] * 2
     records["icell"], records["t"] = [7, 7, 8, 40, 41, 41], [0, 0, 0, 3, 6, 9]
     records["istatus"], records["ireason"] = [1] * 3 + [5] * 3, [0] * 3 + [3] * 3
@@ -147,7 +147,7 @@ def tracks(names):
     rows = [
         ",".join(map(str, row[:-1])) + "," + row[-1].decode().strip() for row in records.tolist()
     ]
-    return records.tobytes(), "\n".join([",".join(RECORD.names), *rows]) + "\n"
+    return records.tobytes(), "\n".join([",".join(TRACK_RECORD_DTYPE.names), *rows]) + "\n"
 
 
 @pytest.mark.parametrize("form", [0, 1])
@@ -254,4 +254,7 @@ def test_the_quick_split_agrees_with_the_careful_one(rows):
     kinds = {0: "text", 1: "text"}
     quick = parse_quickly(block, layout, kinds)
     careful = parse_carefully(block, layout, kinds, omit=False)
-    assert (quick.texts(0), quick.texts(1)) == (careful.texts(0), careful.texts(1))
+    assert (quick.as_strings(0), quick.as_strings(1)) == (
+        careful.as_strings(0),
+        careful.as_strings(1),
+    )

@@ -10,8 +10,8 @@ from simulator_files import START_CELLS, read_wells
 from table_files import npy_bytes
 
 from datakde._files import history
-from datakde._files.kinds import Dialect
-from datakde._files.own_tables import read_user_table
+from datakde._files.formats import Dialect
+from datakde._files.user_tables import read_user_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 NITRATE = {"year": [1960, 1970], "nitrate": [2.0, 4.0]}
@@ -59,7 +59,7 @@ MAKERS = {
 
 
 def history_of(table):
-    found = history.read_inputs(table, Dialect()).one()
+    found = history.read_history_table(table, Dialect()).single_history()
     return found.times.tolist(), found.values.tolist()
 
 
@@ -127,7 +127,7 @@ def test_a_row_named_total_may_be_meant():
 def test_a_binary_file_gives_its_columns_of_numbers():
     records = np.array([("a", 1960, 2), ("a", 1970, 4)], [("site", "U1"), ("t", "i4"), ("c", "f4")])
     table = read_user_table(io.BytesIO(npy_bytes(records)), "", Dialect())
-    assert (table.names, table.numbers(1).tolist()) == (["t", "c"], [2, 4])
+    assert (table.names, table.as_numbers(1).tolist()) == (["t", "c"], [2, 4])
 
 
 @pytest.mark.parametrize("row", [b"1,2\n", b"1,2" + b" " * 400 + b"\n"])

@@ -27,8 +27,8 @@ from simulator_files import (
 from table_files import TABLE_VARIANTS, npy_bytes, xlsx_bytes
 
 from datakde import read
-from datakde._files.read import read_parts
-from datakde._files.tables import columns
+from datakde._files.read import read_file
+from datakde._files.tables import text_parsers
 
 SAMPLES = [
     *TABLE_VARIANTS.values(),
@@ -101,18 +101,18 @@ def content(arrivals):
 def outcome(data, options):
     try:
         with warnings.catch_warnings(action="error"):
-            reading = read_parts(io.BytesIO(data), **{"by": None, **options})
+            reading = read_file(io.BytesIO(data), **{"by": None, **options})
     except ValueError as error:
         assert "the file" in str(error), (data, options)  # ours, and not a stray one
         assert "\n" not in str(error)
         return str(error)
-    assert all(diagnostic.words in reading.whole.notes for diagnostic in reading.diagnostics), (
+    assert all(diagnostic.message in reading.whole.notes for diagnostic in reading.diagnostics), (
         data,
         options,
     )
-    if reading.parts:
-        assert sum(len(part.times) for part in reading.parts.values()) == len(reading.whole.times)
-    return content(reading.whole), {label: content(part) for label, part in reading.parts.items()}
+    if reading.groups:
+        assert sum(len(part.times) for part in reading.groups.values()) == len(reading.whole.times)
+    return content(reading.whole), {label: content(part) for label, part in reading.groups.items()}
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -121,7 +121,7 @@ def test_fuzz(seed, monkeypatch):
     cases = [damaged(rng) for _ in range(1000)]
     outcomes = [outcome(*case) for case in cases]
     assert 100 < sum(isinstance(each, tuple) for each in outcomes) < 900
-    monkeypatch.setattr(columns, "parse_quickly", lambda *_: None)
+    monkeypatch.setattr(text_parsers, "parse_quickly", lambda *_: None)
     for case, expected in zip(cases, outcomes, strict=True):
         assert outcome(*case) == expected, case
 
@@ -146,5 +146,5 @@ def test_any_numbers_come_back_exactly(rows, marks, line_end, encoding, title):
     "text", ["well,t\nA,1.5\nB,<2\n", "well;t\nA;1,5\nB;<2\n", "well t\r\nA 1.5\r\nB <2\r\n"]
 )
 def test_clean_text_takes_the_quick_way(text, monkeypatch):
-    monkeypatch.delattr(columns, "parse_carefully")
-    assert read_parts(io.StringIO(text), "well").whole.upper.tolist() == [1.5, 2]
+    monkeypatch.delattr(text_parsers, "parse_carefully")
+    assert read_file(io.StringIO(text), "well").whole.upper.tolist() == [1.5, 2]

@@ -25,7 +25,7 @@ def test_every_option_is_an_explicit_keyword_and_is_passed_on(function, uses):
     assert keywords == set(option_names(uses))
 
     options = {name: object() for name in keywords}
-    with patch("datakde._files.read.read_parts") as reader:
+    with patch("datakde._files.read.read_file") as reader:
         reader.return_value.diagnostics = ()
         function("times.csv", **options)
     assert options.items() <= reader.call_args.kwargs.items()

@@ -11,8 +11,8 @@ from simulator_files import MODPATH_PARTICLES, PRT_EVENTS, modpath_6_text, modpa
 from table_files import hdf5_bytes, in_memory_file, npy_bytes, xlsx_bytes
 
 from datakde import read, read_by
-from datakde._files import parts
-from datakde._files.read import Choices, choices, read_parts
+from datakde._files import groups
+from datakde._files.read import FileChoices, list_choices, read_file
 
 pytestmark = pytest.mark.filterwarnings("error")
 ROWS = [("MW-10", 1.5, 1), ("Süd 2.1, a", 2.5, 2), ("MW-10", 4.0, 4), ("MW-9", 8.0, 1)]
@@ -29,7 +29,7 @@ TABLES = {
 
 
 def times_of(parts):
-    return {label: part.times.tolist() for label, part in parts.items()}
+    return {label: part.times.tolist() for label, part in groups.items()}
 
 
 @pytest.mark.parametrize("kind", TABLES)
@@ -125,15 +125,15 @@ def test_a_part_is_what_read_selects(particles, by):
 
 @pytest.mark.parametrize("by, receptor", [("zone", "zone"), ("end-cell", "cell")])
 def test_moving_particles_have_reached_no_well(by, receptor):
-    reading = read_parts(in_memory_file(modpath_7_text(MODPATH_PARTICLES)), by)
+    reading = read_file(in_memory_file(modpath_7_text(MODPATH_PARTICLES)), by)
     (diagnostic,) = reading.diagnostics
     assert (
         diagnostic.code == "unknown-destination"
-        and f"may yet reach any {receptor}" in diagnostic.words
+        and f"may yet reach any {receptor}" in diagnostic.message
     )
     assert reading.whole.left_out == {f"still moving, bound for an unknown {receptor}": 1}
-    assert sum(part.share for part in reading.parts.values()) == 0.75
-    assert not any(part.still_moving for part in reading.parts.values())
+    assert sum(part.share for part in reading.groups.values()) == 0.75
+    assert not any(part.still_moving for part in reading.groups.values())
 
 
 def test_a_source_keeps_its_moving_and_its_stranded_particles():
@@ -187,24 +187,26 @@ def test_a_wrong_option_and_too_many_parts(monkeypatch):
     with pytest.raises(TypeError, match="unexpected keyword argument 'colum'"):
         read_by(in_memory_file(TABLES["comma"]), "well", colum="time")
     with pytest.raises(TypeError, match="'colum' is no option"):
-        read_parts(in_memory_file(TABLES["comma"]), "well", colum=2)
-    monkeypatch.setattr(parts, "MAX_GROUPS", 2)
+        read_file(in_memory_file(TABLES["comma"]), "well", colum=2)
+    monkeypatch.setattr(groups, "MAX_GROUPS", 2)
     with pytest.raises(ValueError, match="3 parts, and the limit is 2"):
         read_by(in_memory_file(TABLES["comma"]), "well", column=2)
 
 
 def test_choices():
-    assert choices(in_memory_file(TABLES["xlsx"])) == Choices([*NAMES], ["time", "flux"], [], [])
-    assert choices(in_memory_file("a,a,2,b\n1.5,2.5,3.5,x\n" + "1.5,2.5,3.5,x\n")).columns == [
+    assert list_choices(in_memory_file(TABLES["xlsx"])) == FileChoices(
+        [*NAMES], ["time", "flux"], [], []
+    )
+    assert list_choices(in_memory_file("a,a,2,b\n1.5,2.5,3.5,x\n" + "1.5,2.5,3.5,x\n")).columns == [
         1,
         2,
         3,
         "b",
     ]
-    assert choices(in_memory_file(modpath_7_text(MODPATH_PARTICLES))) == Choices(
+    assert list_choices(in_memory_file(modpath_7_text(MODPATH_PARTICLES))) == FileChoices(
         [], [], [1, 2], ["LANDFILL", "OLD TANK"]
     )
-    assert choices(in_memory_file(prt_text(PRT_EVENTS))) == Choices([], [], [1, 2], [1, 2])
+    assert list_choices(in_memory_file(prt_text(PRT_EVENTS))) == FileChoices([], [], [1, 2], [1, 2])
 
 
 def test_real_wells(real_data):

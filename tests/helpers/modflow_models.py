@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from datakde._files.simulators.prt import RECORD
+from datakde._files.simulators.prt import TRACK_RECORD_DTYPE
 
 flopy = pytest.importorskip("flopy", reason="flopy is not installed")
 if shutil.which("mf6") is None:
@@ -289,7 +289,7 @@ class Aquifer:
 
 def as_modpath(track, path, backward=False):
     """Write the particles of a binary PRT file in the layout of MODPATH 7."""
-    events = np.fromfile(track, RECORD)
+    events = np.fromfile(track, TRACK_RECORD_DTYPE)
     starts = {row["irpt"]: row for row in events[events["ireason"] == 0]}
     ends = [row for row in events[events["ireason"] == 3] if row["irpt"] in starts]
     total = len(np.unique(events["irpt"]))

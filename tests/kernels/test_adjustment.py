@@ -44,7 +44,7 @@ def test_every_adaptive_method_takes_it_and_its_bandwidth_repeats_the_fit(method
 
 def test_a_bound_is_not_taken_for_a_jump():
     x, auto = np.random.default_rng(0).exponential(size=1000), Options(xi="auto")
-    nodes = (Summary.of(x, (low, np.inf)).for_kernels() for low in (-np.inf, 0))
+    nodes = (Summary.from_values(x, (low, np.inf)).for_kernels() for low in (-np.inf, 0))
     free, bounded = (choose_adaptation(summary, auto) for summary in nodes)
     assert bounded.factor[0] > 2 * free.factor[0]
 

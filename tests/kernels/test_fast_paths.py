@@ -31,7 +31,7 @@ def test_the_table_of_distances_gives_the_means_over_every_pair(n, support):
     # Linear binning on a logarithmic grid is exact for the total and for the mean logarithm.
     for function, tolerance in ((np.ones_like, 1e-10), (np.log, 1e-10), (np.sqrt, 1e-4)):
         expected = 0
-        for image in nodes.images():
+        for image in nodes.with_reflections():
             every_distance = np.abs(nodes.x[:, None] - image) + np.eye(n)
             expected += np.sum(pair_weights * function(every_distance))
         assert fractions @ function(distances) == pytest.approx(expected, rel=tolerance)
@@ -43,7 +43,9 @@ def test_skipping_distant_kernels_does_not_change_the_gaussian_sum(adaptive, sup
     nodes = weighted_nodes(300, support)
     bandwidths = 0.01 * nodes.x if adaptive else np.full(300, 0.02)
     t = np.sinh(np.linspace(-12, 12, 1500))
-    log_terms = [stats.norm.logpdf(t[:, None], image, bandwidths) for image in nodes.images()]
+    log_terms = [
+        stats.norm.logpdf(t[:, None], image, bandwidths) for image in nodes.with_reflections()
+    ]
     expected = special.logsumexp(np.array(log_terms) + np.log(nodes.weight), axis=(0, 2))
     assert log_gaussian_sum(t, nodes, bandwidths) == pytest.approx(expected, rel=1e-12)
 

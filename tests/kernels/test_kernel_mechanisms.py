@@ -44,12 +44,15 @@ def log_ratio(a, b):
 @mechanism("repeating the plug-in rule", bandwidth, 0.2, MAX_PLUG_IN_ITERATIONS=1)
 def plug_in_error_on_two_narrow_peaks():
     x = np.random.default_rng(0).normal([0, 40], size=(1000, 2)).ravel()
-    return log_ratio(bandwidth.plug_in(Summary.of(x)), datakde.optimal_bandwidth(1000, "gaussian"))
+    return log_ratio(
+        bandwidth.plug_in_bandwidth(Summary.from_values(x)),
+        datakde.optimal_bandwidth(1000, "gaussian"),
+    )
 
 
 @mechanism("pairs within a node", bandwidth, 1e-6, WITHIN_NODE_DISTANCES=())
 def fraction_of_pairs_missing_from_the_table():
-    _, fractions = bandwidth.pair_distances(Summary.of(sample("normal", 20_000)))
+    _, fractions = bandwidth.pair_distances(Summary.from_values(sample("normal", 20_000)))
     return abs(1 - fractions.sum())
 
 
@@ -84,10 +87,10 @@ def tail_error_on_cauchy_data():
 
 @mechanism("ceiling on a bandwidth", gaussian, 3.001, MAX_BANDWIDTH_PER_DISTANCE=np.inf)
 def widest_kernel_when_the_pilot_vanishes_at_a_node():
-    nodes = Summary.of(sample("normal", 100))
+    nodes = Summary.from_values(sample("normal", 100))
     log_pilot = stats.norm.logpdf(nodes.x)
     log_pilot[-1] = -50
-    bandwidths = gaussian.abramson(nodes, 0.4, log_pilot, 0.5)
+    bandwidths = gaussian.abramson_bandwidths(nodes, 0.4, log_pilot, 0.5)
     return bandwidths[-1] / (nodes.x[-1] - nodes.median + nodes.spread)
 
 
@@ -111,7 +114,9 @@ def half_rounding_interval_in_iterated_bandwidths():
 @mechanism("limit on the adjustment", adjustment, 1.5, MAX_LOG_FACTOR=12)
 def largest_log_factor_on_a_sample_with_a_clump():
     x = np.append(sample("normal", 30), 3 + 1e-4 * np.arange(8))
-    return log_ratio(adjustment.adjustment(Summary.of(x), np.full(len(x), 0.5)).factor, 1)
+    return log_ratio(
+        adjustment.fit_adjustment(Summary.from_values(x), np.full(len(x), 0.5)).factor, 1
+    )
 
 
 # The data-based kernel.

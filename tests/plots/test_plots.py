@@ -16,7 +16,7 @@ from scipy import stats
 import datakde
 from datakde._plots.histogram import histogram
 from datakde._plots.view import SCALES
-from datakde._sample.seen import Seen
+from datakde._sample.empirical import EmpiricalDistribution
 
 TRUTH = stats.lognorm(0.8)
 TIMES = TRUTH.rvs(20_000, 0)
@@ -98,7 +98,7 @@ def test_rounded_data_are_drawn_no_finer_than_they_were_recorded():
     ],
 )
 def test_a_gap_between_clusters_stays_empty(far, body, scale):
-    empirical = Seen.of(fit(np.append(body, far), atoms=[])._observations)
+    empirical = EmpiricalDistribution.of(fit(np.append(body, far), atoms=[])._observations)
     edges, shares = histogram(empirical, 0, np.inf, scale == "loglog")
     within = (edges[1:] > 1.3 * max(body)) & (edges[:-1] < 28)
     assert within.any() and not shares[within].any() and shares.sum() == pytest.approx(1)
@@ -121,7 +121,7 @@ def test_sieve_classes_keep_their_two_peaks(form):
 @given(st.integers(3, 300), st.integers(0, 99), st.booleans(), st.sampled_from([1e-9, 1, 1e9]))
 def test_the_bins_hold_what_numpy_counts(size, seed, log, unit):
     x, weights = unit * np.random.default_rng(seed).lognormal(size=(2, size))
-    empirical = Seen.of(fit(x, weights=weights, method="fixed")._observations)
+    empirical = EmpiricalDistribution.of(fit(x, weights=weights, method="fixed")._observations)
     edges, shares = histogram(empirical, 0, np.inf, log)
     expected = np.histogram(x, edges, weights=weights / weights.sum())[0]
     assert shares == pytest.approx(expected) and shares.sum() == pytest.approx(1)

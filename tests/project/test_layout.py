@@ -84,7 +84,7 @@ def test_imports_run_down_and_the_notebook_mirrors_the_package(path):
         "from datakde import fit",
         "def draw():\n    from datakde._files.read import read",
         "if TYPE_CHECKING:\n    import datakde._density.density",
-        "importlib.import_module('datakde._experiments.peers')",
+        "importlib.import_module('datakde._experiments.other_libraries')",
     ],
 )
 def test_a_wrong_import_is_seen(source):

@@ -37,7 +37,7 @@ FAULTY = {
     "Let $x be unclosed.": "be unclosed",
     r"Let \alpha be bare.": "be bare",
 }
-DOT = {"image/png": slider.encode(np.zeros((5, 5, 3), np.uint8), "png")}
+DOT = {"image/png": slider.encode_image(np.zeros((5, 5, 3), np.uint8), "png")}
 FIGURE = {"output_type": "display_data", "data": DOT, "metadata": {}}
 
 

@@ -8,13 +8,13 @@ from scipy import integrate, stats
 
 import datakde
 from datakde._curves.curve import Curve
-from datakde._curves.grid import _graded
+from datakde._curves.grid import _limit_width_changes
 from datakde._files.arrivals import example_arrivals
 from datakde._refined import plain
 from datakde._refined.blend import trimmed_mixture
 from datakde._refined.knots import Knots
 from datakde._refined.log_f import log_f_logpdf
-from datakde._refined.starts import find_ends
+from datakde._refined.parametric import find_ends
 from datakde._refined.windows import WindowSums, log_density_ratio, windows_for
 from datakde._sample.summary import Summary
 from datakde._theory import benchmark_sets
@@ -69,7 +69,7 @@ def test_seven_decades_at_a_third_of_the_first_arrival(real_data):
 
 
 def test_a_narrow_peak_over_a_broad_one():
-    distribution = benchmark_sets.MIXTURES["5, outlier"]
+    distribution = benchmark_sets.MARRON_WAND_MIXTURES["5, outlier"]
     assert (
         np.mean(
             [
@@ -145,7 +145,7 @@ def test_leaving_a_point_out_is_fitting_without_it():
 @given(seed=seeds)
 def test_weights_on_the_knots_are_linear_interpolation(seed):
     rng = np.random.default_rng(seed)
-    summary, values = Summary.of(rng.random(40)), rng.normal(size=12)
+    summary, values = Summary.from_values(rng.random(40)), rng.normal(size=12)
     knots = np.sort(np.r_[0, rng.random(10), 1])
     expected = np.interp(summary.x, knots, values).mean()
     assert Knots(knots, find_ends(summary)).binned_weights(summary) @ values == pytest.approx(
@@ -164,7 +164,9 @@ def test_a_minority_has_no_say_in_the_trimmed_mixture():
 def test_grading_is_the_minimum_over_all_pairs(seed, size):
     x, width = np.random.default_rng(seed).lognormal(size=(2, size))
     x = np.sort(x)
-    assert np.allclose(_graded(width, np.diff(x)), np.min(width + abs(x - x[:, None]), axis=1))
+    assert np.allclose(
+        _limit_width_changes(width, np.diff(x)), np.min(width + abs(x - x[:, None]), axis=1)
+    )
 
 
 @given(seed=seeds)
@@ -222,7 +224,7 @@ def test_the_fast_code_gives_the_plain_curve(name, n):
 @given(seed=seeds, n=st.integers(3, 500))
 def test_the_gap_is_that_of_equation_1(seed, n):
     x = np.sort(np.random.default_rng(seed).lognormal(size=n))
-    lower = min(find_ends(Summary.of(x)), key=lambda end: end.x)
+    lower = min(find_ends(Summary.from_values(x)), key=lambda end: end.x)
     assert lower.gap == pytest.approx(plain.end_gap(x))
 
 

@@ -14,7 +14,7 @@ import datakde
 from datakde._curves import clusters
 from datakde._experiments import particle_runs
 from datakde._files.arrivals import example_arrivals
-from datakde._refined import blend, candidates, correction, knots, log_f, mixtures, starts
+from datakde._refined import blend, candidates, correction, knots, log_f, mixtures, parametric
 from datakde._refined import windows as windows_module
 from datakde._theory import benchmark_sets
 from datakde._theory.distributions import DISTRIBUTIONS, KnownDistribution
@@ -43,13 +43,13 @@ def l1(distribution, n, count=6, **options):
 
 @cache
 def particles():
-    return particle_runs.Run(example_arrivals(), example_arrivals())
+    return particle_runs.ParticleRun(example_arrivals(), example_arrivals())
 
 
 def particle_errors(n, count):
     run = particles()
     fits = [datakde.fit(x) for x in run.samples(n, count)]
-    each = [run.errors(d.cdf(run.cuts)) for d in fits]
+    each = [run.errors(d.cdf(run.bin_edges)) for d in fits]
     return type(each[0])(*np.mean(each, axis=0))
 
 
@@ -62,12 +62,12 @@ def roughness(d, t):
 # The parametric candidates.
 
 
-@mechanism("shortest lead", starts, 0.3, SHORTEST_LEAD=0.01)
+@mechanism("shortest lead", parametric, 0.3, SHORTEST_LEAD=0.01)
 def error_at_the_front_of_particles():
     return particle_errors(100, 20).front
 
 
-@mechanism("reaching a bound", starts, 0.12, GAPS_TO_REACH_BOUND=0)
+@mechanism("reaching a bound", parametric, 0.12, GAPS_TO_REACH_BOUND=0)
 @mechanism("bonus for a level start", candidates, 0.12, BOUND_JUMP_BONUS=0)
 @mechanism("level next to a bound", correction, 0.12, FLAT_GAPS=0)
 def error_at_a_bound():
@@ -262,7 +262,7 @@ OWN_DISTRIBUTIONS = {
     "Pareto": stats.lomax(2),
     "uniform": stats.uniform(),
     "two peaks": DISTRIBUTIONS["two peaks"],
-    "two scales": benchmark_sets.MIXTURES["5, outlier"],
+    "two scales": benchmark_sets.MARRON_WAND_MIXTURES["5, outlier"],
 }
 
 
@@ -275,5 +275,5 @@ def test_each_candidate_gets_the_largest_weight_on_its_own_distribution(name):
         else distribution.rvs(50_000, random_state=1)
     )
     support = (0, np.inf) if "bound" in name else (-np.inf, np.inf)
-    fitted = candidates.fit_candidates(candidates.Summary.of(x, support))
+    fitted = candidates.fit_candidates(candidates.Summary.from_values(x, support))
     assert fitted.names[fitted.weights[:, 0].argmax()] == name

@@ -8,15 +8,15 @@ import pytest
 
 import datakde
 from datakde._sample.checks import Sample
-from datakde._sample.classes import class_diagnostics
 from datakde._sample.scan import scan
+from datakde._sample.suitability import diagnose_class_table
 
 SIEVES = np.array([63, 125, 250, 500, 1000, 2000, 4000])
 SHARES = [5, 30, 10, 3, 12, 35, 5]
 
 
 def is_doubted(x, weights, upper=None):
-    return any(class_diagnostics(scan(Sample.of(x, weights, upper=upper))))
+    return any(diagnose_class_table(scan(Sample.from_columns(x, weights, upper=upper))))
 
 
 def test_classes_are_noticed_on_either_scale_and_as_ranges():

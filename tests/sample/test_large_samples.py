@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import datakde
-from datakde._density.fit import fit_parts
+from datakde._density.fit import fit_chunks
 from datakde._sample.checks import Sample
-from datakde._sample.counts import MAX_EXACT_ENTRIES, Counts, merge
+from datakde._sample.counts import MAX_EXACT_ENTRIES, Counts, merge_counts
 from datakde._sample.scan import MAX_SORTED_ROWS, scan
 from datakde._sample.tallies import count_by_bins
 from datakde._theory import benchmark_sets
@@ -30,7 +30,7 @@ def assert_same(one, other, t):
     st.lists(st.lists(st.tuples(st.integers(-5, 5), st.floats(0.1, 10)), min_size=1), min_size=1)
 )
 def test_merged_counts_are_the_counts_of_everything(parts):
-    merged = merge(Counts.of(*np.array(part, float).T) for part in parts)
+    merged = merge_counts(Counts.from_values(*np.array(part, float).T) for part in parts)
     x, weights = np.concatenate(parts).T
     assert list(merged.x) == sorted(set(x))
     for value, weight, row_weight, rows, _ in zip(*merged.columns(), strict=True):
@@ -59,7 +59,7 @@ def test_order_chunks_units_and_origin_do_not_matter(name):
     x, t = DISTRIBUTIONS[name].sample(400_000, 0), DISTRIBUTIONS[name].ppf(LEVELS)
     whole = datakde.fit(x)
     assert_same(datakde.fit(np.sort(x)), whole, t)
-    assert_same(fit_parts(np.array_split(np.sort(x), 17))[0], whole, t)
+    assert_same(fit_chunks(np.array_split(np.sort(x), 17))[0], whole, t)
     assert_same(datakde.fit(da.from_array(x, chunks=150_000)), whole, t)
     assert np.allclose(datakde.fit(1.7e9 - x).pdf(1.7e9 - t), whole.pdf(t), rtol=0.01, atol=0)
     assert np.allclose(datakde.fit(x * 1e18).pdf(t * 1e18) * 1e18, whole.pdf(t), rtol=0.01, atol=0)
@@ -124,8 +124,10 @@ def test_tied_values_are_counted_exactly_at_any_size(weighted, zeros):
     rng = np.random.default_rng(0)
     x = rng.normal(size=200_000).round(12 if zeros else 3) * (rng.random(200_000) >= zeros)
     weights = rng.exponential(size=len(x)) if weighted else None
-    scanned = scan(Sample.of(x, weights)).arrived
-    assert np.allclose(scanned.columns(), Counts.of(x, weights).columns(), rtol=1e-9, atol=0)
+    scanned = scan(Sample.from_columns(x, weights)).arrived
+    assert np.allclose(
+        scanned.columns(), Counts.from_values(x, weights).columns(), rtol=1e-9, atol=0
+    )
 
 
 @pytest.mark.parametrize("center", [0.0, -3.0, 0.25, 50.0])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import datakde
-from datakde._density.fit import fit_parts
+from datakde._density.fit import fit_chunks
 from datakde._methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -122,7 +122,7 @@ def test_a_table_with_limits_in_its_cells(tmp_path):
     cells = ["<1" if v < 1 else "> 7" if v > 7 else f"{v:.3f}" for v in X]
     (tmp_path / "lab.csv").write_text("\n".join(["lead", *cells]))
     table = datakde.read(tmp_path / "lab.csv")
-    for d in (datakde.fit(table), fit_parts([table, table])[0]):
+    for d in (datakde.fit(table), fit_chunks([table, table])[0]):
         assert np.allclose(d.cdf([1, 3, 7]), GAMMA.cdf([1, 3, 7]), atol=0.02)
     assert datakde.fit(table).summary()["ranges"] == np.sum((X < 1) | (X > 7))
 

@@ -29,5 +29,5 @@ def test_the_example_goes_wrong_without_its_rule(rule):
 def test_a_large_sample_is_not_sorted(tally, decimals):
     x = np.random.default_rng(0).lognormal(size=50_000).round(decimals)
     with patch.object(scan, tally, wraps=getattr(scan, tally)) as spy:
-        assert scan.scan(Sample.of(x)).arrived.rows.sum() == pytest.approx(len(x))
+        assert scan.scan(Sample.from_columns(x)).arrived.rows.sum() == pytest.approx(len(x))
     spy.assert_called_once()

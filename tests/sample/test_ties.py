@@ -166,7 +166,7 @@ def test_atoms_can_be_named_or_forbidden(recwarn):
 @settings(max_examples=60)
 @given(st.dictionaries(st.integers(-200, 200), st.integers(1, 300), min_size=2, max_size=60))
 def test_spreading_keeps_every_row_and_observation(table):
-    counts = Counts.of(np.repeat(list(table), list(table.values())).astype(float))
+    counts = Counts.from_values(np.repeat(list(table), list(table.values())).astype(float))
     rows, _ = spread_ties(counts, UNBOUNDED)
     assert np.all(np.diff(rows.x) > 0) and np.allclose(rows.row_weight, 1)
     assert rows.weight.sum() == pytest.approx(sum(table.values()))

@@ -9,9 +9,9 @@ import pytest
 
 import datakde
 from datakde._cli.cli import main
-from datakde._files.simulators.prt import RECORD
+from datakde._files.simulators.prt import TRACK_RECORD_DTYPE
 from datakde._widgets.datasets import from_file
-from datakde._widgets.entries import Entry, caption
+from datakde._widgets.entries import Entry, caption_html
 
 PLACES = np.column_stack([50.0 * np.indices((12, 9)).reshape(2, -1).T, np.full(108, 7.5)])
 DAYS = np.exp(PLACES[:, 0] / 200 + np.sin(PLACES[:, 1] / 150))
@@ -19,7 +19,7 @@ DAYS = np.exp(PLACES[:, 0] / 200 + np.sin(PLACES[:, 1] / 150))
 
 def records():
     """A PRT run: each particle's release and its end, in one of two zones."""
-    rows = np.zeros((108, 2), RECORD)
+    rows = np.zeros((108, 2), TRACK_RECORD_DTYPE)
     for name in ("kper", "kstp", "imdl", "iprp", "ilay", "icell"):
         rows[name] = 1
     rows["irpt"] = np.arange(1, 109)[:, None]
@@ -32,7 +32,7 @@ def records():
 
 def as_csv(rows):
     lines = (",".join(map(str, row[:-1])) + "," for row in rows.tolist())
-    return "\n".join([",".join(RECORD.names), *lines, ""]).encode()
+    return "\n".join([",".join(TRACK_RECORD_DTYPE.names), *lines, ""]).encode()
 
 
 @pytest.fixture(params=[as_csv, np.ndarray.tobytes])
@@ -68,7 +68,7 @@ def test_the_command_says_when_it_used_them(track, capsys):
 
 def test_the_explorer_uses_them_and_says_so(track):
     dataset = from_file(str(track), None, {})
-    assert "streamtubes" in caption(dataset, [Entry(dataset)], None)
+    assert "streamtubes" in caption_html(dataset, [Entry(dataset)], None)
 
 
 def test_a_file_that_lacks_some_positions_is_fitted_without():

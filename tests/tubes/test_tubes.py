@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy.signal import find_peaks
 
 import datakde
-from datakde._density.fit import fit_parts
+from datakde._density.fit import fit_chunks
 from datakde._sample.checks import Sample
-from datakde._tubes.tubes import tubes_of
+from datakde._tubes.tubes import build_streamtubes
 
 LEVELS = np.linspace(0.02, 0.98, 49)
 
@@ -72,15 +72,18 @@ def test_a_thin_strip_of_the_oldest_water_makes_no_spikes():
 
 def test_a_few_particles_seldom_pass_by_luck():
     rng = np.random.default_rng(0)
-    samples = (Sample.of(rng.lognormal(size=16), positions=square(4)) for _ in range(200))
-    assert np.mean([tubes_of(sample).worth > 2 for sample in samples]) < 0.04
+    samples = (Sample.from_columns(rng.lognormal(size=16), positions=square(4)) for _ in range(200))
+    assert (
+        np.mean([build_streamtubes(sample).effective_size_per_particle > 2 for sample in samples])
+        < 0.04
+    )
 
 
 def test_the_rim_is_noisier_than_the_inside():
     radius = np.hypot(*(PLACES - [0.51, 0.503]).T)
     inside = radius < 0.5
-    tubes = tubes_of(Sample.of(1 + radius[inside], positions=PLACES[inside]))
-    assert tubes.noise_at(1.48) > 10 * tubes.noise_at(1.1)
+    tubes = build_streamtubes(Sample.from_columns(1 + radius[inside], positions=PLACES[inside]))
+    assert tubes.weight_variance_at(1.48) > 10 * tubes.weight_variance_at(1.1)
 
 
 def test_rows_that_arrive_together_make_no_comb():
@@ -201,9 +204,11 @@ def test_a_release_that_is_repeated_in_steady_flow_adds_nothing(fits):
 
 def test_parts_are_pooled_by_their_weights(fits):
     west = PLACES[:, 0] < 0.25
-    parts = [Sample.of(TIMES[k], positions=PLACES[k]) for k in (west, ~west, west & ~west)]
-    assert error(fit_parts(parts)[0]) < error(fits[1]) / 2
-    assert same(fit_parts([parts[0], TIMES[~west]])[0], fits[1])
+    parts = [
+        Sample.from_columns(TIMES[k], positions=PLACES[k]) for k in (west, ~west, west & ~west)
+    ]
+    assert error(fit_chunks(parts)[0]) < error(fits[1]) / 2
+    assert same(fit_chunks([parts[0], TIMES[~west]])[0], fits[1])
 
 
 @pytest.mark.parametrize("options", [{"method": "fixed"}, {"upper": TIMES + (TIMES > 9)}])
@@ -257,6 +262,6 @@ def test_any_lattice_gives_a_law_that_follows_its_particles(
 def test_the_first_tubes_reach_toward_a_sink():
     places = square(20)
     times = np.maximum(places[:, 0] - 0.1, 0)  # two rows start in the sink
-    points = tubes_of(Sample.of(times, positions=places)).points.x
+    points = build_streamtubes(Sample.from_columns(times, positions=places)).points.x
     first = times[times > 0].min()  # its tube truly holds the times from 0 to twice this
     assert points[points > 0].min() < 0.45 * first

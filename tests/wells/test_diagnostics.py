@@ -16,7 +16,7 @@ from scipy import stats
 
 import datakde
 from datakde import DatakdeWarning
-from datakde._diagnostics import Diagnostic, merged
+from datakde._diagnostics import Diagnostic, merge_diagnostics
 
 ROOT = Path(__file__).parents[2]
 
@@ -45,14 +45,16 @@ DIAGNOSTICS = st.builds(
 
 @given(st.dictionaries(st.sampled_from("ABCD"), st.lists(DIAGNOSTICS, max_size=5)))
 def test_merging_keeps_the_worst_of_each_code_and_as_many_as_any_source_has(found):
-    told = merged(found, "well")
+    told = merge_diagnostics(found, "well")
     for code in "abc":
         own = [
             {each for each in diagnostics if each.code == code} for diagnostics in found.values()
         ]
-        sizes = [each.size for each in told if each.code == code]
+        sizes = [each.severity for each in told if each.code == code]
         assert len(sizes) == max(map(len, own), default=0)
-        assert max(sizes, default=0) == max((each.size for each in set().union(*own)), default=0)
+        assert max(sizes, default=0) == max(
+            (each.severity for each in set().union(*own)), default=0
+        )
 
 
 AGES = stats.lognorm(0.8, scale=20).ppf((np.arange(60) + 0.5) / 60)

@@ -14,7 +14,7 @@ from simulator_files import modpath_7_text, modpath_7_with_cells
 from table_files import in_memory_file
 
 import datakde
-from datakde._files.curves import Grid
+from datakde._files.curve_tables import OutputGrid
 from datakde._wells import stages
 from datakde._wells.display import text_table
 from datakde._wells.forecast import Scenario, compute_forecast
@@ -200,7 +200,7 @@ def test_a_source_at_the_wrong_end_is_noticed():
 @pytest.mark.filterwarnings("ignore")
 def test_guesses_are_dashed_in_the_rows_and_the_concentrations():
     wells = datakde.fit_by(stopped(), "group")
-    result = compute_forecast(wells._fits, Scenario(NITRATE, {}), Grid(), print)
+    result = compute_forecast(wells._fits, Scenario(NITRATE, {}), OutputGrid(), print)
     picture = Picture(dict(wells), "age", title="By group", forecast=result)
     solid, dashed = picture.figure().axes[1].collections
     assert dashed.get_linestyle()[0][1] and solid.get_linestyle()[0][1] is None
@@ -221,7 +221,7 @@ def test_the_highest_concentration_is_printed_and_starred_if_it_is_a_guess():
     wells = datakde.fit_by(stopped(groups=1), "group", join={"end-cell": CELLS})
     scenario = Scenario(HISTORY, {}, source="use")
     for end, starred in ((1930, False), (2100, True)):
-        result = compute_forecast(wells._fits, scenario, Grid(span=(1900, end)), print)
+        result = compute_forecast(wells._fits, scenario, OutputGrid(span=(1900, end)), print)
         (row,) = result.rows.values()
         highest = text_table([row])[1].split()[-2]
         assert highest == f"{row.highest_concentration:.4g}" + ("*" if starred else "")

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import datakde
-from datakde._files.intake import Intake
+from datakde._files.intake import FileTally
 from datakde._wells.stored import from_stored, to_stored
 from datakde._wells.table import ROW_KEYS, Row
 
@@ -128,7 +128,7 @@ def with_a_marker_in_each_field(record):
 def test_every_field_is_stored_or_declared_transient():
     fits = load("model")._fits
     # Warnings were issued when the fits were made.
-    intake = with_a_marker_in_each_field(Intake())
+    intake = with_a_marker_in_each_field(FileTally())
     restored = from_stored(to_stored(replace(fits, intake=intake)))
     assert lost_fields(intake, restored.intake) == {"diagnostics"}
 
@@ -159,7 +159,7 @@ def test_a_flow_models_columns_and_water_balance_are_kept():
     wells = load("model")
     assert wells.table()["pumping"].tolist() == [45, 60]
     assert wells.table()["flow"].tolist() == [43.75, 58.75]
-    assert list(wells._fits.intake.balance["Mill"]) == [43.75, 45]
+    assert list(wells._fits.intake.well_balance["Mill"]) == [43.75, 45]
 
 
 def test_streamtubes_and_injections_are_kept():

@@ -287,7 +287,9 @@ def test_jupyterlab_by_the_readmes_route(page, tmp_path):
         expect(indicator).to_have_attribute("data-status", "idle")
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
-        last = notebook.locator(".jp-CodeCell .jp-InputPrompt").last  # an error would stop short
+        last = notebook.locator(
+            ".jp-CodeCell .jp-InputPrompt"
+        ).last_time  # an error would stop short
         expect(last).to_have_text(re.compile(r"\[\d+\]:"))
 
         widget = scroll_to(".datakde")

@@ -15,8 +15,8 @@ from widget_driving import X, assert_code_gives_curves, curve, drawn, failed, up
 import datakde
 from datakde import widgets
 from datakde._diagnostics import Diagnostic
-from datakde._files.arrivals import START, Arrivals
-from datakde._files.parts import Reading
+from datakde._files.arrivals import START_POSITION_KEYS, Arrivals
+from datakde._files.groups import ReadResult
 from datakde._widgets.datasets import known_distributions
 
 
@@ -173,11 +173,14 @@ def test_the_fit_gets_all_that_was_read_and_its_summary_is_shown(tmp_path, monke
 def test_a_diagnostic_of_the_reader_is_shown_once(make, tmp_path):
     np.savetxt(path := tmp_path / "a.txt", X)
     diagnostic = Diagnostic("made-up", "a doubt of the reader")
-    whole = dataclasses.replace(datakde.read(path), notes=(diagnostic.words,))
-    reading = Reading(whole, diagnostics=(diagnostic,))
+    whole = dataclasses.replace(datakde.read(path), notes=(diagnostic.message,))
+    reading = ReadResult(whole, diagnostics=(diagnostic,))
     with patch("datakde._widgets.datasets.read_parts", return_value=reading):
         widget = make(path)
-    assert diagnostic.words in widget.message.value and diagnostic.words not in widget.caption.value
+    assert (
+        diagnostic.message in widget.message.value
+        and diagnostic.message not in widget.caption.value
+    )
 
 
 def test_the_advice_for_a_misfit_names_the_controls_and_cures_it():
@@ -190,7 +193,7 @@ def test_the_advice_for_a_misfit_names_the_controls_and_cures_it():
 def test_start_positions_reach_the_fit_of_the_whole_sample_only():
     places = np.column_stack([np.indices((12, 9)).reshape(2, -1).T, np.zeros(108)])
     days = np.exp(places[:, 0] / 4 + np.sin(places[:, 1] / 3))
-    starts = dict(zip(START, places.T, strict=True))
+    starts = dict(zip(START_POSITION_KEYS, places.T, strict=True))
     arrivals = Arrivals(days, None, np.zeros(108, bool), particles=starts)
     explorer = widgets.explore(arrivals)
     assert assert_code_gives_curves(explorer, x=arrivals)["refined"].summary()["streamtubes"]

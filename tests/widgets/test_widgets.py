@@ -22,7 +22,7 @@ from widget_driving import X, assert_code_gives_curves, curve, drawn, failed, up
 import datakde
 from datakde import widgets
 from datakde._cli.serve import explorer_notebook, serve
-from datakde._kernels.data_kernel import ADAPTING_SWEEPS
+from datakde._kernels.data_kernel import ADAPTING_ITERATIONS
 from datakde._theory.distributions import DISTRIBUTIONS
 from datakde._widgets.criterion import StandardDistribution, binned_epsilon_n
 from datakde._widgets.datasets import from_distribution, known_distributions
@@ -241,7 +241,7 @@ def test_the_iteration_shades_the_iterations_whose_bandwidths_are_frozen():
     widget = widgets.iteration(X)
     (shade,) = drawn(widget).axes[3].collections
     ends = [path.vertices[:, 0].max() for path in shade.get_paths()]
-    assert ends == list(range(ADAPTING_SWEEPS + 1, widget.slider.max + 1))
+    assert ends == list(range(ADAPTING_ITERATIONS + 1, widget.slider.max + 1))
     assert "frozen" in shade.get_label() and "frozen" in widget.caption.value
 
 

@@ -14,14 +14,14 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import Array
 from ..._curves.curve import Curve
-from .pointwise import CHUNK_SIZE, as_floats, as_series, elementwise
+from .arguments import CHUNK_SIZE, as_floats, as_series, elementwise
 from .probabilities import FittedDistribution
 from .quadrature import cell_edges, integrate_cells, subdivide_cells
-from ..record import Record
-from ..._sample.checks import LARGEST
+from ..record import FitRecord
+from ..._sample.checks import MAX_MAGNITUDE
 
 # %% auto #0
-__all__ = ['Share', 'Inflow', 'response', 'convolve']
+__all__ = ['SourceFraction', 'Inflow', 'output_function', 'convolve']
 
 # %% ../../../nbs/internals/density/distribution/06_convolution.ipynb #04f81eb9
 _MAX_LOG_CHANGE = 0.05  # of the density across a cell; the error is its square divided by 12
@@ -226,17 +226,19 @@ def _decay_rate(half_life: float | None) -> float:
     if half_life is None:
         return 0.0
     number = as_floats(half_life, "half_life")
-    if number.ndim or not number >= 1 / LARGEST:
+    if number.ndim or not number >= 1 / MAX_MAGNITUDE:
         raise ValueError(f"half_life must be a positive number, or None, not {half_life!r}")
     return float(np.log(2) / number)
 
 # %% ../../../nbs/internals/density/distribution/06_convolution.ipynb #2daf62f7
 # Gives one source's fraction of the water that lies between two cumulative probabilities of age.
-Share = Callable[[Array, Array], Array]
+SourceFraction = Callable[[Array, Array], Array]
 # The times and values of one source's input, and its fraction of the water (None for all of it).
-Inflow = tuple[ArrayLike, ArrayLike, Share | None]
+Inflow = tuple[ArrayLike, ArrayLike, SourceFraction | None]
 
-_MAX_TIME = 10 * LARGEST  # output times are clipped to this, so that infinite ones give the limit
+_MAX_TIME = (
+    10 * MAX_MAGNITUDE
+)  # output times are clipped to this, so that infinite ones give the limit
 
 
 class _Source(NamedTuple):
@@ -248,7 +250,10 @@ class _Source(NamedTuple):
 
 
 def _source_portion(
-    distribution: FittedDistribution, cells: _DecayedCells, atom_masses: Array, fraction: Share
+    distribution: FittedDistribution,
+    cells: _DecayedCells,
+    atom_masses: Array,
+    fraction: SourceFraction,
 ) -> tuple[_DecayedCells, Array]:
     """Scale the decayed masses of the cells and of the atoms to one source's fraction of each."""
     # Each cell, and then each atom, is a slice between two cumulative probabilities.
@@ -287,8 +292,8 @@ def _total_output(t: Array, distribution: FittedDistribution, sources: Sequence[
     return total
 
 
-def response(
-    density: Record, inflows: Sequence[Inflow], half_life: float | None, hold: bool, t: Array
+def output_function(
+    density: FitRecord, inflows: Sequence[Inflow], half_life: float | None, hold: bool, t: Array
 ) -> Callable[[Array], Any]:
     """Return a function that gives the combined output of all the inflows at any times.
 
@@ -321,7 +326,7 @@ def response(
 
 # %% ../../../nbs/internals/density/distribution/06_convolution.ipynb #67c48756
 def convolve(
-    self: Record,
+    self: FitRecord,
     t: ArrayLike,
     times: ArrayLike,
     values: ArrayLike,
@@ -396,5 +401,5 @@ def convolve(
     >>> legend = ax.legend()
     """
     t = as_floats(t, "t")
-    output_at = response(self, [(times, values, None)], half_life, hold, t)
+    output_at = output_function(self, [(times, values, None)], half_life, hold, t)
     return output_at(t)

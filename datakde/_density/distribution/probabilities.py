@@ -16,8 +16,8 @@ from scipy.special import exprel
 
 from ..._arrays import Array
 from ..._curves.curve import Curve
-from .pointwise import Seed, elementwise, generator
-from ..._sample.censoring import from_each_on
+from .arguments import Seed, elementwise, random_generator
+from ..._sample.censoring import tail_sums
 
 # %% auto #0
 __all__ = ['LEFT', 'RIGHT', 'NEAR_UNDERFLOW', 'quantiles_with_atoms', 'log_tail_mass', 'FittedDistribution', 'HasDistribution',
@@ -135,7 +135,7 @@ class FittedDistribution:
 
     def sf(self, t: Array) -> Array:
         """Return the probability of a value above `t`."""
-        atom_mass_above = from_each_on(self.masses)
+        atom_mass_above = tail_sums(self.masses)
         return self._add_atoms(self.curve.sf(t), atom_mass_above, t)
 
     def ppf(self, q: Array) -> Array:
@@ -498,7 +498,7 @@ def rvs(
     >>> print(draws.shape, draws.mean().round(), draws.std().round())
     (5000,) 50.0 2.0
     """
-    return ppf(self, generator(random_state).random(size))
+    return ppf(self, random_generator(random_state).random(size))
 
 
 def support(self: HasDistribution) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from ..._curves.curve import Curve
 from .quadrature import cell_edges, subdivide_cells
 
 # %% auto #0
-__all__ = ['highest_density_region', 'peak']
+__all__ = ['highest_density_region', 'main_peak']
 
 # %% ../../../nbs/internals/density/distribution/05_regions.ipynb #41cabcc0
 _PIECES_PER_CELL = 32  # the ends of a region then have equal densities to about 1e-5
@@ -74,7 +74,7 @@ def _densest_window(curve: Curve, span: tuple[float, float]) -> tuple[float, flo
     return quantiles[shortest], quantiles[shortest + _STEPS_PER_WINDOW]
 
 
-def peak(curve: Curve, span: tuple[float, float]) -> float:
+def main_peak(curve: Curve, span: tuple[float, float]) -> float:
     """Return the position of the curve's main peak within `span`, ignoring narrow spikes."""
     low, high = _densest_window(curve, span)
     log_density = curve.log_density
@@ -87,4 +87,4 @@ def peak(curve: Curve, span: tuple[float, float]) -> float:
     for step in (-1, 1):
         while 0 <= top + step < knot_count and log_density[top + step] > log_density[top]:
             top += step
-    return float(np.clip(curve.top_near(top), *span))
+    return float(np.clip(curve.peak_near_knot(top), *span))

@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 from scipy.special import entr
 
 from ..._arrays import Array
-from .pointwise import as_floats, check_level
+from .arguments import as_floats, check_level
 from .probabilities import FittedDistribution, ppf
 from .quadrature import Function, curve_expectation
 from .regions import highest_density_region
-from ..record import Record
+from ..record import FitRecord
 from ..tail import rules_out_moment
 from ..._diagnostics import Diagnostic, warn
-from ..._sample.seen import Seen
+from ..._sample.empirical import EmpiricalDistribution
 
 # %% auto #0
 __all__ = ['mean_and_diagnostics', 'std_and_diagnostics', 'median', 'interval', 'mean', 'var', 'std', 'entropy', 'expect', 'mode',
@@ -66,7 +66,7 @@ def _scaled_moment(
     return _expected_value(distribution, scaled_power, name, is_smooth=True)
 
 # %% ../../../nbs/internals/density/distribution/04_statistics.ipynb #e39a9aa4
-def _infinite_moment_diagnostics(fitted: Record, order: int, name: str) -> list[Diagnostic]:
+def _infinite_moment_diagnostics(fitted: FitRecord, order: int, name: str) -> list[Diagnostic]:
     """Return the diagnostics of a mean (`order` 1) or variance (2) that is infinite or NaN.
 
     There are none if the data themselves show that the moment does not exist, or if the fit
@@ -75,7 +75,7 @@ def _infinite_moment_diagnostics(fitted: Record, order: int, name: str) -> list[
     observations = fitted._observations
     if observations is None or rules_out_moment(observations, order):
         return []
-    sample = Seen.of(observations)
+    sample = EmpiricalDistribution.of(observations)
     sample_moment = sample.mean if order == 1 else sample.variance
     message = (
         f"the fitted tail is too heavy to have a {name}, but the data cannot tell if one exists"
@@ -85,7 +85,7 @@ def _infinite_moment_diagnostics(fitted: Record, order: int, name: str) -> list[
     return [Diagnostic("unknown-moment", f"{message}; a quantile is safer")]
 
 
-def mean_and_diagnostics(fitted: Record) -> tuple[float, list[Diagnostic]]:
+def mean_and_diagnostics(fitted: FitRecord) -> tuple[float, list[Diagnostic]]:
     """Return the mean of a fit, and the diagnostics that `Density.mean` issues as warnings."""
     distribution = fitted._distribution
     scaled_mean, diagnostics = _scaled_moment(distribution, 1, "the mean")
@@ -94,7 +94,7 @@ def mean_and_diagnostics(fitted: Record) -> tuple[float, list[Diagnostic]]:
     return distribution.centre + distribution.width * scaled_mean, diagnostics
 
 
-def std_and_diagnostics(fitted: Record) -> tuple[float, list[Diagnostic]]:
+def std_and_diagnostics(fitted: FitRecord) -> tuple[float, list[Diagnostic]]:
     """Return the standard deviation of a fit, and the diagnostics that `Density.std` issues."""
     distribution = fitted._distribution
     scaled_mean, _ = _scaled_moment(distribution, 1, "the mean")
@@ -108,7 +108,7 @@ def std_and_diagnostics(fitted: Record) -> tuple[float, list[Diagnostic]]:
     return float(np.sqrt(scaled_variance)) * distribution.width, diagnostics
 
 # %% ../../../nbs/internals/density/distribution/04_statistics.ipynb #56e78e0a
-def median(self: Record) -> float:
+def median(self: FitRecord) -> float:
     """Return the median of the fitted distribution.
 
     Returns
@@ -132,7 +132,7 @@ def median(self: Record) -> float:
     return float(ppf(self, 0.5))
 
 
-def interval(self: Record, confidence: ArrayLike) -> tuple[Any, Any]:
+def interval(self: FitRecord, confidence: ArrayLike) -> tuple[Any, Any]:
     """Return the range that holds a given probability, with equal probabilities on either side.
 
     This is a range of the values themselves. For the uncertainty of the estimate, see `band`.
@@ -176,7 +176,7 @@ def interval(self: Record, confidence: ArrayLike) -> tuple[Any, Any]:
     return low, high
 
 # %% ../../../nbs/internals/density/distribution/04_statistics.ipynb #19cf5ab2
-def mean(self: Record) -> float:
+def mean(self: FitRecord) -> float:
     """Return the mean of the fitted distribution, point masses included.
 
     Returns
@@ -216,7 +216,7 @@ def mean(self: Record) -> float:
     return value
 
 
-def var(self: Record) -> float:
+def var(self: FitRecord) -> float:
     """Return the variance of the fitted distribution, point masses included.
 
     Returns
@@ -248,7 +248,7 @@ def var(self: Record) -> float:
     return deviation * deviation
 
 # %% ../../../nbs/internals/density/distribution/04_statistics.ipynb #79bb3191
-def std(self: Record) -> float:
+def std(self: FitRecord) -> float:
     """Return the standard deviation of the fitted distribution, point masses included.
 
     Returns
@@ -281,7 +281,7 @@ def std(self: Record) -> float:
     return deviation
 
 
-def entropy(self: Record) -> float:
+def entropy(self: FitRecord) -> float:
     """Return the differential entropy of the fitted distribution.
 
     Returns
@@ -339,7 +339,7 @@ def _vectorise(func: Callable[[Any], ArrayLike]) -> Function:
     return at_all_points
 
 # %% ../../../nbs/internals/density/distribution/04_statistics.ipynb #5f467426
-def expect(self: Record, func: Callable[[Any], Any]) -> float:
+def expect(self: FitRecord, func: Callable[[Any], Any]) -> float:
     """Return the expected value of a function under the fitted distribution.
 
     Parameters
@@ -397,7 +397,7 @@ def expect(self: Record, func: Callable[[Any], Any]) -> float:
     return value
 
 # %% ../../../nbs/internals/density/distribution/04_statistics.ipynb #362948d2
-def mode(self: Record) -> float:
+def mode(self: FitRecord) -> float:
     """Return the most likely value of the fitted distribution.
 
     Returns
@@ -425,7 +425,7 @@ def mode(self: Record) -> float:
     return distribution.curve.mode()
 
 
-def hdr(self: Record, level: float) -> list[tuple[float, float]]:
+def hdr(self: FitRecord, level: float) -> list[tuple[float, float]]:
     """Return the highest-density region: the shortest set that holds a given probability.
 
     Parameters

@@ -16,21 +16,21 @@ from ..._arrays import Array
 from ..._curves.curve import Curve
 from ..data import FittedData, Interval, SampleData
 from ..distribution.probabilities import HasDistribution, pdf, ppf, support
-from ..fitted import guessed_share, support_text, tracer_lines
 from .readings import Readings
-from ..methods import Recipe
+from ..phrases import extrapolated_area_text, support_text, tracer_lines
+from ..recipe import Recipe
 from ..tail import TailExponent
 from ..._sample.checks import Sample
-from ..._sample.observations import gather
+from ..._sample.empirical import EmpiricalDistribution
+from ..._sample.observations import prepare_observations
 from ..._sample.scan import scan
-from ..._sample.seen import Seen
 from ..._sample.summary import Support
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.typing import ColorType
 
-    from datakde._plots.view import Drawable, Subject
+    from datakde._plots.view import Drawable, PlotSubject
 
 # %% auto #0
 __all__ = ['CLEAR_OF_NOISE', 'FEWEST_LATE_READINGS', 'MOST_SLOPE_CHANGE', 'LAST_DRAWN_QUANTILE', 'STAND_IN_QUANTILES',
@@ -148,7 +148,7 @@ class TracerData(FittedData):
     def closing_lines(self, summary: Mapping[str, Any], digits: int) -> list[str]:
         """The background, the recovery and the fraction that is extrapolated."""
         lines = [f"{label} {text}" for label, text in tracer_lines(summary)]
-        return [*lines, guessed_share(summary)]
+        return [*lines, extrapolated_area_text(summary)]
 
     def as_sample(self, purpose: str) -> SampleData:
         """Raise a ValueError, because readings are not a random sample."""
@@ -169,24 +169,28 @@ class TracerData(FittedData):
         fitted = np.asarray(pdf(density, self.readings.times))
         return late_reading_exponent(self.readings, fitted, level)
 
-    def empirical_distribution(self, density: HasDistribution) -> Seen:
+    def empirical_distribution(self, density: HasDistribution) -> EmpiricalDistribution:
         """The readings as a weighted sample, in which each stands for its stretch of time."""
         if self.is_deconvolved:  # no reading belongs to a single travel time
-            sample = Sample.of(ppf(density, np.linspace(0.001, 0.999, STAND_IN_QUANTILES)))
+            sample = Sample.from_columns(
+                ppf(density, np.linspace(0.001, 0.999, STAND_IN_QUANTILES))
+            )
         else:
             times = self.readings.times
             areas = np.maximum(self.readings.heights, 0) * np.gradient(times)
-            sample = Sample.of(times, areas + LEAST_READING_WEIGHT)
+            sample = Sample.from_columns(times, areas + LEAST_READING_WEIGHT)
         no_atoms = np.empty(0)
-        return Seen.of(gather(scan(sample), support(density), None, no_atoms))
+        return EmpiricalDistribution.of(
+            prepare_observations(scan(sample), support(density), None, no_atoms)
+        )
 
-    def plot_subject(self, density: Drawable, grid: Array) -> Subject:
+    def plot_subject(self, density: Drawable, grid: Array) -> PlotSubject:
         """The `density`, with the readings as dots if they are heights of it."""
-        from datakde._plots.view import Subject  # only a plot loads matplotlib
+        from datakde._plots.view import PlotSubject  # only a plot loads matplotlib
 
         readings = self.readings
         dots = None if self.is_deconvolved else (readings.times, readings.heights)
-        return Subject(density, grid, None, readings.span, readings.extrapolated_from, dots)
+        return PlotSubject(density, grid, None, readings.span, readings.extrapolated_from, dots)
 
     def draw_readings(self, ax: Axes, color: ColorType | None) -> None:
         """Draw the readings of a deconvolved test, their fit, and the injected concentration."""
@@ -194,7 +198,9 @@ class TracerData(FittedData):
         if readings.injection is None or readings.fitted is None:
             return
         times = readings.times
-        injected = np.interp(times, readings.injection.times, readings.injection.values, left=0)
+        injected = np.interp(
+            times, readings.injection.times, readings.injection.concentrations, left=0
+        )
         scaled_injection = readings.area * injected
         measured = readings.area * readings.heights
         fitted = readings.area * readings.fitted

@@ -29,14 +29,14 @@ from datakde._density.measured.readings import (
     subtract_inlet_background,
     without_spikes,
 )
-from ..methods import Recipe
+from ..recipe import Recipe
 from ..._diagnostics import Diagnostic, warn
 from ..._sample.summary import UNBOUNDED, Support
-from ..._tracer.body import Body, equations_for, smoothed_body
-from ..._tracer.ends import whole_curve
+from ..._tracer.body import Body, build_equations, fit_body
+from ..._tracer.ends import extend_to_support
 from ..._tracer.injection import Injection, response_matrix
-from ..._tracer.means import Means, averaged
-from ..._tracer.smoothing import noise_parts
+from ..._tracer.means import MeanReadings, average_readings
+from ..._tracer.smoothing import noise_variance_terms
 
 # %% auto #0
 __all__ = ['MOST_MEAN_READINGS', 'FEWEST_TIMES', 'STILL_HIGH', 'fit_curve', 'curve_and_diagnostics']
@@ -171,12 +171,14 @@ def curve_and_diagnostics(
 
     # Fit the travel times that the readings show, and then extrapolate both ends.
     bounds = _travel_time_bounds(support, times, inlet)
-    mean_readings = averaged(times, rise / peak, MOST_MEAN_READINGS)
+    mean_readings = average_readings(times, rise / peak, MOST_MEAN_READINGS)
     _require_enough_readings(mean_readings, inlet, bounds)
-    equations, first_guess, cell_edges = equations_for(inlet, times, mean_readings, bounds)
-    body = smoothed_body(equations, first_guess, smooth)
-    curve = whole_curve(body, bounds)
-    readings = _readings_to_keep(times, rise / peak, inlet, cell_edges, curve, body.theta)
+    equations, first_guess, cell_edges = build_equations(inlet, times, mean_readings, bounds)
+    body = fit_body(equations, first_guess, smooth)
+    curve = extend_to_support(body, bounds)
+    readings = _readings_to_keep(
+        times, rise / peak, inlet, cell_edges, curve, body.noise_coefficients
+    )
 
     # Look for signs that the test was not as the options describe it.
     has_open_tail = bounds[1] == np.inf
@@ -186,7 +188,7 @@ def curve_and_diagnostics(
     if has_open_tail and (inlet is None or is_step):
         diagnostics += checks.check_flush(mean_readings.times, mean_readings.values)
     if inlet:
-        predicted = equations.fitted(body.at_ages)
+        predicted = equations.predicted_readings(body.log_curve_at_ages)
         diagnostics += checks.check_residuals(mean_readings.values, predicted)
         response_over_noise = readings.area * equations.matrix / body.noise[:, None]
         diagnostics += checks.check_resolution(curve, cell_edges, response_over_noise)
@@ -199,7 +201,7 @@ def curve_and_diagnostics(
     area = float(readings.area * peak)
     recovery = area if inlet_is_measured else None
     readings = replace(readings, area=area, background=subtracted, recovery=recovery)
-    time_per_parameter = float(np.ptp(body.ages) / body.freedom)
+    time_per_parameter = float(np.ptp(body.ages) / body.degrees_of_freedom)
     estimate = Estimate(curve, bandwidth=time_per_parameter)
     return Density(estimate, _recipe=recipe, _data=TracerData(readings)), diagnostics
 
@@ -241,7 +243,7 @@ def _travel_time_bounds(support: Bounds | None, times: Array, inlet: Injection |
     return low, high
 
 
-def _require_enough_readings(means: Means, inlet: Injection | None, bounds: Support) -> None:
+def _require_enough_readings(means: MeanReadings, inlet: Injection | None, bounds: Support) -> None:
     """Raise a ValueError unless enough readings could show tracer, and at least one does."""
     low, high = bounds
     earliest_arrival = inlet.onset + low if inlet else -np.inf
@@ -257,7 +259,7 @@ def _require_enough_readings(means: Means, inlet: Injection | None, bounds: Supp
 
 def _require_falling_end(body: Body) -> None:
     """Raise a ValueError if the curve is still near its peak at the last reading."""
-    if body.log_curve[-1] > body.log_curve.max() + np.log(STILL_HIGH):
+    if body.log_curve_at_knots[-1] > body.log_curve_at_knots.max() + np.log(STILL_HIGH):
         raise ValueError(
             f"the curve has not begun to fall by the last reading, at {body.ages[-1]:g}, so its "
             "area is unknown. If the tracer was injected steadily, or the column is cumulative, "
@@ -278,9 +280,9 @@ def _readings_to_keep(
     """The readings divided by the area under `curve`, with their noise and their fitted values.
 
     `cell_edges` bound the cells of travel time in which the curve was fitted.
-    `noise_coefficients` multiply the parts of the variance that `noise_parts` gives.
+    `noise_coefficients` multiply the parts of the variance that `noise_variance_terms` gives.
     """
-    means = averaged(times, values, MOST_KEPT_READINGS)
+    means = average_readings(times, values, MOST_KEPT_READINGS)
     # The curve's own heights are on the scale of the readings, and its pdf has an area of 1.
     area = float(np.exp(curve.log_density.max() - curve.logpdf(curve.knots).max()))
     if inlet:
@@ -288,7 +290,7 @@ def _readings_to_keep(
         fitted = response_matrix(inlet, times, means.runs, cell_edges) @ pdf_in_cells
     else:
         fitted = np.exp(curve.logpdf(means.times))
-    noise = np.sqrt(noise_coefficients @ noise_parts(area * fitted, means.counts))
+    noise = np.sqrt(noise_coefficients @ noise_variance_terms(area * fitted, means.counts))
     readings = Readings(
         times=means.times,
         heights=means.values / area,

@@ -13,9 +13,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ..._arrays import Array
-from ..distribution.pointwise import as_series
+from ..distribution.arguments import as_series
 from ..._diagnostics import Diagnostic
-from ..._tracer.injection import BEGUN, Injection
+from ..._tracer.injection import ONSET_FRACTION, Injection
 
 # %% auto #0
 __all__ = ['GAP_CODES', 'INVERTED_TRACER_ADVICE', 'STEADY_CORRELATION', 'LEAST_CLIMB', 'FLAT_RANGE', 'LEAST_WAIT', 'SPIKE_HEIGHT',
@@ -70,7 +70,7 @@ def baseline_readings(times: Array, values: Array) -> Array:
     rise = (values - values[0]) / (np.ptp(values) or 1)
     # Look back from half of the peak, since noise alone may pass a tenth of it.
     half_risen = np.argmax(rise > 1 / 2)
-    (not_yet_risen,) = np.nonzero(rise[:half_risen] < BEGUN)
+    (not_yet_risen,) = np.nonzero(rise[:half_risen] < ONSET_FRACTION)
     if not len(not_yet_risen):
         return no_readings
 
@@ -164,12 +164,12 @@ def parse_injection(injection: object) -> Injection | None:
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #3ce81fe3
 def _inlet_baseline(inlet: Injection, outlet_background: float, outlet_peak: float) -> Array | None:
     """The inlet's readings from before the tracer, or else after it; None if it has neither."""
-    rise = np.ptp(inlet.values)
+    rise = np.ptp(inlet.concentrations)
     if not rise > outlet_peak / 2:  # noise about a steady inlet
         return None
-    before = baseline_readings(inlet.times, inlet.values)
-    after = baseline_readings(inlet.times[-1] - inlet.times[::-1], inlet.values[::-1])
-    for baseline, floor in [(before, inlet.values.min()), (after, outlet_background)]:
+    before = baseline_readings(inlet.times, inlet.concentrations)
+    after = baseline_readings(inlet.times[-1] - inlet.times[::-1], inlet.concentrations[::-1])
+    for baseline, floor in [(before, inlet.concentrations.min()), (after, outlet_background)]:
         # A level far above the floor is a stage of the injection.
         if len(baseline) >= FEWEST_IN_BASELINE and baseline.mean() < floor + rise / 4:
             return baseline
@@ -184,23 +184,25 @@ def subtract_inlet_background(
     `outlet_peak` is the height of the outlet's peak above `outlet_background`.
     """
     if outlet_background:
-        refuse_dry_readings(inlet.times, inlet.values)
+        refuse_dry_readings(inlet.times, inlet.concentrations)
     baseline = _inlet_baseline(inlet, outlet_background, outlet_peak)
     background = outlet_background
     diagnostics = []
     if baseline is not None:
-        differs_from_zero = inlet.values[0] != 0 and abs(baseline.mean()) > 2 * baseline.std()
+        differs_from_zero = (
+            inlet.concentrations[0] != 0 and abs(baseline.mean()) > 2 * baseline.std()
+        )
         if outlet_background or differs_from_zero:
             background = baseline.mean()
-    elif inlet.values.min() < outlet_background / 2:  # the outlet's cannot be the inlet's
+    elif inlet.concentrations.min() < outlet_background / 2:  # the outlet's cannot be the inlet's
         background = 0
-    elif outlet_background > BEGUN * (inlet.values.max() - outlet_background):
+    elif outlet_background > ONSET_FRACTION * (inlet.concentrations.max() - outlet_background):
         message = (
             "the inlet shows no baseline, so it loses the outlet's; if they differ, subtract "
             "each yourself and leave out `background`"
         )
         diagnostics.append(Diagnostic("inlet-background", message))
-    rise = inlet.values - background
+    rise = inlet.concentrations - background
     times, rise = checked_readings(inlet.times, rise, "inlet's rise over background")
     return Injection(times, rise), diagnostics
 

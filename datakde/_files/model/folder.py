@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from ..tables.source import option
+from ..tables.source import spell_option
 
 if TYPE_CHECKING:
     from flopy.mf6 import MFModel, MFSimulation
@@ -30,8 +30,9 @@ def _locate_model(model: ModelSource) -> tuple[Path, str]:
     folder = Path(str(location)).expanduser()
     if not (folder / "mfsim.nam").is_file():
         raise ValueError(
-            f"{folder} is no folder with an mfsim.nam; {option('model')} is flopy's MODFLOW 6 flow "
-            f"model or its folder, and other simulators need tables, with {option('join')}"
+            f"{folder} is no folder with an mfsim.nam; {spell_option('model')} is flopy's MODFLOW "
+            "6 flow model or its folder, and other simulators need tables, with "
+            f"{spell_option('join')}"
         )
     if isinstance(model, str) or simulation is model:
         return folder, ""
@@ -111,7 +112,7 @@ def _find_name_file(simulation: MFSimulation, model_name: str) -> str:
             name_files.append(file)
     if len(name_files) != 1:
         raise ValueError(
-            f"{option('model')} must give one flow model (GWF), and gives {len(name_files)}; "
+            f"{spell_option('model')} must give one flow model (GWF), and gives {len(name_files)}; "
             "give the folder of the flow model, or in Python its object"
         )
     return str(name_files[0])
@@ -129,7 +130,7 @@ def _find_grid_file(packages: list[_PackageEntry], folder: Path) -> Path:
             )
     raise ValueError(
         f"the grid in {folder} is neither structured (DIS) nor a vertex grid (DISV); "
-        f"give the weights and the wells as tables, with {option('join')}"
+        f"give the weights and the wells as tables, with {spell_option('join')}"
     )
 
 # %% ../../../nbs/internals/files/model/02_folder.ipynb #8dcb4480

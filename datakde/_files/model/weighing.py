@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from ..._arrays import Array, Index, Mask
 from ..._diagnostics import Diagnostic
+from ..formats import Dialect
+from ..groups import ReadResult
 from ..join import Join
-from ..kinds import Dialect
 from datakde._files.model.balance import (
     FACES_WITHOUT_PARTICLES,
     NEGLIGIBLE_FRACTION,
@@ -27,11 +28,10 @@ from datakde._files.model.balance import (
 from .flows import RECHARGE, Flows
 from .folder import ModelFolder, ModelSource
 from .weights import backward_weights, forward_weights
-from ..parts import Reading
-from ..selection import choose, select
-from ..simulators.endpoints import Endpoints, Fate, key_name
-from ..tables.source import option, quoted
-from ..tables.text import Request
+from ..selection import filter_particles, select_arrivals
+from ..simulators.endpoints import Endpoints, Fate, normalize_key
+from ..tables.request import Request
+from ..tables.source import quoted, spell_option
 
 # %% auto #0
 __all__ = ['MODEL_KEYS', 'select_in_model']
@@ -106,8 +106,8 @@ class _TrackingRun:
         """Read the flow model, and raise a ValueError if the particles do not belong to it."""
         if not all(len(endpoints.keys.get(key, ())) == 1 for key in MODEL_KEYS):
             raise ValueError(
-                f"{option('model')} needs the cells and positions of PRT or MODPATH 7, which "
-                f"{endpoints.file} lacks; give tables instead, with {option('join')}"
+                f"{spell_option('model')} needs the cells and positions of PRT or MODPATH 7, which "
+                f"{endpoints.file_name} lacks; give tables instead, with {spell_option('join')}"
             )
         self.released = endpoints.fates != Fate.UNRELEASED
         fields = {key: endpoints.keys[key][0][self.released] for key in MODEL_KEYS}
@@ -115,15 +115,15 @@ class _TrackingRun:
         self.end_cells: Index = fields["end-cell"].astype(np.intp) - 1
         self.start_xy = fields["start-x"] + 1j * fields["start-y"]
         self.start_z = fields["start-z"]
-        arrived = (endpoints.fates == Fate.ARRIVED) & ~endpoints.never
+        arrived = (endpoints.fates == Fate.ARRIVED) & ~endpoints.never_arrives
         self.arrived = arrived[self.released]
 
-        self.flows = _read_flows(model, first_release=endpoints.released.min(initial=np.inf))
+        self.flows = _read_flows(model, first_release=endpoints.release_times.min(initial=np.inf))
         highest_cell = max(self.start_cells.max(initial=0), self.end_cells.max(initial=0))
         if highest_cell >= self.flows.grid.n_cells:
             raise ValueError(
-                f"{endpoints.file} has cells that this model lacks; give as {option('model')} the "
-                "flow model in which the particles were tracked"
+                f"{endpoints.file_name} has cells that this model lacks; give as "
+                f"{spell_option('model')} the flow model in which the particles were tracked"
             )
 
         self.is_prt = endpoints.backward is None  # only PRT does not record the direction
@@ -262,7 +262,7 @@ def _diagnose_imbalance(
     summary += f"but its particles bring {kept_flow:.4g}"
     if totals.unsampled_pumping[worst] and kept_flow:
         summary += ", and none to some of its cells"
-    return [replace(cause, words=f"{summary}: {cause.words}") for cause in causes]
+    return [replace(cause, message=f"{summary}: {cause.message}") for cause in causes]
 
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #4aac86e4
 def _diagnose_faces(run: _TrackingRun, weights: Array) -> list[Diagnostic]:
@@ -289,8 +289,8 @@ def _model_joins(run: _TrackingRun, well_by_cell: dict[int, str]) -> list[Join]:
     wells = {"cell": np.array(list(well_by_cell)) + 1, "well": list(well_by_cell.values())}
     boundaries = {"cell": entry_cells + 1, "boundary": run.flows.dominant_boundary(entry_cells)}
     return [
-        Join.of(well_key, wells, Dialect(), option("model")),
-        Join.of(_entry_key(run), boundaries, Dialect(), option("model")),
+        Join.from_table(well_key, wells, Dialect(), spell_option("model")),
+        Join.from_table(_entry_key(run), boundaries, Dialect(), spell_option("model")),
     ]
 
 
@@ -301,8 +301,8 @@ def _entry_key(run: _TrackingRun) -> str:
 # %% ../../../nbs/internals/files/model/06_weighing.ipynb #6d6c482e
 def select_in_model(
     endpoints: Endpoints, request: Request, joins: Sequence[Join], model: ModelSource
-) -> Reading:
-    """Select particles as `select` does, with wells and weights from their flow model.
+) -> ReadResult:
+    """Select particles as `select_arrivals` does, with wells and weights from their flow model.
 
     Parameters
     ----------
@@ -325,7 +325,7 @@ def select_in_model(
     weights, diagnostics = _particle_weights(run, slice(None))
     if not weights.any():
         raise ValueError(
-            f"no particle of {endpoints.file} stands for any water; release them where water "
+            f"no particle of {endpoints.file_name} stands for any water; release them where water "
             "enters the model, with DRAPE if its top is dry, or track backward from just inside "
             "the faces of the cells of wells that pump"
         )
@@ -335,13 +335,13 @@ def select_in_model(
     particle_flows[run.released] = weights
     if request.group is not None:
         # The selected group carries all the water of its cells, and the others share the rest.
-        _, in_group = choose(endpoints, replace(request, zone=None), None)
+        _, in_group = filter_particles(endpoints, replace(request, zone=None), None)
         particle_flows[in_group], diagnostics = _particle_weights(run, in_group[run.released])
         in_other_groups = run.released & ~in_group
         remaining_flow = weights.sum() - particle_flows[in_group].sum()
         particle_flows[in_other_groups] = remaining_flow / max(in_other_groups.sum(), 1)
 
-    selection, _ = choose(endpoints, request, None)
+    selection, _ = filter_particles(endpoints, request, None)
     kept_weights = np.where(selection.kept, particle_flows, 0)[run.released]
     well_by_cell = run.tracked_wells()
     totals = _sum_by_well(run, well_by_cell, weights, kept_weights)
@@ -352,11 +352,11 @@ def select_in_model(
         diagnostics += _diagnose_imbalance(run, well_by_cell, totals, weights)
 
     balance = {}
-    if key_name(request.by) == "well":
+    if normalize_key(request.by) == "well":
         if selection.kept.any() and not totals.kept_flow.any():
-            reasons = "".join(f"; {diagnostic.words}" for diagnostic in diagnostics)
+            reasons = "".join(f"; {diagnostic.message}" for diagnostic in diagnostics)
             raise ValueError(
-                f"no particle kept from {endpoints.file} reaches a well of this model{reasons}"
+                f"no particle kept from {endpoints.file_name} reaches a well of this model{reasons}"
             )
         flow_and_pumping = np.column_stack([totals.kept_flow, totals.pumping])
         balance = dict(zip(totals.names.tolist(), flow_and_pumping.tolist(), strict=True))
@@ -372,7 +372,7 @@ def select_in_model(
         diagnostics=(*endpoints.diagnostics, *diagnostics),
         top_cells={entry_key: top_cell_numbers},
     )
-    if key_name(request.weights) == "flow":  # these are already the weights
+    if normalize_key(request.weights) == "flow":  # these are already the weights
         request = replace(request, weights=None)
-    reading = select(endpoints, request, [*_model_joins(run, well_by_cell), *joins])
-    return replace(reading, balance=balance)
+    reading = select_arrivals(endpoints, request, [*_model_joins(run, well_by_cell), *joins])
+    return replace(reading, well_balance=balance)

@@ -10,11 +10,11 @@ from dataclasses import replace
 from typing import Any
 
 from ..._diagnostics import Diagnostic
-from ..parts import Reading
+from ..groups import ReadResult
+from ..tables.request import Request, read_table, text_table
 from ..tables.rows import SPACES, Layout, split_line
-from ..tables.source import Text, normal_name
+from ..tables.source import TextFile, normalise_name
 from ..tables.table import Table
-from ..tables.text import Request, read_table, text_table
 
 # %% auto #0
 __all__ = ['PARTIME_HEADER', 'GRAPH_ADVECTIVE_TIME', 'partime_table', 'is_dfnworks', 'read_dfnworks']
@@ -28,33 +28,33 @@ _TIME_POSITION_WITH_DIFFUSION = 3
 _WEIGHT_SUM_TOLERANCE = 1e-4  # the rounding of weights that were saved with five digits or more
 
 
-def partime_table(text: Text) -> Table:
+def partime_table(text: TextFile) -> Table:
     """The table in a `partime` file, whose header has commas although its rows have spaces."""
-    header_names = [name.strip() for name in text.opening.split(",")]
+    header_names = [name.strip() for name in text.first_filled_line.split(",")]
     rows = (split_line(line, SPACES) for line in text.head)
     first_row = next(filter(None, rows), header_names)
     padded_names = header_names + [""] * len(first_row)
     width = max(len(first_row), _TIME_POSITION_WITH_DIFFUSION + 1)
     names = tuple(padded_names[:width])
 
-    has_diffusion = "total advective + diffusion time" in text.opening
+    has_diffusion = "total advective + diffusion time" in text.first_filled_line
     time_position = _TIME_POSITION_WITH_DIFFUSION if has_diffusion else _TIME_POSITION
     layout = Layout(skip=0, width=len(names), names=names)
     table = text_table(text, layout, [], Request())
-    return replace(table, format=_PARTIME_FORMAT, candidates=[time_position])
+    return replace(table, format=_PARTIME_FORMAT, time_candidates=[time_position])
 
 
-def _amend_reading(reading: Reading, diagnostic: Diagnostic, **changes: Any) -> Reading:
+def _amend_reading(reading: ReadResult, diagnostic: Diagnostic, **changes: Any) -> ReadResult:
     """Add a diagnostic, and change the same fields of `Arrivals` in the whole and in each group."""
-    changes["notes"] = (*reading.whole.notes, diagnostic.words)
+    changes["notes"] = (*reading.whole.notes, diagnostic.message)
     whole = replace(reading.whole, **changes)
-    groups = {label: replace(group, **changes) for label, group in reading.parts.items()}
-    return Reading(whole, groups, (*reading.diagnostics, diagnostic))
+    groups = {label: replace(group, **changes) for label, group in reading.groups.items()}
+    return ReadResult(whole, groups, (*reading.diagnostics, diagnostic))
 
 
-def _read_partime(table: Table, request: Request) -> Reading:
+def _read_partime(table: Table, request: Request) -> ReadResult:
     """Read a `partime` file, weighted by flux unless the request names other weights."""
-    request.refuse(table.name, f"a {_PARTIME_FORMAT}", "censored")
+    request.reject_options(table.name, f"a {_PARTIME_FORMAT}", "censored")
     uses_flux_weights = request.weights is None
     if uses_flux_weights:
         request = replace(request, weights=_WEIGHT_COLUMN_NUMBER)
@@ -85,7 +85,7 @@ _GRAPH_TOTAL_TIME = re.compile(r"(total travel|advection\+diffusion) time" + _IN
 
 def _graph_time_positions(table: Table) -> list[int]:
     """The positions of the total-time columns; empty unless graph transport wrote the table."""
-    names = [normal_name(name).lstrip("# ") for name in table.names]
+    names = [normalise_name(name).lstrip("# ") for name in table.names]
     if not any(GRAPH_ADVECTIVE_TIME.fullmatch(name) for name in names):
         return []
     return [position for position, name in enumerate(names) if _GRAPH_TOTAL_TIME.fullmatch(name)]
@@ -96,11 +96,11 @@ def is_dfnworks(table: Table) -> bool:
     return table.format == _PARTIME_FORMAT or bool(_graph_time_positions(table))
 
 
-def read_dfnworks(table: Table, request: Request) -> Reading:
+def read_dfnworks(table: Table, request: Request) -> ReadResult:
     """Read the arrivals in a file of DFNTrans or of graph transport."""
-    request.refuse(table.name, "a file of dfnWorks", "below", "limit", "concentration")
+    request.reject_options(table.name, "a file of dfnWorks", "below", "limit", "concentration")
     if table.format == _PARTIME_FORMAT:
         return _read_partime(table, request)
     time_positions = _graph_time_positions(table)
-    table = replace(table, format="dfnWorks graph transport file", candidates=time_positions)
+    table = replace(table, format="dfnWorks graph transport file", time_candidates=time_positions)
     return read_table(table, request)

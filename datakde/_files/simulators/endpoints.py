@@ -13,14 +13,14 @@ import numpy as np
 
 from ..._arrays import Array, Index, Mask
 from ..._diagnostics import Diagnostic
-from ..arrivals import START
-from ..parts import Label, labels_in, parse_labels
-from ..tables.source import normal_name
+from ..arrivals import START_POSITION_KEYS
+from ..groups import Label, encode_labels, parse_labels
+from ..tables.source import normalise_name
 from ..tables.table import Cells
 
 # %% auto #0
-__all__ = ['StatusCodes', 'EXCLUDED_FATES', 'DEFAULT_STOP_TIME', 'Fate', 'fates_from_status', 'Endpoints', 'key_name', 'pack_key',
-           'key_labels', 'key_column']
+__all__ = ['StatusCodes', 'EXCLUDED_FATES', 'DEFAULT_STOP_TIME', 'Fate', 'fates_from_status', 'Endpoints', 'normalize_key',
+           'pack_key', 'key_labels', 'key_column']
 
 # %% ../../../nbs/internals/files/simulators/01_endpoints.ipynb #21e4fb94
 class Fate(IntEnum):
@@ -60,7 +60,7 @@ class Endpoints:
 
     Attributes
     ----------
-    file : str
+    file_name : str
         The name of the file, for messages.
     format : str
         The kind of file, in words, such as "MODPATH 7 endpoint file".
@@ -96,10 +96,10 @@ class Endpoints:
         particle numbers are not those of the whole model.
     """
 
-    file: str
+    file_name: str
     format: str
     fates: Cells
-    released: Array
+    release_times: Array
     final_times: Array
     row_numbers: Index
     keys: Mapping[str, Sequence[Cells]]
@@ -115,7 +115,7 @@ class Endpoints:
     lacks_earlier_groups: bool = False
 
     @property
-    def never(self) -> Mask:
+    def never_arrives(self) -> Mask:
         """Which particles will never arrive, because the tracker gave up on them at 1e30."""
         arrived_or_moving = self.fates <= Fate.MOVING
         return (self.final_times >= DEFAULT_STOP_TIME) & arrived_or_moving
@@ -123,16 +123,16 @@ class Endpoints:
     @property
     def still_moving(self) -> Mask:
         """Which particles had not arrived when the run stopped."""
-        return np.asarray(self.never | (self.fates == Fate.MOVING))
+        return np.asarray(self.never_arrives | (self.fates == Fate.MOVING))
 
 # %% ../../../nbs/internals/files/simulators/01_endpoints.ipynb #fed9e95c
 _PACKING_BASE = 1e6  # more than the rows or the columns of any grid
 _EXACT_INTEGER_LIMIT = 2**53  # a float holds every whole number below this exactly
 
 
-def key_name(name: object) -> str:
+def normalize_key(name: object) -> str:
     """Normalize the name of a key, so that "Start cell" and "start_cell" are "start-cell"."""
-    return normal_name(str(name)).replace("_", "-").replace(" ", "-")
+    return normalise_name(str(name)).replace("_", "-").replace(" ", "-")
 
 
 def pack_key(components: Sequence[Array]) -> Cells:
@@ -150,7 +150,7 @@ def key_labels(endpoints: Endpoints, key: str, selected: Mask) -> tuple[Index, l
     """
     components = [component[selected] for component in endpoints.keys[key]]
     if key == "name":
-        return labels_in(components[0])
+        return encode_labels(components[0])
 
     _, first_rows, codes = np.unique(pack_key(components), return_index=True, return_inverse=True)
     component_labels = []
@@ -177,7 +177,7 @@ def key_column(endpoints: Endpoints, key: str, selected: Mask) -> Cells:
         return np.array(labels, dtype=object)[codes]
 
     values = endpoints.keys[key][0][selected]
-    if key == "name" or key in START:
+    if key == "name" or key in START_POSITION_KEYS:
         return values
     is_integer = (values == np.floor(values)) & (np.abs(values) < _EXACT_INTEGER_LIMIT)
     return values.astype(np.int64) if is_integer.all() else values

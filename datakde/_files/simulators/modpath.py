@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._diagnostics import Diagnostic
-from ..arrivals import MISSING_VALUE, START
+from ..arrivals import MISSING_VALUE_REASON, START_POSITION_KEYS
 from datakde._files.simulators.endpoints import (
     EXCLUDED_FATES,
     Endpoints,
@@ -21,11 +21,11 @@ from datakde._files.simulators.endpoints import (
     StatusCodes,
     fates_from_status,
 )
-from ..tables.columns import read_columns
+from ..tables.request import Request
 from ..tables.rows import Layout
-from ..tables.source import Text, normal_name, quoted
-from ..tables.table import Cells, Columns, Kind, complete
-from ..tables.text import Request
+from ..tables.source import TextFile, normalise_name, quoted
+from ..tables.table import Cells, ColumnKind, Columns, drop_incomplete_rows
+from ..tables.text_parsers import read_columns
 
 # %% auto #0
 __all__ = ['MODPATH_SIGNATURE', 'read_modpath']
@@ -92,7 +92,7 @@ _FILE_FORMATS = {
         start_x_column=6,
     ),
     "6": _FileFormat(
-        Layout(skip=0, width=29, open_ended=True),
+        Layout(skip=0, width=29, allows_trailing_text=True),
         _STATUS_CODES_6,
         status_column=2,
         release_time_column=3,
@@ -147,12 +147,12 @@ _LATER_VERSIONS = {
 _LINES_TO_INSPECT = 100  # when looking for a row as wide as an endpoint's
 
 
-def _identify_version(text: Text) -> tuple[str, str]:
+def _identify_version(text: TextFile) -> tuple[str, str]:
     """The file's version, as a key of `_FILE_FORMATS`, and the name of the program that wrote it.
 
     Raises ValueError if the file is not an endpoint file of a known version.
     """
-    first_line = text.opening
+    first_line = text.first_filled_line
     first_two_words = " ".join(first_line.split()[:2])
     if first_two_words in _LATER_VERSIONS:
         return _LATER_VERSIONS[first_two_words]
@@ -198,7 +198,7 @@ def _unique_group_names(names: Sequence[str]) -> list[str]:
     return unique_names
 
 
-def _read_header(text: Text, version: str) -> _Header:
+def _read_header(text: TextFile, version: str) -> _Header:
     """Parse the lines above the first particle.
 
     From version 6 they are: the signature; the direction and the particle counts; the counts by
@@ -209,7 +209,7 @@ def _read_header(text: Text, version: str) -> _Header:
     if version.startswith("5"):
         return _Header(line_count=nonblank[0] + 1)
 
-    end_markers = (index for index in nonblank if normal_name(lines[index]) == "end header")
+    end_markers = (index for index in nonblank if normalise_name(lines[index]) == "end header")
     end_index = next(end_markers, None)
     if end_index is None:
         raise ValueError(f"{text.name} has no line END HEADER; the file may be cut off")
@@ -248,21 +248,21 @@ def _check_row_count(file_name: str, header: _Header, row_count: int) -> None:
 def _all_key_columns(file_format: _FileFormat) -> dict[str, tuple[int, ...]]:
     """The columns of each key, including the three coordinates of the start position."""
     key_columns = dict(file_format.key_columns)
-    for position, key in enumerate(START, file_format.start_x_column):
+    for position, key in enumerate(START_POSITION_KEYS, file_format.start_x_column):
         key_columns[key] = (position,)
     return key_columns
 
 
-def _column_kinds(file_format: _FileFormat, request: Request) -> dict[int, Kind]:
+def _column_kinds(file_format: _FileFormat, request: Request) -> dict[int, ColumnKind]:
     """The columns to read, each with the kind of value that it must hold."""
-    kinds: dict[int, Kind] = {
+    kinds: dict[int, ColumnKind] = {
         file_format.status_column: "number",
         file_format.release_time_column: "number",
         file_format.final_time_column: "number",
     }
     for key, positions in _all_key_columns(file_format).items():
         for position in positions:
-            kinds[position] = "number" if key in request.keys else "spare"
+            kinds[position] = "number" if key in request.required_keys else "spare"
     if file_format.mass_column is not None:
         kinds[file_format.mass_column] = "weight"
     return kinds
@@ -278,7 +278,7 @@ def _readable_keys(file_format: _FileFormat, columns: Columns) -> dict[str, list
     return keys
 
 # %% ../../../nbs/internals/files/simulators/02_modpath.ipynb #c12e66f1
-def read_modpath(text: Text, request: Request) -> Endpoints:
+def read_modpath(text: TextFile, request: Request) -> Endpoints:
     """Read the particles of a MODPATH endpoint file."""
     version, program = _identify_version(text)
     file_format = _FILE_FORMATS[version]
@@ -286,8 +286,8 @@ def read_modpath(text: Text, request: Request) -> Endpoints:
 
     layout = replace(file_format.layout, skip=header.line_count)
     kinds = _column_kinds(file_format, request)
-    columns, omitted_count = complete(read_columns(text, layout, kinds, request.omit))
-    row_count = len(columns.lines) + omitted_count
+    columns, omitted_count = drop_incomplete_rows(read_columns(text, layout, kinds, request.omit))
+    row_count = len(columns.line_numbers) + omitted_count
     _check_row_count(text.name, header, row_count)
 
     status = columns.values[file_format.status_column]
@@ -295,7 +295,7 @@ def read_modpath(text: Text, request: Request) -> Endpoints:
         status = np.where(status < 0, status, status % 10)
     keys = _readable_keys(file_format, columns)
 
-    left_out = {MISSING_VALUE: omitted_count}
+    left_out = {MISSING_VALUE_REASON: omitted_count}
     if request.group is None:  # the header does not count unreleased particles by group
         left_out[EXCLUDED_FATES[Fate.UNRELEASED]] = max(header.total_particles - row_count, 0)
 
@@ -312,17 +312,17 @@ def read_modpath(text: Text, request: Request) -> Endpoints:
         diagnostics.append(Diagnostic("zero-weights", message))
 
     ambiguous_keys = {}
-    joins_by_particle = "particle" in request.keys and "particle" in keys
+    joins_by_particle = "particle" in request.required_keys and "particle" in keys
     if joins_by_particle and len(np.unique(keys["particle"])) < len(status):
         ambiguous_keys["particle"] = "several particles have the same number"
 
     return Endpoints(
-        file=text.name,
+        file_name=text.name,
         format=f"{program} endpoint file",
         fates=fates_from_status(status, file_format.status_codes),
-        released=columns.values[file_format.release_time_column],
+        release_times=columns.values[file_format.release_time_column],
         final_times=columns.values[file_format.final_time_column],
-        row_numbers=columns.lines,
+        row_numbers=columns.line_numbers,
         keys=keys,
         weights=masses,
         group_names=header.group_names,

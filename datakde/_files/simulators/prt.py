@@ -12,19 +12,26 @@ import numpy as np
 
 from ..._arrays import Array, Index, Mask
 from ..._diagnostics import Diagnostic
-from ..arrivals import MISSING_VALUE, START, counted
+from ..arrivals import MISSING_VALUE_REASON, START_POSITION_KEYS, format_count
 from .endpoints import Endpoints, Fate, fates_from_status
 from ..tables.binary import array_table
+from ..tables.request import Request
 from ..tables.rows import Layout
-from ..tables.source import normal_name
-from ..tables.table import Cells, Kind, Table, complete, find, is_missing
-from ..tables.text import Request
+from ..tables.source import normalise_name
+from datakde._files.tables.table import (
+    Cells,
+    ColumnKind,
+    Table,
+    drop_incomplete_rows,
+    find_column,
+    is_missing,
+)
 
 # %% auto #0
-__all__ = ['RECORD', 'PRT_CSV_LAYOUT', 'PRT_FORMAT', 'is_binary_track', 'binary_track_table', 'is_prt', 'read_prt']
+__all__ = ['TRACK_RECORD_DTYPE', 'PRT_CSV_LAYOUT', 'PRT_FORMAT', 'is_binary_track', 'binary_track_table', 'is_prt', 'read_prt']
 
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #ccfd9ec3
-RECORD = np.dtype(
+TRACK_RECORD_DTYPE = np.dtype(
     [
         ("kper", "<i4"),  # stress period
         ("kstp", "<i4"),  # time step
@@ -59,9 +66,9 @@ def _is_plausible(records: Cells) -> Mask:
 
 def is_binary_track(first_bytes: bytes) -> bool:
     """Whether a file that begins with these bytes is a binary track file."""
-    if len(first_bytes) < RECORD.itemsize:
+    if len(first_bytes) < TRACK_RECORD_DTYPE.itemsize:
         return False
-    first_record = np.frombuffer(first_bytes, RECORD, count=1)
+    first_record = np.frombuffer(first_bytes, TRACK_RECORD_DTYPE, count=1)
     name_is_printable = all(byte >= ord(" ") for byte in first_record["name"][0])
     return bool(_is_plausible(first_record)[0]) and name_is_printable
 
@@ -70,9 +77,9 @@ def binary_track_table(file_name: str, stream: IO[bytes]) -> Table:
     """Read a binary track file as a table. Raises ValueError if it is damaged or cut off."""
     chunks: list[Cells] = []
     rows_read = 0
-    while content := stream.read(_RECORDS_PER_CHUNK * RECORD.itemsize):
-        record_count, extra_bytes = divmod(len(content), RECORD.itemsize)
-        records = np.frombuffer(content, RECORD, count=record_count)
+    while content := stream.read(_RECORDS_PER_CHUNK * TRACK_RECORD_DTYPE.itemsize):
+        record_count, extra_bytes = divmod(len(content), TRACK_RECORD_DTYPE.itemsize)
+        records = np.frombuffer(content, TRACK_RECORD_DTYPE, count=record_count)
         damaged = np.flatnonzero(~_is_plausible(records))
         if damaged.size:
             row_number = rows_read + damaged[0] + 1
@@ -81,7 +88,7 @@ def binary_track_table(file_name: str, stream: IO[bytes]) -> Table:
         if extra_bytes:
             raise ValueError(
                 f"{file_name}, row {rows_read + 1}: this track record has {extra_bytes} of its "
-                f"{RECORD.itemsize} bytes; the file may be cut off"
+                f"{TRACK_RECORD_DTYPE.itemsize} bytes; the file may be cut off"
             )
         chunks.append(records)
     return array_table(file_name, "binary track file", np.concatenate(chunks))
@@ -89,10 +96,10 @@ def binary_track_table(file_name: str, stream: IO[bytes]) -> Table:
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #5398d498
 PRT_CSV_LAYOUT = Layout(
     skip=1,
-    width=len(RECORD.names or ()),
+    width=len(TRACK_RECORD_DTYPE.names or ()),
     delimiter=",",
-    names=RECORD.names or (),
-    name_length=RECORD["name"].itemsize,
+    names=TRACK_RECORD_DTYPE.names or (),
+    max_name_length=TRACK_RECORD_DTYPE["name"].itemsize,
 )
 
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #56e55b7d
@@ -116,7 +123,7 @@ _STATUS_CODES = {
 
 def is_prt(table: Table) -> bool:
     """Whether a table has the columns of a MODFLOW 6 track file."""
-    return set(map(normal_name, table.names)).issuperset(_REQUIRED_FIELDS)
+    return set(map(normalise_name, table.names)).issuperset(_REQUIRED_FIELDS)
 
 
 @dataclass(frozen=True)
@@ -179,7 +186,7 @@ def _censor_particles_without_end(
     else:
         final_times[has_no_end] = latest_time
         when = f"when the run stopped, assumed to be at {latest_time:g}, the file's latest time"
-    message = f"{counted(count, 'particle')} with no end: taken as still moving {when}"
+    message = f"{format_count(count, 'particle')} with no end: taken as still moving {when}"
     return [Diagnostic("no-end", message, count)]
 
 
@@ -190,7 +197,7 @@ def _strand_particles_in_dry_cells(
     fates[ends_with_last_step] = Fate.STRANDED
     count = int(ends_with_last_step.sum())
     message = (
-        f"{counted(count, 'particle')} ended with the last time step, at {last_step_time:g}, "
+        f"{format_count(count, 'particle')} ended with the last time step, at {last_step_time:g}, "
         "while the others were tracked on: taken as stranded, since PRT gives those that stay "
         "in dry cells the status of an arrival; DRY_TRACKING_METHOD DROP would move them"
     )
@@ -206,7 +213,7 @@ def _review_arrivals_at_latest_time(
     """
     at_latest_time = has_travelled & (final_times == latest_time)
     count = int(at_latest_time.sum())
-    finding = f"{counted(count, 'particle')} ended at the file's last time, {latest_time:g}:"
+    finding = f"{format_count(count, 'particle')} ended at the file's last time, {latest_time:g}:"
     if count and last_step_time == latest_time:
         fates[at_latest_time] = Fate.MOVING
         message = (
@@ -273,7 +280,7 @@ def _particle_keys(tracks: _Tracks, request: Request, file_name: str) -> dict[st
         "group": [tracks.at_last_event("iprp")],
         "zone": [tracks.at_last_event("izone")],
     }
-    for key, axis in zip(START, "xyz", strict=True):
+    for key, axis in zip(START_POSITION_KEYS, "xyz", strict=True):
         if axis in events:
             coordinates, unrecorded_count = tracks.at_release(axis)
             if not unrecorded_count:
@@ -284,9 +291,9 @@ def _particle_keys(tracks: _Tracks, request: Request, file_name: str) -> dict[st
         start_cells, unrecorded_count = tracks.at_release("icell")
         if not unrecorded_count:
             keys["start-cell"] = [start_cells]
-        elif "start-cell" in request.keys:
+        elif "start-cell" in request.required_keys:
             raise ValueError(
-                f"{file_name} does not record where {counted(unrecorded_count, 'particle')} "
+                f"{file_name} does not record where {format_count(unrecorded_count, 'particle')} "
                 "started; run again with the option TRACK_RELEASE in the PRT model's output control"
             )
 
@@ -296,7 +303,7 @@ def _particle_keys(tracks: _Tracks, request: Request, file_name: str) -> dict[st
 
 # %% ../../../nbs/internals/files/simulators/03_prt.ipynb #ec658e84
 PRT_FORMAT = "MODFLOW 6 PRT track file"
-_OPTIONAL_FIELDS: dict[str, Kind] = {
+_OPTIONAL_FIELDS: dict[str, ColumnKind] = {
     "name": "text",
     "icell": "spare",
     "x": "spare",
@@ -306,13 +313,13 @@ _OPTIONAL_FIELDS: dict[str, Kind] = {
 _CELL_KEYS = ("start-cell", "end-cell")
 
 
-def _fields_to_read(table: Table, request: Request) -> dict[str, Kind]:
+def _fields_to_read(table: Table, request: Request) -> dict[str, ColumnKind]:
     """The fields to read, each with the kind of value that it must hold."""
-    fields: dict[str, Kind] = dict.fromkeys(_REQUIRED_FIELDS, "number")
-    for name in map(normal_name, table.names):
+    fields: dict[str, ColumnKind] = dict.fromkeys(_REQUIRED_FIELDS, "number")
+    for name in map(normalise_name, table.names):
         if name in _OPTIONAL_FIELDS:
             fields[name] = _OPTIONAL_FIELDS[name]
-    if request.keys.intersection(_CELL_KEYS):
+    if request.required_keys.intersection(_CELL_KEYS):
         fields["icell"] = "number"
     return fields
 
@@ -320,9 +327,9 @@ def _fields_to_read(table: Table, request: Request) -> dict[str, Kind]:
 def read_prt(table: Table, request: Request) -> Endpoints:
     """Read the particles of a MODFLOW 6 PRT track file."""
     fields = _fields_to_read(table, request)
-    positions = {field: find(field, table.names, table.name) for field in fields}
+    positions = {field: find_column(field, table.names, table.name) for field in fields}
     kinds = {positions[field]: kind for field, kind in fields.items()}
-    columns, omitted_count = complete(table.read(kinds, request.omit))
+    columns, omitted_count = drop_incomplete_rows(table.read(kinds, request.omit))
     events = {field: columns.values[position] for field, position in positions.items()}
 
     tracks = _sort_into_tracks(events)
@@ -343,15 +350,15 @@ def read_prt(table: Table, request: Request) -> Endpoints:
 
     packages = np.unique(keys["group"])
     return Endpoints(
-        file=table.name,
+        file_name=table.name,
         format=PRT_FORMAT,
         fates=fates,
-        released=tracks.at_last_event("trelease"),
+        release_times=tracks.at_last_event("trelease"),
         final_times=final_times,
-        row_numbers=columns.lines[tracks.last_rows],
+        row_numbers=columns.line_numbers[tracks.last_rows],
         keys=keys,
-        row_noun=columns.unit,
-        left_out={f"rows {MISSING_VALUE}": omitted_count},
+        row_noun=columns.row_noun,
+        left_out={f"rows {MISSING_VALUE_REASON}": omitted_count},
         diagnostics=(*columns.diagnostics, *diagnostics),
         no_arrival_reason=no_arrival_reason,
         ambiguous_keys=ambiguous_keys,

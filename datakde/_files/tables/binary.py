@@ -18,16 +18,16 @@ import numpy as np
 
 from ..._arrays import Index
 from .numerals import is_number
-from .source import Text, check_uncompressed_size, option, quoted
+from .source import TextFile, check_uncompressed_size, quoted, spell_option
 from datakde._files.tables.table import (
     TEXT_KINDS,
     Cells,
+    ColumnKinds,
     Columns,
-    Kinds,
     Table,
     convert_and_validate,
-    find,
-    listing,
+    find_column,
+    format_column_list,
 )
 
 if TYPE_CHECKING:
@@ -35,13 +35,14 @@ if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
 # %% auto #0
-__all__ = ['NPY_MARK', 'HDF5_MARK', 'ZIP_MARK', 'as_written', 'array_table', 'npy_table', 'hdf5_table', 'sheet_as_text']
+__all__ = ['NPY_SIGNATURE', 'HDF5_SIGNATURE', 'ZIP_SIGNATURE', 'to_numbers_or_strings', 'array_table', 'npy_table', 'hdf5_table',
+           'sheet_as_text']
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #c007f058
 # The first bytes of each format. An Excel workbook is a zip archive.
-NPY_MARK = b"\x93NUMPY"
-HDF5_MARK = b"\x89HDF\r\n\x1a\n"
-ZIP_MARK = b"PK\x03\x04"
+NPY_SIGNATURE = b"\x93NUMPY"
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+ZIP_SIGNATURE = b"PK\x03\x04"
 _MAX_REASON_LENGTH = 200  # characters of another library's error message
 
 
@@ -73,7 +74,7 @@ def _is_numeric_vector(array: Cells | Dataset) -> bool:
     return bool(array.dtype.kind in "biuf" and array.ndim == 1)
 
 
-def as_written(array: Cells) -> Cells:
+def to_numbers_or_strings(array: Cells) -> Cells:
     """Return a numeric vector unchanged, and any other as stripped strings with "" if missing."""
     if _is_numeric_vector(array):
         return array
@@ -96,7 +97,7 @@ def _table_from_columns(
 ) -> Table:
     """Return a `Table` that calls ``load_column(position)`` for each column that is requested."""
 
-    def read(kinds: Kinds, omit: bool) -> Columns:
+    def read(kinds: ColumnKinds, omit: bool) -> Columns:
         """Load and validate the columns in `kinds`. With `omit`, missing values are accepted."""
         values = {position: load_column(position) for position in kinds}
         lengths = set(map(len, values.values()))
@@ -106,11 +107,11 @@ def _table_from_columns(
         for position, array in values.items():
             is_plain_vector = array.ndim == 1 and array.dtype.kind != "V"  # "V" is for records
             if kinds[position] in TEXT_KINDS and is_plain_vector:
-                values[position] = as_written(array)
+                values[position] = to_numbers_or_strings(array)
             elif not _is_numeric_vector(array):
                 raise ValueError(f"{name}, column {position + 1}: the values are not real numbers")
         row_numbers = np.arange(1, n_rows + 1, dtype=np.min_scalar_type(n_rows + 1))
-        columns = Columns(name, names, kinds, values, row_numbers, unit="row")
+        columns = Columns(name, names, kinds, values, row_numbers, row_noun="row")
 
         def row_as_text(row: int) -> list[str]:
             """Return the cells of a row as strings, with "" in the columns that were not loaded."""
@@ -204,7 +205,7 @@ def _check_workbook_archive(name: str, stream: IO[bytes]) -> None:
 
 def sheet_as_text(
     name: str, stream: IO[bytes], sheet: str | int | None, decimal: str | None
-) -> Text:
+) -> TextFile:
     """Convert one sheet of an Excel workbook to tab-separated text.
 
     `sheet` is the sheet's name or its number from 1. It may be None if only one sheet contains
@@ -224,19 +225,19 @@ def sheet_as_text(
             titles = [str(worksheet.title) for worksheet in worksheets]
             candidates = [i for i, worksheet in enumerate(worksheets) if _has_numbers(worksheet)]
         if sheet is not None:
-            candidates = [find(sheet, titles, name, "sheet")]
+            candidates = [find_column(sheet, titles, name, "sheet")]
         if not candidates:
             raise ValueError(f"{name} has no sheet with numbers in it")
         if len(candidates) > 1:
             raise ValueError(
-                f"{name} has several sheets: {listing(titles, candidates)}; "
-                f"choose one with {option('sheet')}"
+                f"{name} has several sheets: {format_column_list(titles, candidates)}; "
+                f"choose one with {spell_option('sheet')}"
             )
         (chosen,) = candidates
         with _reporting_parse_errors(name, _WORKBOOK):
             rows = list(_sheet_rows(worksheets[chosen], decimal or "."))
             text = _join_with_tabs(rows)
-    return Text(f"{name}, sheet {quoted(titles[chosen])}", io.StringIO(text), delimiter="\t")
+    return TextFile(f"{name}, sheet {quoted(titles[chosen])}", io.StringIO(text), delimiter="\t")
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #a8c1ccd5
 _MAX_ROWS = 2**20  # Excel's own limit

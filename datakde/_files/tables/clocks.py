@@ -14,15 +14,22 @@ import numpy as np
 
 from ..._arrays import Array, Index
 from ..._diagnostics import Diagnostic
-from ..dates import BadDate, looks_like_dates, moments, split_clock
+from ..dates import DateError, looks_like_dates, parse_dates, split_clock_time
 from .limits import check_missing
 from .numerals import to_number
-from .source import option, quoted
-from .table import Columns, Kinds, Table, coded, find, listing
-from .text import Request
+from .request import Request
+from .source import quoted, spell_option
+from datakde._files.tables.table import (
+    ColumnKinds,
+    Columns,
+    Table,
+    factorize,
+    find_column,
+    format_column_list,
+)
 
 # %% auto #0
-__all__ = ['find_timestamps', 'on_the_clock']
+__all__ = ['find_timestamps', 'with_times_since_injection']
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #67eb19a3
 _N_CLASSIFIED_ROWS = 30  # the first rows, by which each column is classified
@@ -40,7 +47,7 @@ def _classify_column(cells: Sequence[str]) -> str:
         return "-"
     if all(cell.upper() in ("AM", "PM") for cell in cells):
         return "H"
-    dates, seconds, _ = zip(*map(split_clock, cells), strict=True)
+    dates, seconds, _ = zip(*map(split_clock_time, cells), strict=True)
     if dates.count("") > len(dates) / 2:
         return "C"
     if not looks_like_dates(dates):
@@ -78,34 +85,35 @@ def _parse_timestamps(
     both_have_dates : bool
         Whether both `start` and the timestamps include dates.
     """
-    start_date, start_seconds, start_offset = split_clock(start)
+    start_date, start_seconds, start_offset = split_clock_time(start)
     try:
-        start_day = moments([start_date])[0] if start_date else None
-    except BadDate:
+        start_day = parse_dates([start_date])[0] if start_date else None
+    except DateError:
         raise ValueError(
-            f"{option('start')} must be written as in '2020-06-21 09:30:00', not {quoted(start)}"
+            f"{spell_option('start')} must be written as in '2020-06-21 09:30:00', not "
+            f"{quoted(start)}"
         ) from None
 
     # Use the time zone of the first row. A timestamp without a zone has an offset of NaN.
-    dates, times_of_day, utc_offsets = zip(*map(split_clock, timestamps), strict=True)
+    dates, times_of_day, utc_offsets = zip(*map(split_clock_time, timestamps), strict=True)
     zone_shifts = np.nan_to_num(np.subtract(utc_offsets, utc_offsets[0]))
     start_seconds -= np.nan_to_num(start_offset - utc_offsets[0])
 
-    date_codes, distinct_dates = coded(np.array(dates, object))
+    date_codes, distinct_dates = factorize(np.array(dates, object))
     if not distinct_dates[0]:  # the first row has no date, so no row may have one
-        columns.refuse(date_codes > 0, "this is no clock time like those above it")
+        columns.raise_at_first(date_codes > 0, "this is no clock time like those above it")
     both_have_dates = start_day is not None and any(distinct_dates)
     if len(distinct_dates) == 1 and not both_have_dates:
         return times_of_day - zone_shifts, start_seconds, False
 
     try:
-        midnights = moments(distinct_dates, start_day)
-    except BadDate as error:
+        midnights = parse_dates(distinct_dates, start_day)
+    except DateError as error:
         reason = error.reason
         if start_day is None:
-            reason += f"; a date in {option('start')} may settle that"
+            reason += f"; a date in {spell_option('start')} may settle that"
         reason += ", or write dates as in 2020-06-21 09:30:00"
-        columns.refuse(date_codes == error.row, reason)
+        columns.raise_at_first(date_codes == error.row, reason)
     origin = start_day or midnights[0]
     midnight_seconds = np.array([(midnight - origin).total_seconds() for midnight in midnights])
     seconds = midnight_seconds[date_codes] + times_of_day - zone_shifts
@@ -132,7 +140,7 @@ def _continuous_times(columns: Columns, seconds: Array, rows: Index, has_dates: 
     if runs_both_ways and not has_dates:
         is_faulty_step = is_reversed if is_reversed.any() else steps < 0
         faulty_rows = rows[1:][is_faulty_step]
-        columns.refuse(
+        columns.raise_at_first(
             np.isin(np.arange(len(seconds)), faulty_rows),
             "the clock jumps by 12 hours or more, or runs back; give each time its date, and AM "
             "or PM if the clock has 12 hours",
@@ -158,7 +166,7 @@ def _subtract_undated_start(columns: Columns, times: Array, start_seconds: float
     if abs(elapsed.min()) > _MAX_CERTAIN_DELAY or elapsed.max() > _DAY:
         message = (
             f"the injection is taken on the day that puts the first reading {elapsed.min():g} s "
-            f"after it; to be sure, give dates in the file and in {option('start')}"
+            f"after it; to be sure, give dates in the file and in {spell_option('start')}"
         )
         columns.diagnostics.append(Diagnostic("clock-assumed", message))
     return elapsed
@@ -179,14 +187,16 @@ def _join_timestamp(cells: Sequence[str]) -> str:
 
 def _diagnose_assumptions(first: str, seconds: Array, start: str | None) -> Iterator[Diagnostic]:
     """Yield diagnostics if the `first` timestamp may be a stopwatch's, or `start` lacks a time."""
-    start_date, start_seconds, _ = split_clock(start or "")
+    start_date, start_seconds, _ = split_clock_time(start or "")
     counts_from_zero = start and start_seconds == 0
     may_be_stopwatch = counts_from_zero or seconds[0] < _HOUR
     if may_be_stopwatch and re.fullmatch(r"\d+:\d\d", first):
         message = f"{first} is read as hours and minutes; if it is not, write 0:{first}"
         yield Diagnostic("clock-assumed", message)
     if start == start_date and np.any(seconds % _DAY):
-        message = f"{option('start')} has no time of day, so the injection is taken at midnight"
+        message = (
+            f"{spell_option('start')} has no time of day, so the injection is taken at midnight"
+        )
         yield Diagnostic("clock-assumed", message)
 
 
@@ -197,7 +207,7 @@ def _seconds_since_start(
 
     With `omit`, a missing timestamp gives NaN. Notes and diagnostics are added to `columns`.
     """
-    timestamp_columns = [columns.texts(position) for position in timestamp_positions]
+    timestamp_columns = [columns.as_strings(position) for position in timestamp_positions]
     timestamps = [_join_timestamp(cells) for cells in zip(*timestamp_columns, strict=True)]
     missing = np.array([not timestamp for timestamp in timestamps])
     check_missing(columns, missing, "the time", omit)
@@ -206,12 +216,12 @@ def _seconds_since_start(
     seconds, start_seconds, both_have_dates = _parse_timestamps(
         columns, timestamps, start or "0:00"
     )
-    first_date, _, _ = split_clock(timestamps[0])
+    first_date, _, _ = split_clock_time(timestamps[0])
     columns.diagnostics.extend(_diagnose_assumptions(timestamps[0], seconds, start))
 
     group_codes = np.zeros(len(timestamps), dtype=np.intp)
     if "label" in columns:
-        group_codes, _ = coded(columns.of("label"))
+        group_codes, _ = factorize(columns.cells_of_kind("label"))
     times = np.full(len(timestamps), np.nan)
     for group in np.unique(group_codes[~missing]):
         rows = np.flatnonzero((group_codes == group) & ~missing)
@@ -269,7 +279,8 @@ def _diagnose_late_readings(times: Array) -> Iterator[Diagnostic]:
     if span > 0 and first > _MAX_DELAY_IN_SPANS * span:
         message = (
             f"the readings begin {first / span:,.1f} times their own span after the time "
-            f"0; unless that is the moment of injection, give the right one as {option('start')}"
+            "0; unless that is the moment of injection, give the right one as "
+            f"{spell_option('start')}"
         )
         yield Diagnostic("late-clock", message)
 
@@ -296,14 +307,15 @@ def _diagnose_second_clock(
     `timestamps` gives the positions of the columns of each timestamp in the table.
     """
     station_keys = [key for key in (request.inlet, request.concentration) if key is not None]
-    station_positions = [find(key, table.names, table.name) for key in station_keys]
+    station_positions = [find_column(key, table.names, table.name) for key in station_keys]
     for position in range(min(station_positions) + 1, max(station_positions)):
         is_timestamp = any(position in timestamp for timestamp in timestamps)
         if is_timestamp or _is_elapsed_time(table, position):
             message = (
-                f"the column {listing(table.names, [position])} seems to be a second clock, but "
-                "one column of times serves both stations; if the clocks differ, put the second "
-                f"station's rows under the first's, and give {option('nan_policy', 'omit')}"
+                f"the column {format_column_list(table.names, [position])} seems to be a second "
+                "clock, but one column of times serves both stations; if the clocks differ, put "
+                "the second station's rows under the first's, and give "
+                f"{spell_option('nan_policy', 'omit')}"
             )
             yield Diagnostic("two-clocks", message)
             return
@@ -322,14 +334,17 @@ def _choose_time_columns(
     Return the table, and the positions of the chosen timestamp's columns or None for numbers.
     If a numeric column is preferred to a timestamp, it is the returned table's only candidate.
     """
-    excluded = {find(key, table.names, table.name) for key in request.roles().values()}
+    excluded = {
+        find_column(key, table.names, table.name)
+        for key in request.other_columns_by_kind().values()
+    }
     excluded.update(*timestamps)
-    numeric = [position for position in table.candidates if position not in excluded]
+    numeric = [position for position in table.time_candidates if position not in excluded]
     if not timestamps:
         return table, None
 
     if request.column is not None:
-        requested = find(request.column, table.names, table.name)
+        requested = find_column(request.column, table.names, table.name)
         timestamps = [timestamp for timestamp in timestamps if requested in timestamp]
     elif len(numeric) == 1 and not _is_timestamp(request.start):
         lacks_origin = request.start is None and request.inlet is None
@@ -337,17 +352,18 @@ def _choose_time_columns(
         if lacks_origin or not _TIME_NAME.match(table.names[numeric[0]]):
             message = (
                 "the times since the injection are taken from the column "
-                f"{listing(table.names, numeric)}; to use the dates or clock times, give "
-                f"{option('start')}, and to keep that column, name it with {option('column')}"
+                f"{format_column_list(table.names, numeric)}; to use the dates or clock times, "
+                f"give {spell_option('start')}, and to keep that column, name it with "
+                f"{spell_option('column')}"
             )
             diagnostics += (Diagnostic("clock-unused", message),)
-        return replace(table, candidates=numeric, diagnostics=diagnostics), None
+        return replace(table, time_candidates=numeric, diagnostics=diagnostics), None
 
     if len(timestamps) > 1:
-        choices = listing(table.names, [timestamp[0] for timestamp in timestamps])
+        choices = format_column_list(table.names, [timestamp[0] for timestamp in timestamps])
         raise ValueError(
             f"{table.name} has several columns of dates or clock times: {choices}; "
-            f"choose one with {option('column')}"
+            f"choose one with {spell_option('column')}"
         )
     return table, timestamps[0] if timestamps else None
 
@@ -361,11 +377,11 @@ def _check_start_matches_times(name: str, request: Request, uses_timestamps: boo
         example = "'2020-06-21 09:30:00'" if uses_timestamps else "a number in their unit"
         raise ValueError(
             f"the times in {name} are {description}; give the moment of injection as "
-            f"{option('start')}, such as {example}"
+            f"{spell_option('start')}, such as {example}"
         )
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #e266c2e5
-def on_the_clock(table: Table, request: Request) -> tuple[Table, Request]:
+def with_times_since_injection(table: Table, request: Request) -> tuple[Table, Request]:
     """Wrap a table of tracer readings so that its times count from the injection.
 
     Timestamps become seconds since ``request.start``, and numeric times keep their unit.
@@ -378,20 +394,22 @@ def on_the_clock(table: Table, request: Request) -> tuple[Table, Request]:
     table, timestamp = _choose_time_columns(table, request, timestamps)
     _check_start_matches_times(table.name, request, uses_timestamps=timestamp is not None)
 
-    def read(kinds: Kinds, omit: bool) -> Columns:
+    def read(kinds: ColumnKinds, omit: bool) -> Columns:
         """Read the columns in `kinds`, and replace the first by the times since the injection."""
         if timestamp is not None:
-            timestamp_kinds: Kinds = dict.fromkeys(timestamp, "text")
+            timestamp_kinds: ColumnKinds = dict.fromkeys(timestamp, "text")
             columns = table.read({**kinds, **timestamp_kinds}, omit)
             times = _seconds_since_start(columns, timestamp, start and str(start), omit)
         else:
             columns = table.read(kinds, omit)
-            columns.diagnostics.extend(_diagnose_clock_digits(columns.of("number")))
-            times = columns.of("number") - (start or 0)
+            columns.diagnostics.extend(_diagnose_clock_digits(columns.cells_of_kind("number")))
+            times = columns.cells_of_kind("number") - (start or 0)
         if request.inlet is None:
             columns.diagnostics.extend(_diagnose_late_readings(times))
         if start and not np.any(times > 0):
-            raise ValueError(f"{option('start')} is at or after the last reading in {table.name}")
+            raise ValueError(
+                f"{spell_option('start')} is at or after the last reading in {table.name}"
+            )
         time_position = next(iter(kinds))
         return replace(columns, kinds=kinds, values=columns.values | {time_position: times})
 

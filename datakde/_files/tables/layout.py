@@ -29,7 +29,7 @@ from datakde._files.tables.rows import (
     split_line,
     split_rows,
 )
-from .source import Text, normal_name, option, quoted
+from .source import TextFile, normalise_name, quoted, spell_option
 
 # %% auto #0
 __all__ = ['detect_delimiter', 'detect_layout']
@@ -101,8 +101,9 @@ def _commas_are_delimiters(name: str, lines: list[str], decimal: str | None) -> 
         return False
     raise ValueError(
         f"{name}: {quoted(data_lines[0].strip())} could be one number or two; give "
-        f"{option('decimal', ',')} for a decimal comma, {option('delimiter', ',')} for two "
-        f"columns, or {option('delimiter', 'space')} with {option('decimal', '.')} for thousands"
+        f"{spell_option('decimal', ',')} for a decimal comma, {spell_option('delimiter', ',')} for "
+        f"two columns, or {spell_option('delimiter', 'space')} with {spell_option('decimal', '.')} "
+        "for thousands"
     )
 
 
@@ -115,7 +116,7 @@ def _is_one_qualified_column(lines: list[str]) -> bool:
     return n_single_values >= len(lines_with_numbers) / 2
 
 
-def _choose_delimiter(text: Text, decimal: str | None, several_columns: bool) -> str:
+def _choose_delimiter(text: TextFile, decimal: str | None, several_columns: bool) -> str:
     """Return the delimiter of a text. `several_columns` rules out a table of one column."""
     if declared := _DECLARED_DELIMITER.fullmatch(text.head[0]):
         return declared[1]
@@ -368,7 +369,7 @@ class _HeaderSearch:
         last_index = len(rows) - 1
         for index, header in enumerate(rows[:last_index]):
             names = self.names_in(header)
-            if requested_names.isdisjoint(map(normal_name, names)):
+            if requested_names.isdisjoint(map(normalise_name, names)):
                 continue
             first = index + 1
             while first < last_index and _is_divider_or_units(rows[first], header, self.width):
@@ -451,7 +452,7 @@ def _width_without_empty_columns(names: list[str], body: list[list[str]]) -> int
 
 
 def detect_layout(
-    text: Text,
+    text: TextFile,
     asked: Sequence[str | int] = (),
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -496,8 +497,8 @@ def detect_layout(
     search = _HeaderSearch(text.head, rows, delimiter, width=len(body[0]))
     names = search.names_above(first_data_row)
     string_keys = [key for key in asked if isinstance(key, str)]
-    requested_names = {normal_name(key) for key in string_keys if not key.isdecimal()}
-    if requested_names and requested_names.isdisjoint(map(normal_name, names)):
+    requested_names = {normalise_name(key) for key in string_keys if not key.isdecimal()}
+    if requested_names and requested_names.isdisjoint(map(normalise_name, names)):
         named_header = search.find_by_name(requested_names)
         if named_header is not None:
             names, first_data_row = named_header

@@ -15,8 +15,8 @@ from ..._arrays import Array, Mask
 from ..._diagnostics import Diagnostic
 from .numerals import to_number
 from .remarks import censoring_side, name_means_detected
-from .source import option, quoted
-from .table import Cells, Columns, coded, omit_advice
+from .source import quoted, spell_option
+from .table import Cells, Columns, factorize, omit_advice
 
 # %% auto #0
 __all__ = ['check_missing', 'bounds_from_sides', 'bounds_from_column_pair', 'numeric_limit', 'bounds_from_lab_results',
@@ -29,7 +29,7 @@ def check_missing(columns: Columns, missing: Mask, description: str, omit: bool)
     `description` says what the row lacks, as in "the time".
     """
     if not omit:
-        columns.refuse(missing, f"{description} is missing; {omit_advice()}")
+        columns.raise_at_first(missing, f"{description} is missing; {omit_advice()}")
 
 # %% ../../../nbs/internals/files/tables/09_limits.ipynb #ea43e503
 def bounds_from_sides(values: Array, sides: Cells) -> tuple[Array, Array]:
@@ -41,8 +41,8 @@ def bounds_from_sides(values: Array, sides: Cells) -> tuple[Array, Array]:
 
 def bounds_from_column_pair(columns: Columns, omit: bool) -> tuple[Array, Array]:
     """Return the bounds in the "lower" and "upper" columns. A missing row's lower bound is NaN."""
-    lower = columns.of("lower")
-    upper = columns.of("upper")
+    lower = columns.cells_of_kind("lower")
+    upper = columns.cells_of_kind("upper")
     lower_sides = columns.sides["lower"]
     upper_sides = columns.sides["upper"]
     same_number = lower == upper
@@ -53,10 +53,10 @@ def bounds_from_column_pair(columns: Columns, omit: bool) -> tuple[Array, Array]
 
     crossed = upper < lower
     if crossed.any():
-        columns.refuse(
+        columns.raise_at_first(
             crossed,
             f"the upper end {upper[crossed][0]} is below the lower end {lower[crossed][0]}; "
-            f"{option('column')} names the lower ends",
+            f"{spell_option('column')} names the lower ends",
         )
     missing = np.isinf(lower) & np.isinf(upper)
     check_missing(columns, missing, "each end", omit)
@@ -78,7 +78,7 @@ def numeric_limit(limit: object, names: Sequence[str]) -> float | None:
     elif not isinstance(limit, str | None):
         raise ValueError(f"limit is a number or a column's name, not a {type(limit).__name__}")
     if number is not None and not math.isfinite(number):
-        raise ValueError(f"{option('limit')} must be a finite number, not {limit!r}")
+        raise ValueError(f"{spell_option('limit')} must be a finite number, not {limit!r}")
     return number
 
 # %% ../../../nbs/internals/files/tables/09_limits.ipynb #3e07755b
@@ -91,7 +91,7 @@ def _sides_from_remarks(columns: Columns) -> Cells:
     An unknown remark counts as 0, and adds a diagnostic to `columns`.
     """
     name = columns.names[columns.position("text")]
-    codes, distinct_cells = coded(columns.of("text"))
+    codes, distinct_cells = factorize(columns.cells_of_kind("text"))
     texts = [str(cell) if cell == cell else "" for cell in distinct_cells]  # NaN becomes ""
     remarks = [" ".join(text.split()) for text in texts]
     sides = [censoring_side(remark, name_means_detected(name)) for remark in remarks]
@@ -130,7 +130,9 @@ def _censoring_sides(columns: Columns, limits: Array, omit: bool) -> Cells:
     empty_means_non_detect = "limit" in columns or not (cell_sides.any() or omit)
     if not empty_means_non_detect:
         return cell_sides
-    is_empty_non_detect = np.isnan(columns.of("result")) & (cell_sides == 0) & ~np.isnan(limits)
+    is_empty_non_detect = (
+        np.isnan(columns.cells_of_kind("result")) & (cell_sides == 0) & ~np.isnan(limits)
+    )
     if is_empty_non_detect.any():
         _report_empty_non_detects(columns, int(is_empty_non_detect.sum()))
     return np.where(is_empty_non_detect, -1, cell_sides)
@@ -151,9 +153,11 @@ def bounds_from_lab_results(
     omit : bool
         Whether to return NaN for a missing value, instead of raising a ValueError.
     """
-    values = columns.of("result")
+    values = columns.cells_of_kind("result")
     is_empty = np.isnan(values)
-    limits = columns.of("limit") if "limit" in columns else np.full(len(values), limit, float)
+    limits = (
+        columns.cells_of_kind("limit") if "limit" in columns else np.full(len(values), limit, float)
+    )
     sides = _censoring_sides(columns, limits, omit)
     is_censored = sides != 0
     is_non_detect = sides < 0
@@ -163,10 +167,10 @@ def bounds_from_lab_results(
     values = np.where(needs_limit, np.fmax(values, limits), values)
     # Unless the data can be negative, 0 is a placeholder and cannot be a real limit.
     is_placeholder = needs_limit & (values == 0) & (not (values < 0).any())
-    columns.refuse(
+    columns.raise_at_first(
         is_censored & (np.isnan(values) | is_placeholder),
-        f"the value is beyond a limit that the row does not give; give it with {option('limit')}, "
-        "as a number or a column, or write it in the cell, as in <0.5",
+        "the value is beyond a limit that the row does not give; give it with "
+        f"{spell_option('limit')}, as a number or a column, or write it in the cell, as in <0.5",
     )
     has_only_limits = "limit" in columns and "text" not in columns
     description = "the value, or a non-detect's limit," if has_only_limits else "the value"
@@ -197,15 +201,15 @@ def _diagnose_marks(
     """Add a diagnostic to `columns` if nothing is marked, or if the non-detects are the largest."""
     if "text" not in columns and not any_censored:
         message = (
-            f"no value is marked as a non-detect, so {option('limit')} is not used; "
-            f"name a column of remarks or flags with {option('below')}"
+            f"no value is marked as a non-detect, so {spell_option('limit')} is not used; "
+            f"name a column of remarks or flags with {spell_option('below')}"
         )
         columns.diagnostics.append(Diagnostic("unused-limit", message))
     if "text" in columns and mostly_above(-measured, -non_detect_limits):  # that is, mostly below
         message = (
-            f"the values that {option('below')} marks are the largest, yet are taken as upper "
-            f"limits; if they are lower limits, give {option('censored')}, and if the flag "
-            "means detected, name its column 'detected'"
+            f"the values that {spell_option('below')} marks are the largest, yet are taken as "
+            f"upper limits; if they are lower limits, give {spell_option('censored')}, and if the "
+            "flag means detected, name its column 'detected'"
         )
         columns.diagnostics.append(Diagnostic("reversed-marks", message))
 
@@ -222,7 +226,7 @@ def _diagnose_limit_unit(columns: Columns, measured: Array, limit: float) -> Non
     if is_too_low or is_too_high:
         message = (
             f"the limit {limit:g} is far from the smallest measured values, which start at "
-            f"{smallest:g}; give {option('limit')} in the file's own unit, whatever "
-            f"{option('divide')} is"
+            f"{smallest:g}; give {spell_option('limit')} in the file's own unit, whatever "
+            f"{spell_option('divide')} is"
         )
         columns.diagnostics.append(Diagnostic("far-limit", message))

@@ -9,7 +9,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from .source import option, quoted
+from .source import quoted, spell_option
 
 # %% auto #0
 __all__ = ['MISSING_MARKERS', 'LESS_THAN_SIGNS', 'GREATER_THAN_SIGNS', 'to_number', 'split_range', 'is_non_detect', 'is_number',
@@ -168,18 +168,19 @@ def parse_exact_number(cell: str, decimal: str) -> float:
     if len(decimal) > 1 and ("." in cell or "," in cell) and is_number(cell):
         raise ValueError(
             f"the file does not show whether {quoted(cell)} has a decimal point or a decimal "
-            f"comma; give {option('decimal', '.')} or {option('decimal', ',')}"
+            f"comma; give {spell_option('decimal', '.')} or {spell_option('decimal', ',')}"
         )
     if value is not None:
         return value
     if is_number(cell):
         raise ValueError(
             f"{quoted(cell)} is not a number with the decimal mark {decimal!r}; "
-            f"mend it, or give {option('decimal')}"
+            f"mend it, or give {spell_option('decimal')}"
         )
     hint = ""
     if is_non_detect(cell):
-        hint = f"; for a non-detect give {option('limit')}, or write the limit itself, as in <0.5"
+        limit_option = spell_option("limit")
+        hint = f"; for a non-detect give {limit_option}, or write the limit itself, as in <0.5"
     elif not cell.strip("*"):
         hint = " (Fortran writes asterisks when one is too wide)"
     raise ValueError(f"{quoted(cell)} is not a number{hint}")

@@ -15,7 +15,7 @@ from datakde._files.tables.numerals import (
     is_non_detect,
     is_number,
 )
-from .source import option
+from .source import spell_option
 
 # %% auto #0
 __all__ = ['BOOLEAN_WORDS', 'censoring_side', 'name_means_detected', 'is_censoring_mark', 'non_detect_advice']
@@ -99,7 +99,7 @@ def non_detect_advice(
     has_mark = any(is_censoring_mark(cell, name) for cell, name in named_cells)
     has_limit = any(map(_LIMIT_NAME.search, numeric_names))
     if has_mark or has_limit:
-        return f"give the limit with {option('limit')}"
+        return f"give the limit with {spell_option('limit')}"
     if numeric_names and _LOWER_BOUND_NAME.fullmatch(names[missing_position]):
-        return f"name the upper ends with {option('upper')}"
+        return f"name the upper ends with {spell_option('upper')}"
     return None

@@ -39,9 +39,9 @@ class Layout:
         The decimal mark, or ".," if the file does not show which mark it uses.
     names : tuple of str
         The column names. It is empty if the file has no header.
-    open_ended : bool
+    allows_trailing_text : bool
         Whether extra text, such as a label, may follow the last cell. It is ignored.
-    name_length : int
+    max_name_length : int
         If the last cell is a name that may contain unquoted delimiters, its maximum length.
     field_widths : tuple of int
         The widths of Fortran's fixed fields, which are needed when neighbouring fields touch.
@@ -58,8 +58,8 @@ class Layout:
     delimiter: str = SPACES
     decimal: str = "."
     names: tuple[str, ...] = ()
-    open_ended: bool = False
-    name_length: int = 0
+    allows_trailing_text: bool = False
+    max_name_length: int = 0
     field_widths: tuple[int, ...] = ()
     n_title_rows: int = 0
     n_ambiguous_rows: int = 0

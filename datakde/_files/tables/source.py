@@ -21,9 +21,9 @@ from dataclasses import dataclass
 from typing import IO, Any, TypeAlias, cast
 
 # %% auto #0
-__all__ = ['MAX_LINE_LENGTH', 'ALWAYS_ALLOWED_SIZE', 'MAX_COMPRESSION_RATIO', 'SPELLING', 'Source', 'check_uncompressed_size',
-           'as_argument', 'option', 'quoted', 'normal_name', 'name_of', 'open_bytes', 'peek', 'detect_encoding',
-           'Block', 'Text', 'open_text']
+__all__ = ['MAX_LINE_LENGTH', 'ALWAYS_ALLOWED_SIZE', 'MAX_COMPRESSION_RATIO', 'OPTION_SPELLER', 'Source',
+           'check_uncompressed_size', 'spell_as_keyword_and_flag', 'spell_option', 'quoted', 'normalise_name',
+           'source_name', 'open_bytes', 'peek', 'detect_encoding', 'Block', 'TextFile', 'open_text']
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #92b4f90b
 _MIB = 2**20  # bytes
@@ -45,7 +45,7 @@ def check_uncompressed_size(name: str, compressed_size: int, uncompressed_size: 
 _MAX_QUOTED_LENGTH = 60  # characters
 
 
-def as_argument(name: str, value: str | None) -> str:
+def spell_as_keyword_and_flag(name: str, value: str | None) -> str:
     """Spell an option as both a Python keyword and a command-line flag: "sheet= (--sheet)"."""
     flag = "--" + name.replace("_", "-")
     if value is None:
@@ -54,12 +54,12 @@ def as_argument(name: str, value: str | None) -> str:
 
 
 # The function that spells options in messages. A widget replaces it to name its own controls.
-SPELLING = ContextVar("spelling", default=as_argument)
+OPTION_SPELLER = ContextVar("spelling", default=spell_as_keyword_and_flag)
 
 
-def option(name: str, value: str | None = None) -> str:
+def spell_option(name: str, value: str | None = None) -> str:
     """Spell an option, with a value if one is given, for a message in the current interface."""
-    spell = SPELLING.get()
+    spell = OPTION_SPELLER.get()
     return spell(name, value)
 
 
@@ -70,7 +70,7 @@ def quoted(text: str) -> str:
     return repr(text)
 
 
-def normal_name(name: str) -> str:
+def normalise_name(name: str) -> str:
     """Normalise a name's letter case, whitespace and Unicode form, for comparison."""
     single_spaced = " ".join(name.split())
     return unicodedata.normalize("NFKC", single_spaced).casefold()
@@ -82,7 +82,7 @@ _MAX_COPY_IN_MEMORY = 32 * _MIB  # a larger copy of a pipe goes to a temporary f
 _GZIP_SIGNATURE = b"\x1f\x8b"
 
 
-def name_of(source: Source) -> str:
+def source_name(source: Source) -> str:
     """Return the name by which messages refer to a path or an open file."""
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else os.fspath(source)
@@ -102,7 +102,7 @@ def open_bytes(source: Source, enough: int = sys.maxsize) -> Iterator[tuple[str,
     """
     with ExitStack() as stack:
         stream: Any  # the caller may have passed any object
-        name = name_of(source)
+        name = source_name(source)
         if isinstance(source, str) and source == "-":
             stream = getattr(sys.stdin, "buffer", sys.stdin)
         elif isinstance(source, str | os.PathLike):
@@ -205,7 +205,7 @@ class Block:
     lines: list[str]  # the same lines, without their line endings
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #dcd918fb
-class Text:
+class TextFile:
     """A text file that is read once, in blocks. Its first lines can be inspected beforehand.
 
     Attributes
@@ -216,7 +216,7 @@ class Text:
         The delimiter, if it is known in advance.
     head : list of str
         The lines of the first block, from which the format and the layout are detected.
-    opening : str
+    first_filled_line : str
         The first line that is not blank, with its letter case and whitespace normalised.
     """
 
@@ -228,7 +228,7 @@ class Text:
         self._first_block = self._read_block(first_line=1)
         self.head = self._first_block.lines
         filled_lines = filter(str.strip, self.head)
-        self.opening = normal_name(next(filled_lines, ""))
+        self.first_filled_line = normalise_name(next(filled_lines, ""))
 
         first_text = self._first_block.text
         if _looks_binary(first_text):
@@ -290,7 +290,7 @@ class Text:
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #18aa2e32
 @contextmanager
-def open_text(name: str, stream: IO[bytes], encoding: str | None = None) -> Iterator[Text]:
+def open_text(name: str, stream: IO[bytes], encoding: str | None = None) -> Iterator[TextFile]:
     """Yield the decoded text of a stream with any line endings, and leave the stream open.
 
     The encoding is detected from the first bytes unless it is given.
@@ -301,7 +301,7 @@ def open_text(name: str, stream: IO[bytes], encoding: str | None = None) -> Iter
     except LookupError as error:
         raise ValueError(f"unknown encoding {encoding!r}; try a name such as 'cp1251'") from error
     try:
-        yield Text(name, decoded)
+        yield TextFile(name, decoded)
     except UnicodeError as error:
         raise ValueError(f"{name} is not in the encoding {encoding}: {error}") from error
     finally:

@@ -26,15 +26,15 @@ from datakde._files.tables.numerals import (
     to_number,
 )
 from .remarks import BOOLEAN_WORDS, non_detect_advice
-from .source import normal_name, option, quoted
+from .source import normalise_name, quoted, spell_option
 
 # %% auto #0
-__all__ = ['Kind', 'Kinds', 'Cells', 'TEXT_KINDS', 'KINDS_ALLOWING_EMPTY', 'KINDS_ALLOWING_RANGES', 'ColumnReader', 'is_missing',
-           'omit_advice', 'Columns', 'convert_and_validate', 'complete', 'coded', 'Table', 'abridged', 'listing',
-           'find']
+__all__ = ['ColumnKind', 'ColumnKinds', 'Cells', 'TEXT_KINDS', 'KINDS_ALLOWING_EMPTY', 'KINDS_ALLOWING_RANGES', 'ColumnReader',
+           'is_missing', 'omit_advice', 'Columns', 'convert_and_validate', 'drop_incomplete_rows', 'factorize', 'Table',
+           'join_abridged', 'format_column_list', 'find_column']
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #9002140b
-Kind = Literal[
+ColumnKind = Literal[
     "number",
     "weight",
     "flag",
@@ -48,7 +48,7 @@ Kind = Literal[
     "label",
     "text",
 ]
-Kinds = Mapping[int, Kind]  # the kind of each requested column, by its position from 0
+ColumnKinds = Mapping[int, ColumnKind]  # the kind of each requested column, by its position from 0
 Cells = NDArray[Any]  # one column: numbers, or strings with dtype object
 
 TEXT_KINDS = ("label", "text")  # kept as they were written
@@ -62,7 +62,7 @@ def is_missing(cells: Cells) -> Mask:
     return cells == "" if cells.dtype == object else np.isnan(cells)
 
 
-def _is_valid(cells: Cells, kind: Kind) -> Mask:
+def _is_valid(cells: Cells, kind: ColumnKind) -> Mask:
     """Return a mask of the cells that are allowed in a column of this kind."""
     if kind in ("spare", "text"):
         return np.ones(len(cells), dtype=bool)
@@ -80,7 +80,7 @@ def _is_valid(cells: Cells, kind: Kind) -> Mask:
     return valid
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #18832e84
-def _parse_cell(cell: str, kind: Kind, decimal: str) -> tuple[float | None, int]:
+def _parse_cell(cell: str, kind: ColumnKind, decimal: str) -> tuple[float | None, int]:
     """Return the number in a cell and its censoring side: -1 for "<5", 1 for ">5", else 0.
 
     The number is None if a cell of the kind "spare" has none. Other kinds raise ValueError.
@@ -106,10 +106,10 @@ def omit_advice() -> str:
 
     This cannot be a constant, because a widget spells the option differently.
     """
-    return f"{option('nan_policy', 'omit')} leaves such rows out"
+    return f"{spell_option('nan_policy', 'omit')} leaves such rows out"
 
 
-def _explain_missing_value(cell: str, kind: Kind, advice_for_non_detect: str | None) -> str:
+def _explain_missing_value(cell: str, kind: ColumnKind, advice_for_non_detect: str | None) -> str:
     """Describe a missing value and its remedy, for an error message.
 
     `advice_for_non_detect` is None unless the cell's row looks like a non-detect.
@@ -122,12 +122,12 @@ def _explain_missing_value(cell: str, kind: Kind, advice_for_non_detect: str | N
     return f"{problem}; {omit_advice()}"
 
 
-def _explain_invalid_value(value: float, kind: Kind) -> str:
+def _explain_invalid_value(value: float, kind: ColumnKind) -> str:
     """Say why a value that is not missing is invalid, as the predicate of an error message."""
     if kind == "flag":
         return (
             "is neither 1 (a lower limit) nor 0 (an exact value); "
-            f"a column that marks non-detects goes in {option('below')}"
+            f"a column that marks non-detects goes in {spell_option('below')}"
         )
     if np.isinf(value):
         return "is infinite"
@@ -153,12 +153,12 @@ class Columns:
         The kind of each requested column, by its position from 0.
     values : dict of int to ndarray
         The cells of each requested column, by its position from 0.
-    lines : ndarray of int
+    line_numbers : ndarray of int
         The line or row number of each row, counted from 1. It is empty for a text file that
         was read with a column of the kind "time".
     sides : dict of str to ndarray
         For each kind of column, each cell's censoring side: -1 for "<5", 1 for ">5", else 0.
-    unit : str
+    row_noun : str
         The word for a row in messages, such as "line" or "row".
     decimal : str
         The decimal mark, or ".," if the file does not show which mark it uses.
@@ -172,55 +172,57 @@ class Columns:
 
     name: str
     names: Sequence[str]
-    kinds: Kinds
+    kinds: ColumnKinds
     values: dict[int, Cells]
-    lines: Index
-    sides: dict[Kind, Cells] = field(default_factory=dict)
-    unit: str = "line"
+    line_numbers: Index
+    sides: dict[ColumnKind, Cells] = field(default_factory=dict)
+    row_noun: str = "line"
     decimal: str = "."
     repeated_headers: int = 0
     notes: list[str] = field(default_factory=list)
     diagnostics: list[Diagnostic] = field(default_factory=list)
 
-    def __contains__(self, kind: Kind) -> bool:
+    def __contains__(self, kind: ColumnKind) -> bool:
         """Return whether a column of this kind was read."""
         return kind in self.kinds.values()
 
-    def position(self, kind: Kind) -> int:
+    def position(self, kind: ColumnKind) -> int:
         """Return the position of the first column of this kind."""
         return next(position for position in self.kinds if self.kinds[position] == kind)
 
-    def of(self, kind: Kind) -> Cells:
+    def cells_of_kind(self, kind: ColumnKind) -> Cells:
         """Return the cells of the first column of this kind."""
         return self.values[self.position(kind)]
 
-    def place(self, row: int | np.integer[Any], position: int) -> str:
+    def cell_location(self, row: int | np.integer[Any], position: int) -> str:
         """Return the location of a cell for a message, such as "a.csv, line 3, column 2"."""
-        return f"{self.name}, {self.unit} {self.lines[row]}, column {position + 1}"
+        return f"{self.name}, {self.row_noun} {self.line_numbers[row]}, column {position + 1}"
 
-    def first(self, rows: Mask, position: int) -> str:
+    def describe_first_cell(self, rows: Mask, position: int) -> str:
         """Return the location and text of a column's first cell among `rows`, for a message."""
         row = np.argmax(rows)
-        return f"{self.place(row, position)}: {quoted(self.texts(position)[row])}"
+        return f"{self.cell_location(row, position)}: {quoted(self.as_strings(position)[row])}"
 
-    def refuse(self, faulty: Mask, reason: str) -> None:
+    def raise_at_first(self, faulty: Mask, reason: str) -> None:
         """Raise a ValueError that names the first faulty row, if any row is faulty."""
         if faulty.any():
-            raise ValueError(f"{self.name}, {self.unit} {self.lines[faulty][0]}: {reason}")
+            raise ValueError(
+                f"{self.name}, {self.row_noun} {self.line_numbers[faulty][0]}: {reason}"
+            )
 
-    def texts(self, position: int) -> list[str]:
+    def as_strings(self, position: int) -> list[str]:
         """Return the cells of a column as strings, with "" for NaN."""
         cells = self.values[position].tolist()
         return [str(cell) if cell == cell else "" for cell in cells]  # only NaN differs from itself
 
     def holds_numbers(self, position: int) -> bool:
         """Return whether most filled cells of a column are numbers, in an evenly spaced sample."""
-        stride = 1 + len(self.lines) // _MAX_SAMPLED_CELLS
+        stride = 1 + len(self.line_numbers) // _MAX_SAMPLED_CELLS
         sample = map(str, self.values[position][::stride])
         filled = [cell for cell in sample if cell.lower() not in MISSING_MARKERS]
         return sum(map(is_number, filled)) > len(filled) / 2
 
-    def numbers(self, position: int, kind: Kind = "number") -> Array:
+    def as_numbers(self, position: int, kind: ColumnKind = "number") -> Array:
         """Return a column as floats, with NaN for missing values.
 
         The censoring side of each cell is stored in ``self.sides[kind]``. A cell that cannot be
@@ -239,7 +241,7 @@ class Columns:
             try:
                 values[row], sides[row] = _parse_cell(cell, kind, self.decimal)
             except ValueError as error:
-                raise ValueError(f"{self.place(row, position)}: {error}") from None
+                raise ValueError(f"{self.cell_location(row, position)}: {error}") from None
         return values
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #9cd72817
@@ -259,7 +261,7 @@ def convert_and_validate(
     """
     for position, kind in columns.kinds.items():
         if kind not in TEXT_KINDS:
-            columns.values[position] = columns.numbers(position, kind)
+            columns.values[position] = columns.as_numbers(position, kind)
         cells = columns.values[position]
         invalid = ~_is_valid(cells, kind)
         if omit:
@@ -275,11 +277,11 @@ def convert_and_validate(
             reason = _explain_missing_value(cell, kind, advice)
         else:
             reason = f"{quoted(cell)} {_explain_invalid_value(cells[row], kind)}"
-        raise ValueError(f"{columns.place(row, position)}: {reason}")
+        raise ValueError(f"{columns.cell_location(row, position)}: {reason}")
     return columns
 
 
-def complete(columns: Columns) -> tuple[Columns, int]:
+def drop_incomplete_rows(columns: Columns) -> tuple[Columns, int]:
     """Drop the rows that lack a required value. Return the rest, and the number dropped."""
     valid = [_is_valid(columns.values[position], kind) for position, kind in columns.kinds.items()]
     kept = np.all(valid, axis=0)
@@ -287,11 +289,11 @@ def complete(columns: Columns) -> tuple[Columns, int]:
         return columns, 0
     values = {position: cells[kept] for position, cells in columns.values.items()}
     sides = {kind: column_sides[kept] for kind, column_sides in columns.sides.items()}
-    lines = columns.lines[kept[: len(columns.lines)]]  # `lines` may be empty
-    return replace(columns, values=values, sides=sides, lines=lines), int(np.sum(~kept))
+    lines = columns.line_numbers[kept[: len(columns.line_numbers)]]  # `lines` may be empty
+    return replace(columns, values=values, sides=sides, line_numbers=lines), int(np.sum(~kept))
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #daf469ab
-def coded(cells: Cells) -> tuple[Index, list[Any]]:
+def factorize(cells: Cells) -> tuple[Index, list[Any]]:
     """Return an integer code for each cell, and the distinct values that the codes index.
 
     The distinct values are in order of first appearance, as in ``pandas.factorize``.
@@ -302,7 +304,7 @@ def coded(cells: Cells) -> tuple[Index, list[Any]]:
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #6768bfd7
 # Called with the kinds of the requested columns, and whether to accept missing values.
-ColumnReader = Callable[[Kinds, bool], Columns]
+ColumnReader = Callable[[ColumnKinds, bool], Columns]
 
 
 @dataclass(frozen=True)
@@ -317,7 +319,7 @@ class Table:
         The file format, such as "table" for plain text or "HDF5 file".
     names : sequence of str
         The column names. An unnamed column has "".
-    candidates : sequence of int
+    time_candidates : sequence of int
         The positions of the columns that could hold the times.
     read : callable
         Loads all rows of some columns. It can be called only once.
@@ -336,7 +338,7 @@ class Table:
     name: str
     format: str
     names: Sequence[str]
-    candidates: Sequence[int]
+    time_candidates: Sequence[int]
     read: ColumnReader
     peek: ColumnReader
     sample: Sequence[list[str]] = ()
@@ -348,24 +350,24 @@ class Table:
 _MAX_LISTED = 30  # entries of a list in a message
 
 
-def abridged(entries: Sequence[str]) -> str:
+def join_abridged(entries: Sequence[str]) -> str:
     """Join entries with commas for a message, and end a long list with "and N more"."""
     listed = ", ".join(entries[:_MAX_LISTED])
     n_unlisted = len(entries) - _MAX_LISTED
     return f"{listed} and {n_unlisted} more" if n_unlisted > 0 else listed
 
 
-def listing(names: Sequence[str], positions: Iterable[int]) -> str:
+def format_column_list(names: Sequence[str], positions: Iterable[int]) -> str:
     """List columns by number and name for a message, such as "1 'well', 2 'flux'"."""
     entries = []
     for position in positions:
         number = position + 1
         name = names[position]
         entries.append(f"{number} {quoted(name)}" if name else f"{number}")
-    return abridged(entries)
+    return join_abridged(entries)
 
 
-def find(key: str | int, names: Sequence[str], file: str, what: str = "column") -> int:
+def find_column(key: str | int, names: Sequence[str], file: str, what: str = "column") -> int:
     """Return the position, from 0, of the column whose name or number (from 1) is `key`.
 
     Raise a ValueError unless exactly one column matches. The message names the `file`, and
@@ -376,16 +378,18 @@ def find(key: str | int, names: Sequence[str], file: str, what: str = "column") 
         return int(key) - 1
     matches = [position for position, name in enumerate(names) if name == key]
     if not matches:
-        normal_names = map(normal_name, names)
-        normal_key = normal_name(key)
+        normal_names = map(normalise_name, names)
+        normal_key = normalise_name(key)
         matches = [position for position, name in enumerate(normal_names) if name == normal_key]
     if len(matches) == 1:
         return matches[0]
     if matches:
-        raise ValueError(f"{file} has the {what}s {listing(names, matches)}; choose by number")
-    available = listing(names, range(len(names)))
+        raise ValueError(
+            f"{file} has the {what}s {format_column_list(names, matches)}; choose by number"
+        )
+    available = format_column_list(names, range(len(names)))
     if not key.isascii() and not available.isascii():
-        available += f"; if these are garbled, give {option('encoding')}"
+        available += f"; if these are garbled, give {spell_option('encoding')}"
     raise ValueError(
         f"{file} has no {what} {quoted(key)}; its {what}s, counted from 1, are {available}"
     )
