@@ -21,7 +21,7 @@ local function is_imports_only(code)
 end
 
 function CodeBlock(block)
-  local for_copying = folder == "." or folder == "guide"
+  local for_copying = folder == "." or folder == "guide" or folder == "gallery"
   if block.classes:includes("cell-code") and is_imports_only(block.text) and not for_copying then
     block.attributes["code-fold"] = "true"
     block.attributes["code-summary"] = "Imports"
