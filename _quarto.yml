@@ -27,16 +27,17 @@ website:
     contents:
       - text: Start
         href: index.ipynb
+      - installation.ipynb
+      - guide/00_introduction.ipynb
       - section: Guides
         contents:
           - guide/01_first_fit.ipynb
           - guide/02_choosing_a_method.ipynb
           - guide/03_from_scipy.ipynb
-          - guide/04_simulator_files.ipynb
-          - guide/05_wells.ipynb
+          - guide/09_bands.ipynb
+          - method/sample/18_censoring.ipynb
           - guide/06_widgets.ipynb
           - guide/07_limits.ipynb
-          - guide/08_tracer_test.ipynb
       - section: Theory
         contents:
           - theory/00_map.ipynb
@@ -48,14 +49,32 @@ website:
           - theory/05_closed_forms.ipynb
           - theory/06_rates.ipynb
           - theory/07_varying_bandwidth.ipynb
-      - section: Method
+      - section: Methods
         contents:
           - method/kernels/01_gaussian.ipynb
+          - method/kernels/10_bandwidth.ipynb
           - method/kernels/02_data_kernel.ipynb
           - method/refined/01_default.ipynb
           - method/sample/01_ties.ipynb
+      - section: Hydrology
+        contents:
+          - guide/04_simulator_files.ipynb
+          - guide/05_wells.ipynb
           - method/streamtubes/01_streamtubes.ipynb
+          - guide/08_tracer_test.ipynb
           - method/tracer/01_deconvolution.ipynb
+      - section: Gallery
+        contents:
+          - gallery/00_gallery.ipynb
+          - gallery/01_incomes.ipynb
+          - gallery/02_insurance_losses.ipynb
+          - gallery/03_two_peaks.ipynb
+          - gallery/04_non_detects.ipynb
+          - gallery/05_stopped_run.ipynb
+          - gallery/06_breakthrough_curve.ipynb
+          - gallery/07_plume_profiles.ipynb
+          - gallery/08_wells.ipynb
+          - gallery/09_tracer_test.ipynb
       - section: Evidence
         contents:
           - experiments/00_particles.ipynb
@@ -64,9 +83,13 @@ website:
           - experiments/03_speed.ipynb
           - experiments/04_examples.ipynb
           - experiments/05_breakthrough.ipynb
-      - section: API
+      - section: Reference
         contents:
           - api.ipynb
+          # scripts/make_reference.py writes the entries from here
+          # to here
+          - reference/command_line.ipynb
+          - reference/warnings.ipynb
           - glossary.ipynb
       - section: Internals
         contents:
@@ -89,7 +112,6 @@ website:
               - method/sample/15_cells.ipynb
               - method/sample/16_clumps.ipynb
               - method/sample/17_ranges.ipynb
-              - method/sample/18_censoring.ipynb
               - method/sample/19_range_table.ipynb
               - method/sample/20_tallies.ipynb
               - method/sample/21_rounding.ipynb
@@ -105,8 +127,7 @@ website:
               - method/curves/14_cubics.ipynb
           - section: Kernels
             contents:
-              - method/kernels/10_bandwidth.ipynb
-              - method/kernels/13_sweeps.ipynb
+              - method/kernels/13_iteration.ipynb
               - method/kernels/14_adjustment.ipynb
               - method/kernels/15_published.ipynb
           - section: The default
@@ -142,7 +163,6 @@ website:
               - internals/options.ipynb
               - internals/density/02_recipe.ipynb
               - internals/density/03_density.ipynb
-              - internals/density/04_bands.ipynb
               - internals/density/05_phrases.ipynb
               - internals/density/06_tail.ipynb
               - internals/density/07_grid.ipynb
@@ -152,7 +172,7 @@ website:
               - internals/density/12_data.ipynb
               - internals/density/13_summary.ipynb
               - internals/density/11_self_check.ipynb
-          - section: Measured curves
+          - section: Tracer tests
             contents:
               - method/tracer/10_means.ipynb
               - method/tracer/11_smoothing.ipynb
@@ -162,7 +182,7 @@ website:
               - internals/density/measured/02_readings.ipynb
               - internals/density/measured/03_diagnostics.ipynb
               - internals/density/measured/04_data.ipynb
-          - section: The fitted law
+          - section: The fitted distribution
             contents:
               - internals/density/distribution/01_probabilities.ipynb
               - internals/density/distribution/02_arguments.ipynb

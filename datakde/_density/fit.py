@@ -70,132 +70,129 @@ def fit(
 ) -> Density:
     """Estimate the probability density of a one-dimensional sample.
 
-        Parameters
-        ----------
-        x : array_like or Arrivals
-            The values: a sequence, an array, a pandas or xarray column, a memory map or a Dask
-            array. It may also be the result of `read` or of `aquifer.simulate`, which brings its
-            own weights, censoring, ranges, start positions and support.
-        weights : array_like, optional
-            One weight of 0 or more for each value. Only their ratios matter. By default all
-            values count equally.
-        method : str, default: "refined"
-            The estimator:
+    Parameters
+    ----------
+    x : array_like or Arrivals
+        The values: a sequence, an array, a pandas or xarray column, a memory map or a Dask
+        array. It may also be the result of `read` or of `aquifer.simulate`, which brings its
+        own weights, censoring, ranges, start positions and support.
+    weights : array_like, optional
+        One weight of 0 or more for each value. Only their ratios matter. By default all
+        values count equally.
+    method : str, default: "refined"
+        The estimator:
 
-            - ``"refined"``: a blend of parametric distributions such as the lognormal, some of
-              them corrected by local likelihood, weighted by how well each predicts the data.
-            - ``"data-kernel"``: the estimate, rescaled, is its own kernel [1]_.
-            - ``"fixed"``: the ordinary sum of Gaussian kernels of one width.
-            - ``"adaptive"``: Gaussian kernels that widen where data are sparse (Abramson's rule).
-            - ``"adaptive-iterated"``: the same, with each estimate as the pilot of the next.
-            - ``"uab"``: the universal adaptive bandwidth, which is fixed at the front of the
-              distribution and becomes adaptive toward the tail.
-            - ``"uab-iterated"``: the same, iterated, which also finds its own global bandwidth.
-        bandwidth : float or str, default: "auto"
-            The global bandwidth in the units of `x`, or the name of a rule of `select_bandwidth`.
-            For a kernel method, "auto" is the plug-in rule times a factor that suits the method.
-            The default method chooses its own widths. For it, a number acts as `smooth` does, by
-            its ratio to the ``bandwidth`` attribute of the automatic fit.
-        support : tuple of (float or None), optional
-            The bounds ``(low, high)`` outside which the density is 0. Either may be infinite or
-            None. By default there are no bounds, except that non-detects among values of 0 or
-            more make 0 the lower bound.
-        censored : array_like of bool, optional
-            True for each value that is only a lower limit (right-censored), as is the travel time
-            of a particle that is still moving.
-        upper : array_like, optional
-            An upper end for each value, which is then known only to lie between `x` and `upper`
-            (interval-censored). Equal ends make an exact value. `x` may be ``-inf``, and `upper`
-            may be ``inf``.
-        positions : array_like of shape (n, 2) or (n, 3), optional
-            The position at which each particle started. If the particles were released in rows,
-            and neighbours arrive at similar times, the default method spreads each particle over
-            its streamtube. That gives a closer fit and a narrower band. Otherwise the positions
-            change nothing.
-        nan_policy : {"raise", "omit"}, default: "raise"
-            Whether a missing value is an error, or its row is left out.
-        n : float, optional
-            The true number of observations, when each row is a bin and `weights` holds the counts
-            or fractions of the bins.
-        atoms : "auto" or array_like, default: "auto"
-            The values that are point masses, or ``[]`` for none. By default they are detected.
-            A named value that does not occur in the data is ignored.
-        smooth : float, default: 1.0
-            A factor from 0.01 to 100 on the smoothing widths. For example, 2 doubles them.
-        xi : float or "auto", default: 0.5
-            The exponent of Abramson's rule, from 0 (no adaptation) to 1. "auto" uses 0.5, and lets
-            the data widen or narrow the kernels at the front, in the middle and in the tail.
-        center : {"median", "mean"}, default: "median"
-            The point of the data-based kernel that is placed on each value. The paper uses "mean".
-        shrink : bool, default: False
-            Whether to shrink the bandwidth whenever an iteration changes the estimate more than
-            the previous one did, as the paper does.
-        max_iter : int, default: 200
-            The largest number of iterations. A fit that needs more warns, and returns its best
-            iterate.
+        - ``"refined"``: a blend of parametric distributions such as the lognormal, some of
+          them corrected by local likelihood, weighted by how well each predicts the data.
+        - ``"data-kernel"``: the estimate, rescaled, is its own kernel [1]_.
+        - ``"fixed"``: the ordinary sum of Gaussian kernels of one width.
+        - ``"adaptive"``: Gaussian kernels that widen where data are sparse (Abramson's rule).
+        - ``"adaptive-iterated"``: the same, with each estimate as the pilot of the next.
+        - ``"uab"``: the universal adaptive bandwidth, which is fixed at the front of the
+          distribution and becomes adaptive toward the tail.
+        - ``"uab-iterated"``: the same, iterated, which also finds its own global bandwidth.
+    bandwidth : float or str, default: "auto"
+        The global bandwidth in the units of `x`, or the name of a rule of `select_bandwidth`.
+        For a kernel method, "auto" is the plug-in rule times a factor that suits the method.
+        The default method chooses its own widths. For it, a number acts as `smooth` does, by
+        its ratio to the ``bandwidth`` attribute of the automatic fit.
+    support : tuple of (float or None), optional
+        The bounds ``(low, high)`` outside which the density is 0. Either may be infinite or
+        None. By default there are no bounds, except that non-detects among values of 0 or
+        more make 0 the lower bound.
+    censored : array_like of bool, optional
+        True for each value that is only a lower limit (right-censored), as is the travel time
+        of a particle that is still moving.
+    upper : array_like, optional
+        An upper end for each value, which is then known only to lie between `x` and `upper`
+        (interval-censored). Equal ends make an exact value. `x` may be ``-inf``, and `upper`
+        may be ``inf``.
+    positions : array_like of shape (n, 2) or (n, 3), optional
+        The position at which each particle started. If the particles were released in rows,
+        and neighbours arrive at similar times, the default method spreads each particle over
+        its streamtube. That gives a closer fit and a narrower band. Otherwise the positions
+        change nothing.
+    nan_policy : {"raise", "omit"}, default: "raise"
+        Whether a missing value is an error, or its row is left out.
+    n : float, optional
+        The true number of observations, when each row is a bin and `weights` holds the counts
+        or fractions of the bins.
+    atoms : "auto" or array_like, default: "auto"
+        The values that are point masses, or ``[]`` for none. By default they are detected.
+        A named value that does not occur in the data is ignored.
+    smooth : float, default: 1.0
+        A factor from 0.01 to 100 on the smoothing widths. For example, 2 doubles them.
+    xi : float or "auto", default: 0.5
+        The exponent of Abramson's rule, from 0 (no adaptation) to 1. "auto" uses 0.5, and lets
+        the data widen or narrow the kernels at the front, in the middle and in the tail.
+    center : {"median", "mean"}, default: "median"
+        The point of the data-based kernel that is placed on each value. The paper uses "mean".
+    shrink : bool, default: False
+        Whether to shrink the bandwidth whenever an iteration changes the estimate more than
+        the previous one did, as the paper does.
+    max_iter : int, default: 200
+        The largest number of iterations. A fit that needs more warns, and returns its best
+        iterate.
 
-        Returns
-        -------
-        Density
-            The fitted distribution, which behaves like a frozen `scipy.stats` distribution.
+    Returns
+    -------
+    Density
+        The fitted distribution, which behaves like a frozen `scipy.stats` distribution.
 
-        Raises
-        ------
-        ValueError
-            If an option is invalid, or if the data cannot be fitted: for example, if they have
-            missing values, fewer than two different values, or values outside `support`.
+    Raises
+    ------
+    ValueError
+        If an option is invalid, or if the data cannot be fitted: for example, if they have
+        missing values, fewer than two different values, or values outside `support`.
 
-        Warns
-        -----
-        DatakdeWarning
-            If the data have a point mass that `atoms` does not name, if an iteration does not
-            converge, or if the fitted cdf is further from the empirical cdf than chance allows.
-            Also if `xi`, `center`, `shrink` or `max_iter` is changed for the default method,
-            because only the kernel methods use them.
+    Warns
+    -----
+    DatakdeWarning
+        If the data have a point mass that `atoms` does not name, if an iteration does not
+        converge, or if the fitted cdf is further from the empirical cdf than chance allows.
+        Also if `xi`, `center`, `shrink` or `max_iter` is changed for the default method,
+        because only the kernel methods use them.
 
-        See Also
-        --------
-        Density : The methods of the result.
-        fit_by : Fit each group of a file.
-        fit_curve : Fit the readings of a tracer test.
-        scipy.stats.gaussian_kde : A Gaussian kernel estimate with one bandwidth.
+    See Also
+    --------
+    Density : The methods of the result.
+    fit_by : Fit each group of a file.
+    fit_curve : Fit the readings of a tracer test.
+    scipy.stats.gaussian_kde : A Gaussian kernel estimate with one bandwidth.
 
-        Notes
-        -----
-        Tied values count as rounded, and are spread over the interval that rounds to them. A tie
-        that no rounding explains is a point mass, which counts in the cdf but not in the pdf.
-        Weights enter through the effective sample size, (Σw)² / Σw². Nothing in the fit is
-        random, so the same data always give the same curve.
+    Notes
+    -----
+    Tied values count as rounded, and are spread over the interval that rounds to them. A tie
+    that no rounding explains is a point mass, which counts in the cdf but not in the pdf.
+    Weights enter through the effective sample size, (Σw)² / Σw². Nothing in the fit is
+    random, so the same data always give the same curve.
 
-        References
-        ----------
-        .. [1] Benson, Bolster, Pankavich and Schmidt, "Nonparametric, data-based kernel
-           interpolation for particle-tracking simulations and kernel density estimation",
-           arXiv:2010.06737.
+    References
+    ----------
+    .. [1] Benson, Bolster, Pankavich and Schmidt, "Nonparametric, data-based kernel
+       interpolation for particle-tracking simulations and kernel density estimation",
+       arXiv:2010.06737.
 
-        Examples
-        --------
-        Fit skewed values that cannot be negative, and ask for the median and a tail probability:
+    Examples
+    --------
+    Fit skewed values that cannot be negative, and ask for the median and a tail probability:
 
-        >>> import numpy as np
-    from numpy.typing import ArrayLike
-    from datakde._density.data import SampleData
-    from datakde._methods import DEFAULT_METHOD
-        >>> import datakde
-        >>> x = np.random.default_rng(0).lognormal(size=1000)
-        >>> d = datakde.fit(x, support=(0, None))
-        >>> print(f"{d.median():.1f} {d.sf(10):.2f}")
-        1.0 0.01
+    >>> import numpy as np
+    >>> import datakde
+    >>> x = np.random.default_rng(0).lognormal(size=1000)
+    >>> d = datakde.fit(x, support=(0, None))
+    >>> print(f"{d.median():.1f} {d.sf(10):.2f}")
+    1.0 0.01
 
-        Draw the estimate over a histogram, on a logarithmic axis:
+    Draw the estimate over a histogram, on a logarithmic axis:
 
-        >>> ax = d.plot(scale="logx", data=True)
+    >>> ax = d.plot(scale="logx", data=True)
 
-        Fit the same values when those below 0.45 were reported only as "<0.45":
+    Fit the same values when those below 0.45 were reported only as "<0.45":
 
-        >>> d = datakde.fit(np.where(x < 0.45, -np.inf, x), upper=np.maximum(x, 0.45))
-        >>> print(f"{d.cdf(0.45):.1f}")
-        0.2
+    >>> d = datakde.fit(np.where(x < 0.45, -np.inf, x), upper=np.maximum(x, 0.45))
+    >>> print(f"{d.cdf(0.45):.1f}")
+    0.2
     """
     sample = Sample.from_columns(x, weights, censored, nan_policy, upper, positions)
     density, diagnostics = fit_chunks(

@@ -1,4 +1,4 @@
-"""Imports run one way, notebooks mirror the packages, and the main path stays short."""
+"""Imports run one way, notebooks mirror the packages, and the site is in reading order."""
 
 import ast
 import json
@@ -72,7 +72,8 @@ def test_imports_run_down_and_the_notebook_mirrors_the_package(path):
     assert not upward_imports(name_of(path), source)
     layer, *folders = name_of(path).split(".")[1:]
     notebook = Path(re.search(r"File to edit: .*?nbs/(\S+\.ipynb)", source)[1])
-    assert notebook.parent == Path(LAYERS[layer], *folders[:-1])
+    # A topic for users is a guide, whichever package its code belongs to.
+    assert notebook.parent in (Path(LAYERS[layer], *folders[:-1]), Path("guide"))
 
 
 @pytest.mark.parametrize(
@@ -117,10 +118,13 @@ def test_a_circle_is_seen(back):
     assert set(circle_among(sources)) == set(sources)
 
 
-def test_the_main_path_is_short_and_in_order():
-    titles = [section.get("section") or section["text"] for section in sidebar(ROOT)["contents"]]
-    assert titles == ["Start", "Guides", "Theory", "Method", "Evidence", "API", "Internals"]
-    assert len(main_path(ROOT)) <= 32
+def test_the_theory_comes_before_the_applications():
+    entries = sidebar(ROOT)["contents"]
+    assert entries[1:3] == ["installation.ipynb", "guide/00_introduction.ipynb"]
+    assert [entry["section"] for entry in entries[3:]] == [
+        *("Guides", "Theory", "Methods", "Hydrology"),
+        *("Gallery", "Evidence", "Reference", "Internals"),
+    ]
 
 
 @pytest.mark.parametrize("page", main_path(ROOT))

@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 
 NBS = Path(__file__).parents[2] / "nbs"
-NOTEBOOKS = sorted(p for p in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts)
+# The examples of the API reference run as doctests.
+NOT_RUN = {".ipynb_checkpoints", "api"}
+NOTEBOOKS = sorted(p for p in NBS.rglob("*.ipynb") if not NOT_RUN & set(p.relative_to(NBS).parts))
 
 # A process each, so that no page leans on a style or a patch left by another. Where it can, each
 # begins as a copy of one that has imported the slowest libraries, which saves minutes in all.

@@ -32,7 +32,7 @@ def test_the_table_explains_each_code_and_no_other():
     firsts = [call.args[0] for call in calls if ast.unparse(call.func) == "Diagnostic"]
     assert not [ast.unparse(first) for first in firsts if not isinstance(first, ast.Constant)]
 
-    page = json.loads((ROOT / "nbs/internals/diagnostics.ipynb").read_text(encoding="utf-8"))
+    page = json.loads((ROOT / "nbs/reference/warnings.ipynb").read_text(encoding="utf-8"))
     text = "\n".join("".join(cell["source"]) for cell in page["cells"])
     explained = re.findall(r"^\| `([a-z0-9-]+)` \| .+ \| .+ \|$", text, re.MULTILINE)
     assert sorted(explained) == sorted({first.value for first in firsts})
