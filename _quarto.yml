@@ -87,6 +87,65 @@ website:
         contents:
           - api.ipynb
           # scripts/make_reference.py writes the entries from here
+          - section: Fitting
+            contents:
+              - reference/api/fit.ipynb
+              - reference/api/fit_by.ipynb
+              - reference/api/fit_curve.ipynb
+              - reference/api/select_bandwidth.ipynb
+          - section: Results
+            contents:
+              - reference/api/density.ipynb
+              - reference/api/density_pdf.ipynb
+              - reference/api/density_logpdf.ipynb
+              - reference/api/density_cdf.ipynb
+              - reference/api/density_sf.ipynb
+              - reference/api/density_logcdf.ipynb
+              - reference/api/density_logsf.ipynb
+              - reference/api/density_ppf.ipynb
+              - reference/api/density_isf.ipynb
+              - reference/api/density_rvs.ipynb
+              - reference/api/density_support.ipynb
+              - reference/api/density_median.ipynb
+              - reference/api/density_interval.ipynb
+              - reference/api/density_mean.ipynb
+              - reference/api/density_var.ipynb
+              - reference/api/density_std.ipynb
+              - reference/api/density_entropy.ipynb
+              - reference/api/density_expect.ipynb
+              - reference/api/density_mode.ipynb
+              - reference/api/density_hdr.ipynb
+              - reference/api/density_convolve.ipynb
+              - reference/api/density_summary.ipynb
+              - reference/api/density_tail_exponent.ipynb
+              - reference/api/density_band.ipynb
+              - reference/api/density_plot.ipynb
+              - reference/api/density_save.ipynb
+              - reference/api/densities.ipynb
+              - reference/api/densities_table.ipynb
+              - reference/api/densities_plot.ipynb
+              - reference/api/densities_forecast.ipynb
+              - reference/api/load.ipynb
+              - reference/api/datakdewarning.ipynb
+          - section: Reading files
+            contents:
+              - reference/api/read.ipynb
+              - reference/api/read_by.ipynb
+              - reference/api/arrivals.ipynb
+          - section: Theory
+            contents:
+              - reference/api/mise.ipynb
+              - reference/api/optimal_bandwidth.ipynb
+              - reference/api/fourier_mise.ipynb
+              - reference/api/epsilon_n.ipynb
+          - section: Widgets
+            contents:
+              - reference/api/widgets_explore.ipynb
+              - reference/api/widgets_iteration.ipynb
+              - reference/api/widgets_bandwidth.ipynb
+          - section: Simulation
+            contents:
+              - reference/api/aquifer_simulate.ipynb
           # to here
           - reference/command_line.ipynb
           - reference/warnings.ipynb

@@ -110,9 +110,11 @@ def band(
 
     Returns
     -------
-    low, high : float or ndarray
-        The limits, each with the shape of `t`. The limits of a quantile that is too extreme
-        for the sample reach the end of the support.
+    low : float or ndarray
+        The lower limit, with the shape of `t`.
+    high : float or ndarray
+        The upper limit. The limits of a quantile that is too extreme for the sample reach the
+        end of the support.
 
     Raises
     ------
@@ -144,7 +146,7 @@ def band(
     >>> d = datakde.fit(np.random.default_rng(0).normal(50, 2, size=1000))
     >>> low, high = d.band(0.05, of="ppf", random_state=0)
     >>> print(f"{d.ppf(0.05):.1f}, from {low:.1f} to {high:.1f}")
-    46.7, from 46.4 to 46.9
+    46.7, from 46.5 to 46.9
 
     The band of the density:
 

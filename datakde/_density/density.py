@@ -312,7 +312,7 @@ class Density(FitRecord):
             band=band_limits if band else None,
             fill=fill,
             data=data,
-            look=line_properties,
+            curve_properties=line_properties,
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:

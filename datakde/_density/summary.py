@@ -156,7 +156,7 @@ def tail_exponent(self: FitRecord, level: float = 0.95) -> tuple[float, float, f
     >>> d = datakde.fit(np.random.default_rng(0).pareto(1.5, size=10_000) + 1)
     >>> alpha, low, high = d.tail_exponent()
     >>> print(f"{alpha:.1f}, from {low:.1f} to {high:.1f}")
-    1.5, from 1.4 to 1.6
+    1.5, from 1.3 to 1.7
     """
     exponent, diagnostics = exponent_and_diagnostics(self, level)
     warn(diagnostics)

@@ -31,8 +31,8 @@ from .._sample.summary import IQR_PER_SPREAD, UNBOUNDED, Summary
 # %% auto #0
 __all__ = ['NEGLIGIBLE_MASS', 'EMPTY_CELL_MASS', 'NODES_PER_BLOCK', 'ADAPTING_ITERATIONS', 'FREEZING_CHANGE', 'SMALL_CHANGE',
            'SHRINK_FACTOR', 'CELL_GROWTH', 'ITERATION_GRID_NODES', 'SMALLEST_RELATIVE_PILOT', 'FINAL_NODES',
-           'FINAL_GRID_REFINEMENT', 'MAX_FINAL_GRID_NODES', 'SMALLEST_COVERAGE', 'SMALLEST_RELIABLE_MASS', 'Iterate',
-           'cell_masses', 'next_cell_masses', 'widens_isolated_kernels', 'shrink_bandwidth', 'data_kernel_iterates',
+           'FINAL_GRID_NODES', 'SMALLEST_COVERAGE', 'SMALLEST_RELIABLE_MASS', 'Iterate', 'cell_masses',
+           'next_cell_masses', 'widens_isolated_kernels', 'shrink_bandwidth', 'data_kernel_iterates',
            'attainable_tolerance', 'iterate_to_convergence', 'data_kernel', 'final_curve']
 
 # %% ../../nbs/method/kernels/13_iteration.ipynb #63d562d9
@@ -260,8 +260,7 @@ def data_kernel(summary: Summary, h0: float, options: Options) -> Estimate:
 
 # %% ../../nbs/method/kernels/13_iteration.ipynb #b53c0074
 FINAL_NODES = 2048  # that carry a kernel in the last iteration
-FINAL_GRID_REFINEMENT = 2  # its grid follows this many times the nodes of the other iterations,
-MAX_FINAL_GRID_NODES = 1024  # up to this number
+FINAL_GRID_NODES = 1024  # that its grid follows
 SMALLEST_COVERAGE = 1e-12  # limits the correction at a bound
 SMALLEST_RELIABLE_MASS = 1e10 * NEGLIGIBLE_MASS
 
@@ -272,6 +271,8 @@ def _log_coverage(t: Array, kernel: Curve, nodes: Summary, bandwidths: Array) ->
     The factor is the estimate that this kernel, with the nodes' bandwidths, would give for a
     density of 1 throughout the support. It tends to 1 far from the bounds.
     """
+    if nodes.support == UNBOUNDED:
+        return np.zeros(len(t))
     low, high = nodes.support
     local_bandwidth = np.interp(t, nodes.x, bandwidths)
     coverage = kernel.cdf((t - low) / local_bandwidth) - kernel.cdf((t - high) / local_bandwidth)
@@ -287,8 +288,7 @@ def final_curve(iterate: Iterate, summary: Summary, options: Options) -> Curve:
         grid_nodes = iteration_nodes
     else:
         final_nodes = summary.coarsened(FINAL_NODES)
-        n_grid_nodes = min(FINAL_GRID_REFINEMENT * len(iteration_nodes.x), MAX_FINAL_GRID_NODES)
-        grid_nodes = summary.coarsened(n_grid_nodes)
+        grid_nodes = summary.coarsened(FINAL_GRID_NODES)
     kernel = iterate.kernel(options.center)
     unbounded_curve = iterate.curve()
 

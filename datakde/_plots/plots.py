@@ -52,7 +52,7 @@ def plot_distribution(
     band: Band | None = None,
     fill: bool = False,
     data: bool = False,
-    look: Mapping[str, Any],
+    curve_properties: Mapping[str, Any],
 ) -> Axes:
     """Draw a distribution on `ax`, or on new axes, and return the axes.
 
@@ -70,7 +70,7 @@ def plot_distribution(
         Whether to shade the area under the curve.
     data : bool, default: False
         Whether to draw the histogram or the empirical cdf behind the curve.
-    look : mapping
+    curve_properties : mapping
         The properties of the curve's line, as for `Axes.plot`.
     """
     own_limits = axis_limits(subject, view)
@@ -81,7 +81,7 @@ def plot_distribution(
     limits = _widen_for_earlier_plots(own_limits, view, ax)
 
     t = _curve_points(subject, view, own_limits, atoms)
-    curve = _draw_curve(ax, subject, view, t, dict(look))
+    curve = _draw_curve(ax, subject, view, t, dict(curve_properties))
     color = curve.get_color()
     if band is not None:
         t_before_stop = np.asarray(curve.get_xdata())
@@ -217,7 +217,8 @@ def _draw_curve(
 
     if subject.extrapolation_start is not None:
         t_after_stop = t[t >= subject.extrapolation_start]
-        dashed = dict(properties, color=curve.get_color(), linestyle="--", label="_")
+        dashed = dict(properties)
+        dashed.update(color=curve.get_color(), linestyle="--", label="_")
         ax.plot(t_after_stop, view.height(subject.distribution, t_after_stop), **dashed)
     return curve
 

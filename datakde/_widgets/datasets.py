@@ -67,7 +67,7 @@ class Dataset:
         """The highest lower bound and the lowest upper bound that leave room for every row."""
         columns = self.sample.columns
         lower_ends = columns["x"]
-        upper_ends = columns.get("upper", lower_ends)
+        upper_ends = columns["upper" if "upper" in columns else "x"]
         return float(upper_ends.min()), float(lower_ends.max())
 
     @property

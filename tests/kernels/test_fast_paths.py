@@ -60,11 +60,10 @@ def test_the_data_kernels_shortcuts_are_small_beside_its_error(name, n, monkeypa
     x = distribution.sample(n, 0)
     fast = datakde.fit(x, method="data-kernel")
     monkeypatch.setattr(data_kernel, "ITERATION_GRID_NODES", 4096)
-    monkeypatch.setattr(data_kernel, "FINAL_GRID_REFINEMENT", 16)
     monkeypatch.setattr(data_kernel, "FREEZING_CHANGE", 0)
     plain = datakde.fit(x, method="data-kernel")
 
     t = plain.ppf(special.expit(np.linspace(-10, 10, 3000)))
     distance = np.trapezoid(np.abs(fast.pdf(t) - plain.pdf(t)), t)
-    assert distance < distribution.errors(plain.pdf).l1 / 10
+    assert distance < distribution.errors(plain.pdf).l1 / 20
     assert fast.sf(t) == pytest.approx(plain.sf(t), rel=0.02)
