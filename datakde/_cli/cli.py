@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print_error(str(error))
         return EXIT_FAILURE
     except MemoryError:
-        print_error("out of memory; split the input, and give its parts as several files")
+        print_error("out of memory; split the input, and give the pieces as several files")
         return EXIT_FAILURE
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED

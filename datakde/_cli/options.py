@@ -36,7 +36,7 @@ _EXAMPLES = """examples:
   datakde explore arrivals.csv
 """
 _FIT_EXAMPLES = """units:
-  --divide acts once the file is read, so --limit and --start are in the file's own unit.
+  --divide is applied after the file is read, so --limit and --start are in the file's own unit.
   All other options, the times in the --input file and every result are in the new unit.
 
 examples:
@@ -58,162 +58,216 @@ examples:
 # %% ../../nbs/internals/cli/05_options.ipynb #0b956d92
 def _add_reading_options(command: argparse.ArgumentParser) -> None:
     """Add the options that say what to read from the files, and how they are written."""
-    group = command.add_argument_group("reading", "COLUMN is a name or a number from 1.")
-    group.add_argument(
-        "--column", metavar="COLUMN", help="the times, if several columns hold numbers"
+    group = command.add_argument_group(
+        "reading", "COLUMN is a column's name, or its number counted from 1."
     )
     group.add_argument(
-        "--weights", metavar="COLUMN", help="the weight of each row, or a joined column"
+        "--column",
+        metavar="COLUMN",
+        help="the column of values or times, if several columns hold numbers",
     )
     group.add_argument(
-        "--censored", metavar="COLUMN", help="1 or true where a value is only a lower limit"
+        "--weights",
+        metavar="COLUMN",
+        help="the column with the weight of each row; it may come from a joined table",
     )
     group.add_argument(
-        "--upper", metavar="COLUMN", help="upper ends, where --column has the lower ends of ranges"
+        "--censored",
+        metavar="COLUMN",
+        help="a column that is 1 or true where the value is only a lower limit",
     )
     group.add_argument(
-        "--below", metavar="COLUMN", help="marks non-detects, by 1, true, <, U, ND or the like"
+        "--upper",
+        metavar="COLUMN",
+        help="the column with the upper end of each range; --column then holds the lower ends",
+    )
+    group.add_argument(
+        "--below",
+        metavar="COLUMN",
+        help="a column that marks non-detects, with 1, true, <, U, ND or a similar flag",
     )
     group.add_argument(
         "--limit",
-        help="of non-detects that state none: a number in the file's own unit, whatever --divide "
-        "is, or the name of a column",
+        help="the detection limit of non-detects that do not state one: a number in the file's "
+        "own unit, whatever --divide is, or the name of a column",
     )
     group.add_argument(
         "--concentration",
         metavar="COLUMN",
-        help="the readings of a measured breakthrough curve, taken at the times in --column",
+        help="the column with the readings of a tracer test, which were taken at the times in "
+        "--column",
     )
     group.add_argument(
         "--by",
-        metavar="PART",
-        help="fit each well (with --model), zone, group, start-cell, end-cell or release-time, or "
-        "each label in a COLUMN",
+        metavar="GROUP",
+        help="fit each group separately; GROUP is a column of labels, or for particles one of "
+        "well (with --model), zone, group, start-cell, end-cell and release-time",
     )
     group.add_argument(
         "--join",
         nargs=2,
         action=StoreJoinedTable,
         metavar=("KEY", "TABLE"),
-        help="give the particles the columns of a TABLE whose first column holds the KEY: "
-        f"{', '.join(JOIN_KEYS)}; once for each key (MODPATH, PRT)",
+        help="attach the columns of a TABLE to the particles; its first column holds the KEY, "
+        "which is one of "
+        f"{', '.join(JOIN_KEYS)}; give one table for each key (MODPATH, PRT)",
     )
     group.add_argument(
         "--model",
         metavar="FOLDER",
-        help="the MODFLOW 6 flow model, which gives the particles their weights and, for "
-        "--by well, their wells (PRT, MODPATH 7)",
+        help="the folder of the MODFLOW 6 flow model, from which each particle gets its weight "
+        "and, for --by well, its well (PRT, MODPATH 7)",
     )
     group.add_argument(
         "--no-streamtubes",
         dest="streamtubes",
         action="store_false",
-        help="take the particles as a random sample, whatever their start positions (MODPATH, PRT)",
+        help="treat the particles as a random sample, and ignore their start positions (MODPATH, "
+        "PRT)",
     )
     group.add_argument(
         "--divide",
         type=positive_number,
         default=1.0,
         metavar="NUMBER",
-        help="divide the times by this; 365.25 turns days into years",
+        help="divide the times by this number; for example, 365.25 turns days into years",
     )
     group.add_argument(
-        "--zone", type=int, help="keep the particles that ended in this zone (MODPATH, PRT)"
-    )
-    group.add_argument("--group", help="keep one particle group (MODPATH) or release package (PRT)")
-    group.add_argument(
-        "--nan-policy", choices=("raise", "omit"), help="stop at an empty cell, or omit its row"
+        "--zone", type=int, help="keep only the particles that ended in this zone (MODPATH, PRT)"
     )
     group.add_argument(
-        "--delimiter", metavar="MARK", help="one character, tab or space (default: detected)"
+        "--group", help="keep only this particle group (MODPATH) or release package (PRT)"
     )
-    group.add_argument("--decimal", metavar="MARK", help="'.' or ',' (default: detected)")
-    group.add_argument("--encoding", help="such as cp1251 (default: detected)")
+    group.add_argument(
+        "--nan-policy",
+        choices=("raise", "omit"),
+        help="whether an empty cell is an error, or its row is left out (default: raise)",
+    )
+    group.add_argument(
+        "--delimiter",
+        metavar="MARK",
+        help="the column separator: one character, tab or space (default: detected)",
+    )
+    group.add_argument(
+        "--decimal", metavar="MARK", help="the decimal mark, '.' or ',' (default: detected)"
+    )
+    group.add_argument("--encoding", help="the text encoding, such as cp1251 (default: detected)")
     group.add_argument("--sheet", help="the sheet of a workbook, by name or number")
 
 # %% ../../nbs/internals/cli/05_options.ipynb #be0f1caa
 def _add_fitting_options(command: argparse.ArgumentParser) -> None:
     """Add the options that are passed to `fit`."""
     group = command.add_argument_group("fitting")
-    group.add_argument("--method", help=f"{', '.join(METHODS)} (default: {DEFAULT_METHOD})")
+    group.add_argument(
+        "--method", help=f"the estimator: {', '.join(METHODS)} (default: {DEFAULT_METHOD})"
+    )
     group.add_argument(
         "--bandwidth",
         type=number_or_text,
-        help=f"a number, auto (default), {', '.join(BANDWIDTH_RULES)}",
+        help=f"a number, auto (the default), or a rule: {', '.join(BANDWIDTH_RULES)}",
     )
     group.add_argument(
-        "--smooth", type=positive_number, metavar="FACTOR", help="widens all smoothing (default: 1)"
+        "--smooth",
+        type=positive_number,
+        metavar="FACTOR",
+        help="multiply all smoothing widths by this factor (default: 1)",
     )
     group.add_argument(
         "--atoms",
         nargs="+",
         action=StoreAtoms,
         metavar="VALUE",
-        help="the values that are point masses, or none (default: auto)",
+        help="the values that are point masses; none means that there are none, and auto detects "
+        "them (default: auto)",
     )
     group.add_argument(
         "--support",
         nargs=2,
         type=bound,
         metavar=("LOW", "HIGH"),
-        help="bounds on the values (default: 0 inf for a simulator's file, else -inf inf)",
+        help="the bounds outside which the density is 0 (default: 0 inf for a simulator's file, "
+        "and otherwise -inf inf)",
     )
     group.add_argument(
-        "--n", type=float, help="the true number of observations behind binned counts"
+        "--n",
+        type=float,
+        help="the true number of observations, when each row is a bin and the weights are its "
+        "count",
     )
     group.add_argument(
-        "--xi", type=number_or_text, help="Abramson's exponent, or auto (default: 0.5)"
+        "--xi",
+        type=number_or_text,
+        help="the exponent of Abramson's rule for adaptive kernels, from 0 to 1, or auto "
+        "(default: 0.5)",
     )
     group.add_argument(
-        "--center", choices=("median", "mean"), help="of the data-based kernel (default: median)"
+        "--center",
+        choices=("median", "mean"),
+        help="the point of the data-based kernel that is placed on each value (default: median)",
     )
     group.add_argument(
-        "--shrink", action="store_true", help="shrink the bandwidth when the iteration diverges"
+        "--shrink", action="store_true", help="shrink the bandwidth whenever the iteration diverges"
     )
-    group.add_argument("--max-iter", type=int, metavar="N", help="the most iterations")
+    group.add_argument(
+        "--max-iter", type=int, metavar="N", help="the largest number of iterations (default: 200)"
+    )
 
 
 def _add_tracer_options(command: argparse.ArgumentParser) -> None:
     """Add the options that describe a tracer test."""
-    group = command.add_argument_group("tracer tests", "These go with --concentration.")
+    group = command.add_argument_group("tracer tests", "These options need --concentration.")
     group.add_argument(
         "--injection",
         type=number_or_text,
-        help="its duration, inf for a step, or the name of a column of readings at the inlet "
-        "(default: a brief pulse)",
+        help="the duration of the injection, inf for a step, or the name of a column of readings "
+        "at the inlet (default: a brief pulse)",
     )
     group.add_argument(
-        "--background", type=number_or_text, help="a number, or auto to find it (default: 0)"
+        "--background",
+        type=number_or_text,
+        help="the reading of water without tracer, or auto to estimate it (default: 0)",
     )
     group.add_argument(
         "--start",
         type=number_or_text,
-        help="the moment of injection: a number in the file's own unit, or for dates and clock "
-        "times one such as '2020-06-21 09:30'; those become seconds since it",
+        help="the time of the injection: a number in the file's own unit, or a date or clock "
+        "time such as '2020-06-21 09:30'; dates and clock times become seconds since the "
+        "injection",
     )
 
 
 def _add_forecast_options(command: argparse.ArgumentParser) -> None:
     """Add the options that turn an input history into a forecast."""
     description = (
-        "With --input, -o saves time,concentration; --range and --points choose those times."
+        "With --input, -o saves a forecast of concentration; --range and --points choose its times."
     )
     group = command.add_argument_group("forecast", description)
     group.add_argument(
         "--input",
         metavar="HISTORY",
-        help="a table of times or dates and the concentration that entered then; it is taken as 0 "
-        "before its first row, linear between rows, and constant after its last",
-    )
-    group.add_argument("--input-column", metavar="COLUMN", help="the one of its columns to use")
-    group.add_argument(
-        "--source", metavar="COLUMN", help="a joined column whose values name its columns"
+        help="a table of times or dates and the concentration that entered the aquifer then; the "
+        "input is 0 before the first row, linear between rows, and constant after the last",
     )
     group.add_argument(
-        "--hold", action="store_true", help="keep each value until the next time, as for means"
+        "--input-column",
+        metavar="COLUMN",
+        help="the column of the history to use, if it has several",
     )
     group.add_argument(
-        "--half-life", type=positive_number, metavar="TIME", help="of first-order decay on the way"
+        "--source",
+        metavar="COLUMN",
+        help="a joined column, such as land use, whose values name the columns of the history",
+    )
+    group.add_argument(
+        "--hold",
+        action="store_true",
+        help="keep each value of the history until the next time, as suits yearly means",
+    )
+    group.add_argument(
+        "--half-life",
+        type=positive_number,
+        metavar="TIME",
+        help="the half-life of first-order decay along the way",
     )
 
 # %% ../../nbs/internals/cli/05_options.ipynb #d56b71a9
@@ -224,33 +278,48 @@ def _add_output_options(command: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="CSV",
-        help="save the columns x,pdf,cdf, after the part with --by; - is standard output",
+        help="save the curve as the columns x, pdf and cdf, preceded by the group with --by; "
+        "- is standard output",
     )
     group.add_argument(
         "--table",
         metavar="CSV",
-        help="save a row for each part: count, share, peak, quantiles, mean and tail exponent",
+        help="save a row for each group, with its count, share, peak, quantiles, mean and tail "
+        "exponent",
     )
     group.add_argument(
         "--points",
         type=int,
         default=OutputGrid.points,
-        help="rows in the CSV (default: %(default)s)",
+        help="the number of rows in the saved curve (default: %(default)s)",
     )
     group.add_argument(
-        "--range", nargs=2, type=float, metavar=("LOW", "HIGH"), help="of x in the CSV"
+        "--range",
+        nargs=2,
+        type=float,
+        metavar=("LOW", "HIGH"),
+        help="the first and the last x of the saved curve",
     )
     group.add_argument(
-        "--spacing", choices=SPACINGS, default="auto", help="of x; auto resolves front and tail"
+        "--spacing",
+        choices=SPACINGS,
+        default="auto",
+        help="the spacing of x in the saved curve; auto resolves both the front and the tail",
     )
     group.add_argument("--plot", metavar="PICTURE", help="save a plot as .png, .svg or .pdf")
     scales = "linear", "logx", "semilog", "loglog"
     group.add_argument(
-        "--scale", choices=scales, help="one panel in place of two; logx is the density of ln x"
+        "--scale",
+        choices=scales,
+        help="draw one panel on this scale in place of two; logx draws the density of ln x",
     )
-    group.add_argument("--label", help="of the plot's x axis (default: the column's name)")
     group.add_argument(
-        "--band", action="store_true", help="add the 95%% bootstrap band to the CSV and the plot"
+        "--label", help="the label of the plot's x axis (default: the name of the column)"
+    )
+    group.add_argument(
+        "--band",
+        action="store_true",
+        help="add the 95%% confidence band to the saved curve and the plot",
     )
     group.add_argument("--json", action="store_true", help="print the summary as JSON")
 
@@ -262,7 +331,7 @@ def make_parser() -> argparse.ArgumentParser:
     """Build the parser of `datakde` and its four subcommands."""
     parser = Parser(
         prog="datakde",
-        description="Smooth densities of skewed and heavy-tailed data, such as arrival times.",
+        description="Estimate the density of skewed and heavy-tailed data, such as arrival times.",
         epilog=_EXAMPLES,
     )
     parser.add_argument("--version", action="version", version=f"datakde {version('datakde')}")
@@ -290,16 +359,16 @@ def _add_command(
 
 def _add_fit_command(subcommands: Subcommands) -> None:
     """Add `datakde fit` and its options."""
-    purpose = "estimate the density of the times in a file"
+    purpose = "estimate the density of the values in a file"
     command = _add_command(subcommands, "fit", run_fit, purpose, _FIT_EXAMPLES)
     command.usage = "%(prog)s FILE [FILE ...] [options]"
     command.add_argument(
         "files",
         nargs="+",
         metavar="FILE",
-        help="a MODPATH endpoint file, MODFLOW 6 PRT track file, dfnWorks travel times, text "
-        "table, .npy or .xlsx, gzipped or not; - is standard input; several are pooled, and "
-        "* and ? are wildcards",
+        help="a text table, .npy or .xlsx file, MODPATH endpoint file, MODFLOW 6 PRT track file "
+        "or dfnWorks travel-time file, which may be gzipped; - is standard input; several "
+        "files are pooled, and * and ? are wildcards",
     )
     _add_reading_options(command)
     _add_fitting_options(command)
@@ -319,18 +388,31 @@ def _add_demo_command(subcommands: Subcommands) -> None:
 
 def _add_simulate_command(subcommands: Subcommands) -> None:
     """Add `datakde simulate` and its options."""
-    purpose = "track particles in an aquifer"
+    purpose = "simulate arrival times in a random aquifer"
     epilog = "example:\n  datakde simulate --particles 5000 --seed 1 -o arrivals.csv"
     command = _add_command(subcommands, "simulate", run_simulate, purpose, epilog)
     command.add_argument(
-        "--particles", type=int, metavar="N", help="how many to release (default: 5000)"
+        "--particles",
+        type=int,
+        metavar="N",
+        help="the number of particles to release (default: 5000)",
     )
-    command.add_argument("--seed", type=int, help="fixes the aquifer and the walk (default: 0)")
     command.add_argument(
-        "--stop-time", type=float, metavar="DAYS", help="censor the particles still moving then"
+        "--seed",
+        type=int,
+        help="the random seed of the aquifer and of the particles' paths (default: 0)",
     )
     command.add_argument(
-        "-o", "--output", default="datakde-arrivals.csv", help="the CSV (default: %(default)s)"
+        "--stop-time",
+        type=float,
+        metavar="DAYS",
+        help="stop the run at this time, and mark the particles still moving as censored",
+    )
+    command.add_argument(
+        "-o",
+        "--output",
+        default="datakde-arrivals.csv",
+        help="the CSV file to write (default: %(default)s)",
     )
 
 
@@ -339,8 +421,12 @@ def _add_explore_command(subcommands: Subcommands) -> None:
     purpose = "open the explorer in a browser"
     epilog = "example:\n  datakde explore run.mpend"
     command = _add_command(subcommands, "explore", run_explore, purpose, epilog)
-    command.add_argument("file", nargs="?", metavar="FILE", help="a file to start with")
+    command.add_argument("file", nargs="?", metavar="FILE", help="a file to open at the start")
     command.add_argument(
-        "--port", type=int, help="on this machine's loopback address (default: a free one)"
+        "--port",
+        type=int,
+        help="the port, on this machine's loopback address (default: a free one)",
     )
-    command.add_argument("--no-browser", action="store_true", help="only print the address")
+    command.add_argument(
+        "--no-browser", action="store_true", help="print the address, and do not open a browser"
+    )

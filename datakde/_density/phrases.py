@@ -63,7 +63,7 @@ def streamtubes_text(summary: Mapping[str, Any]) -> str:
     """What a fit gained from the particles' start positions; empty if it did not use them."""
     if "streamtubes" not in summary:
         return ""
-    return f"with its neighbours, each particle counts as {summary['streamtubes']:.2g} random ones"
+    return f"each particle is as informative as {summary['streamtubes']:.2g} randomly placed ones"
 
 
 def extrapolated_area_text(summary: Mapping[str, Any]) -> str:

@@ -174,6 +174,6 @@ def exponent_and_diagnostics(
         return (np.nan, np.nan, np.nan), [too_few]
     diagnostics = []
     if exponent.objection:
-        message = f"the tail may be no power law: {exponent.objection}"
+        message = f"the tail may not be a power law: {exponent.objection}"
         diagnostics.append(Diagnostic("no-power-law", message))
     return (exponent.alpha, exponent.low, exponent.high), diagnostics

@@ -250,7 +250,9 @@ def _read_each_file(
         is_weighted = reading.whole.weights is not None
         if number > 1 and is_weighted != tally.weighted:
             first_name = source_name(paths[0])
-            raise ValueError(f"only one of {first_name} and {name} has weights; fit them apart")
+            raise ValueError(
+                f"only one of {first_name} and {name} has weights; fit them separately"
+            )
         tally.add(name, reading)
         if checks_for_repeats:
             tally.diagnostics[name] += repeat_detector.check(name, reading.whole.times)

@@ -256,7 +256,7 @@ def add_particle_counts(join: Join, endpoints: Endpoints) -> Join:
             raise ValueError(
                 f"particle {number:.0f} is in {endpoints.file_name} and in an earlier file, so "
                 f"{join.table.name} cannot tell them apart; "
-                "join by group or cell, or fit them apart"
+                "join by group or cell, or fit them separately"
             )
     return replace(join, counts_in_all_files=join.counts_in_all_files + counts)
 

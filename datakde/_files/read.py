@@ -45,7 +45,7 @@ def _build_request(by: str | int | None, nan_policy: str, options: Mapping[str, 
     known_names = option_names(request_uses | Use.DIALECT)
     for name in options:
         if name not in known_names:
-            raise TypeError(f"{name!r} is no option of read")
+            raise TypeError(f"{name!r} is not an option of read")
 
     request = Request(**options_for(request_uses, options), omit=nan_policy == "omit", by=by)
     for column in request.columns:

@@ -43,7 +43,7 @@ class GroupFits:
         """Return the fits, or raise a ValueError if no group could be fitted."""
         if not self.densities:
             raise ValueError(
-                f"none of the {len(self.rows):,} parts has two different arrival times, so there "
+                f"none of the {len(self.rows):,} groups has two different arrival times, so there "
                 "is no curve; split by something that more particles share"
             )
         return self.densities
@@ -119,7 +119,7 @@ def _fit_groups(
     unexplained_errors = []
 
     for number, label in enumerate(fits.labels, 1):
-        announce(f"fitting part {number:,} of {len(fits.labels):,}")
+        announce(f"fitting group {number:,} of {len(fits.labels):,}")
         name = str(label)
         chunks = groups.pop(label)
         if requirements.keep_particles:

@@ -123,7 +123,7 @@ def _fit_with_shared_atoms(shared_atoms: Array, chunks: Chunks, **options: Any) 
 def _diagnose_no_arrival(arrivals: Arrivals) -> Diagnostic:
     """The diagnostic of a group that is empty, or in which every value is censored."""
     if arrivals.format in PLAIN_FORMATS:
-        reason = "it has no value that is more than a lower limit"
+        reason = "all of its values are only lower limits"
     elif arrivals.still_moving:
         reason = "no particle arrived"
     else:

@@ -78,7 +78,7 @@ class Picture:
     def diagnostics(self) -> list[Diagnostic]:
         """A diagnostic if bands were requested and cannot be drawn."""
         if self.band and self.has_many_groups:
-            message = f"the plot has bands only for up to {len(GROUP_COLORS)} parts"
+            message = f"the plot has bands only for up to {len(GROUP_COLORS)} groups"
             return [Diagnostic("no-bands", message)]
         return []
 

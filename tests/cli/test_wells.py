@@ -141,7 +141,7 @@ def test_a_bad_option_stops_the_command_but_a_bad_part_does_not(run):
 def test_parts_that_are_all_too_small_or_too_many(run):
     write_wells({f"W{i}": [i + 0.5] for i in range(20)})
     assert run("fit ages.csv --by well --table wells.csv")[0] == 0 and len(rows_of()) == 20
-    assert "none of the 20 parts" in run("fit ages.csv --by well --plot wells.png")[2]
+    assert "none of the 20 groups" in run("fit ages.csv --by well --plot wells.png")[2]
     assert "--points 250000 or fewer" in run("fit ages.csv --by well --points 1000000 -o c.csv")[2]
 
 
@@ -150,7 +150,7 @@ def test_progress_counts_the_parts(run, monkeypatch):
     stages = []
     monkeypatch.setattr(commands, "progress", lambda: nullcontext(stages.append))
     run("fit ages.csv --by well --method fixed")
-    assert stages[-2:] == ["fitting part 1 of 2", "fitting part 2 of 2"]
+    assert stages[-2:] == ["fitting group 1 of 2", "fitting group 2 of 2"]
 
 
 RISKY = ["=1+1", "+A1", "-A1", "@SUM(A1)", "007", "1-2-3", "3/4", "1E5", "1.50", "MAR1", "Sep-2"]

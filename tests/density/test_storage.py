@@ -43,7 +43,7 @@ def not_json(constant):
     raise AssertionError(f"{constant} is not JSON")
 
 
-@pytest.mark.filterwarnings("ignore:the tail may be no power law")
+@pytest.mark.filterwarnings("ignore:the tail may not be a power law")
 @pytest.mark.parametrize("path", sorted(STORED.glob("format-*")), ids=lambda path: path.name)
 def test_a_stored_fit_gives_the_answers_that_it_gave_then(path, tmp_path):
     old = datakde.load(path) if path.suffix == ".json" else pickle.loads(path.read_bytes())
