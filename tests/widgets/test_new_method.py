@@ -1,5 +1,9 @@
 """A new row in the table of methods is all that the rest of the package needs."""
 
+import re
+from pathlib import Path
+from types import SimpleNamespace
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -8,6 +12,7 @@ from widget_driving import X, assert_code_gives_curves, curve, drawn
 import datakde
 from datakde import widgets
 from datakde._cli.cli import main
+from datakde._kernels import gaussian
 from datakde._methods import METHODS, Method
 
 NAME = "twice-as-wide"
@@ -63,3 +68,17 @@ def test_the_explorer_offers_and_draws_it(expected, beside_the_default):
     assert_code_gives_curves(explorer, x=X)
     t, height = curve(drawn(explorer).axes[0], NAME)
     assert height == pytest.approx(expected.pdf(t))
+
+
+def test_the_example_of_the_contributing_guide_works(monkeypatch):
+    guide = (Path(__file__).parents[2] / "CONTRIBUTING.md").read_text(encoding="utf-8")
+    estimator, row = re.findall(r"```python\n(.*?)```", guide, flags=re.DOTALL)
+    namespace = dict(vars(gaussian))
+    exec(estimator, namespace)
+    rows = eval(f"{{{row}}}", {"Method": Method, "gaussian": SimpleNamespace(**namespace)})
+    monkeypatch.setitem(METHODS, "widening", rows["widening"])
+
+    density = datakde.fit(X, method="widening")
+    low, high = density.band(np.median(X), of="cdf", random_state=0)
+    assert low < 0.5 < high
+    plt.close(density.plot().figure)
