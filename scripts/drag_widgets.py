@@ -21,7 +21,7 @@ from pathlib import Path
 
 from playwright.sync_api import Locator, Page, sync_playwright
 
-SLIDERS = {"explore": "Smoothing", "iteration": "Sweep", "bandwidth": "Bandwidth h"}
+SLIDERS = {"explore": "Smoothing", "iteration": "Iteration", "bandwidth": "Bandwidth h"}
 DRAG_SECONDS = 2
 MIN_PICTURES = 12  # in one drag
 TIMEOUT_SECONDS = 180

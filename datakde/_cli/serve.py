@@ -13,20 +13,30 @@ import socket
 import tempfile
 import threading
 import webbrowser
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+from traitlets.config import Config
 
 from .._files.tables.source import open_bytes
 
 # %% auto #0
-__all__ = ['LOOPBACK', 'MEBIBYTE', 'LARGEST_UPLOAD', 'explorer_notebook', 'serve']
+__all__ = ['MEBIBYTE', 'LARGEST_UPLOAD', 'LOOPBACK', 'KEEP_ALIVE_SECONDS', 'PING_ANSWER_SECONDS', 'ABANDONED_KERNEL_SECONDS',
+           'explorer_notebook', 'serve']
 
 # %% ../../nbs/internals/cli/06_serve.ipynb #7409f311
+MEBIBYTE = 2**20
+LARGEST_UPLOAD = 256 * MEBIBYTE
+
+
 def explorer_notebook(path: str | None) -> dict[str, Any]:
     """The JSON of a notebook that shows the explorer, with the file `path` or else the example."""
     code = (
         "import datakde.widgets\n"
         f"explorer = datakde.widgets.explore({path!a})\n"
+        f"explorer.upload.max_bytes = {LARGEST_UPLOAD}\n"
         "explorer.layout.margin = '0 auto'\n"
         "explorer"
     )
@@ -48,8 +58,6 @@ def explorer_notebook(path: str | None) -> dict[str, Any]:
 
 # %% ../../nbs/internals/cli/06_serve.ipynb #96783731
 LOOPBACK = "127.0.0.1"
-MEBIBYTE = 2**20
-LARGEST_UPLOAD = 256 * MEBIBYTE
 _HIGHEST_PORT = 65535
 
 
@@ -89,64 +97,176 @@ def _open_listener(port: int | None) -> socket.socket:
     listener.setblocking(False)
     return listener
 
+# %% ../../nbs/internals/cli/06_serve.ipynb #9cee37d5
+KEEP_ALIVE_SECONDS = 30  # the interval between pings, and between searches for abandoned kernels
+# The time that a page has to answer a ping. The answer may have to wait behind a large upload.
+PING_ANSWER_SECONDS = 120
+# A kernel without a page is stopped once it has been idle for this long. A new page needs some of
+# this time to load and to connect.
+ABANDONED_KERNEL_SECONDS = 120
+_MILLISECONDS_PER_SECOND = 1000
+
+
+def _tornado_settings(port: int) -> dict[str, Any]:
+    """Return the settings of the web server that listens on `port`."""
+    timeout_seconds = KEEP_ALIVE_SECONDS + PING_ANSWER_SECONDS
+    # The page may load nothing from the internet.
+    policy = f"default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob: ws://*:{port}"
+    return {
+        "allow_remote_access": False,
+        "ws_ping_interval": KEEP_ALIVE_SECONDS * _MILLISECONDS_PER_SECOND,
+        "ws_ping_timeout": timeout_seconds * _MILLISECONDS_PER_SECOND,
+        "websocket_max_message_size": LARGEST_UPLOAD + MEBIBYTE,
+        "headers": {"Content-Security-Policy": f"{policy}; frame-ancestors 'none'"},
+    }
+
+
+def _kernel_settings(can_encrypt: bool) -> dict[str, dict[str, Any]]:
+    """Return the settings for starting and stopping kernels, by the name of Jupyter's class."""
+    settings: dict[str, dict[str, Any]] = {
+        "KernelSpecManager": {"kernel_dirs": []},  # leaves only this Python
+        "MappingKernelManager": {
+            "cull_idle_timeout": ABANDONED_KERNEL_SECONDS,
+            "cull_interval": KEEP_ALIVE_SECONDS,
+            # Otherwise the server would store every picture for a page that has gone.
+            "buffer_offline_messages": False,
+        },
+    }
+    if can_encrypt:  # the kernel's own ports are open to the machine's other users
+        settings["KernelManager"] = {"transport_encryption": "auto"}
+    return settings
+
+# %% ../../nbs/internals/cli/06_serve.ipynb #4fb1edd8
+_CONNECTION_NOTICE_HTML = """
+<div id="connection-notice" hidden style="position: fixed; inset: 0 0 auto; z-index: 1000;
+  padding: 10px; text-align: center; color: black; background: #FBE3D0;
+  border-bottom: 2px solid #D55E00">
+  <span role="alert"></span> <button onclick="location.reload()">Reload</button>
+</div>
+<script>
+(() => {
+  const LOST = "The explorer has lost its connection to the server. " +
+    "If “datakde explore” has stopped, start it again and open the new address.";
+  const RESTORED = "The connection was interrupted and has been restored. " +
+    "If a control does not respond, reload the page.";
+  const CRASHED = "The explorer's Python process has stopped, perhaps for lack of memory. " +
+    "Reload the page to start again.";
+  const LONGEST_STATUS = 2000;  // bytes; a longer message is not a kernel's status
+  const notice = document.getElementById("connection-notice");
+  let isLeaving = false;
+  let hasCrashed = false;
+
+  function show(text) {
+    if (isLeaving || hasCrashed) return;
+    notice.hidden = false;
+    notice.firstElementChild.textContent = text;
+  }
+
+  function checkStatus({data}) {
+    if ((data.byteLength ?? data.length) > LONGEST_STATUS) return;
+    const text = typeof data === "string" ? data : new TextDecoder().decode(data);
+    if (/"execution_state": ?"(restarting|dead)"/.test(text)) {
+      show(CRASHED);
+      hasCrashed = true;
+    }
+  }
+
+  // Leaving the page stops its kernel, so a page that the Back button restores needs a new one.
+  addEventListener("beforeunload", () => { isLeaving = true; });
+  addEventListener("pageshow", event => event.persisted && location.reload());
+
+  window.WebSocket = class extends WebSocket {
+    constructor(...parameters) {
+      super(...parameters);
+      this.addEventListener("close", () => show(LOST));
+      this.addEventListener("open", () => notice.hidden || show(RESTORED));
+      this.addEventListener("message", checkStatus);
+    }
+  };
+})();
+</script>
+"""
+
 # %% ../../nbs/internals/cli/06_serve.ipynb #9e5f7613
 _TOKEN_BYTES = 16
-_PING_MILLISECONDS = 90_000  # the interval and the timeout of the websocket's pings
 
 
-def _run_voila(notebook: Path, listener: socket.socket, open_browser: bool) -> None:
-    """Serve `notebook` on the socket `listener`, behind a random token, until interrupted."""
+def _server_class() -> Any:
+    """Return Voilà's application class, adapted to the explorer. Importing Voilà is slow."""
     try:
         import ipykernel  # noqa: F401
-        import zmq
         from tornado.httpserver import HTTPServer
         from tornado.ioloop import IOLoop
-        from traitlets.config import Config
+        from tornado.web import authenticated
         from voila.app import Voila
+        from voila.tornado.handler import TornadoVoilaHandler
     except ImportError as error:
         advice = 'run pip install ".[explore]" in the checkout'
         raise ImportError(f"the explorer needs Voilà and ipykernel: {advice}") from error
 
-    port = listener.getsockname()[1]
-    token = secrets.token_hex(_TOKEN_BYTES)
-    address = f"http://{LOOPBACK}:{port}/?token={token}"
+    class PageHandler(TornadoVoilaHandler):  # type: ignore[misc]
+        """Answers a request for the explorer's page."""
+
+        @authenticated
+        async def get(self, path: str | None = None) -> None:
+            """Send Voilà's page, with the XSRF cookie and the notice about the connection."""
+            _ = self.xsrf_token  # reading this property sets the cookie
+            await super().get(path)
+            self.write(_CONNECTION_NOTICE_HTML)
 
     class Server(Voila):  # type: ignore[misc]
-        """Voilà, changed to serve on a socket that is already open."""
+        """Voilà, changed to serve that page on a socket that is already open."""
+
+        listener: socket.socket
+        on_listening: Callable[[], None]
+
+        def init_handlers(self) -> list[tuple[Any, ...]]:
+            """Return Voilà's routes, with `PageHandler` in place of its own."""
+            routes = []
+            for pattern, handler, *options in super().init_handlers():
+                is_page = handler is TornadoVoilaHandler
+                routes.append((pattern, PageHandler if is_page else handler, *options))
+            return routes
 
         def listen(self) -> None:
             """Serve on `listener`. Voilà's own search for a port does not report its result."""
-            HTTPServer(self.app).add_socket(listener)
+            HTTPServer(self.app).add_socket(self.listener)
             self.ioloop = IOLoop.current()
             try:
-                print(f"The explorer is at {address}\nPress Ctrl-C to stop it.", flush=True)
-                if open_browser:  # some browsers do not return until they are closed
-                    threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+                self.on_listening()
                 self.ioloop.start()
             except KeyboardInterrupt:
                 pass  # the usual way to stop
             finally:
                 self.stop()
 
-    config = Config()
-    config.KernelSpecManager.kernel_dirs = []  # leaves only this Python
-    if zmq.has("curve"):  # the kernel's own ports are open to the machine's other users
-        config.KernelManager.transport_encryption = "auto"
-    # The page may load nothing from the internet.
-    policy = f"default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob: ws://*:{port}"
-    server = Server(
+    return Server
+
+
+def _announce(address: str, open_browser: bool) -> None:
+    """Print the explorer's address, and open it in a browser if asked to."""
+    print(f"The explorer is at {address}\nPress Ctrl-C to stop it.", flush=True)
+    if open_browser:  # some browsers do not return until they are closed
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+
+def _run_voila(notebook: Path, listener: socket.socket, open_browser: bool) -> None:
+    """Serve `notebook` on the socket `listener`, behind a random token, until interrupted."""
+    server_class = _server_class()
+    import zmq  # a dependency of Voilà
+
+    port = listener.getsockname()[1]
+    token = secrets.token_hex(_TOKEN_BYTES)
+    server = server_class(
         notebook_path=str(notebook),
         token=token,
         log_level=logging.ERROR,
         config_file_paths=[],  # by default it would run a voila.py in the current folder
-        config=config,
-        tornado_settings={
-            "allow_remote_access": False,
-            "ws_ping_interval": _PING_MILLISECONDS,
-            "ws_ping_timeout": _PING_MILLISECONDS,
-            "websocket_max_message_size": LARGEST_UPLOAD + MEBIBYTE,
-            "headers": {"Content-Security-Policy": f"{policy}; frame-ancestors 'none'"},
-        },
+        config=Config(_kernel_settings(can_encrypt=zmq.has("curve"))),
+        tornado_settings=_tornado_settings(port),
     )
+    address = f"http://{LOOPBACK}:{port}/?token={token}"
+    server.listener = listener
+    server.on_listening = partial(_announce, address, open_browser)
     server.initialize([])
     server.start()

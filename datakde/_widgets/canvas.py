@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import io
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -20,6 +21,7 @@ from matplotlib.image import imsave
 from matplotlib.lines import Line2D
 
 from .._plots.style import STYLE
+from .fonts import use_fonts_for
 
 # %% auto #0
 __all__ = ['WIDTH', 'GridShape', 'LineFunction', 'add_title_and_legend', 'Canvas']
@@ -29,6 +31,8 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # The ticks of a logarithmic axis depend on the ratio of its upper limit to its lower limit.
 _MAX_RATIO_FOR_EVEN_TICKS = 5
 _MAX_RATIO_FOR_1_2_5_TICKS = 300  # a wider axis has ticks only at powers of ten
+_DIGIT_WIDTH = 0.64  # as a fraction of the font's size, in matplotlib's default font
+_POINTS_PER_INCH = 72
 
 
 def _format_power_of_ten(value: float, _position: float) -> str:
@@ -37,21 +41,45 @@ def _format_power_of_ten(value: float, _position: float) -> str:
     return "10" + str(exponent).translate(_SUPERSCRIPTS)
 
 
-def _use_plain_ticks(axis: Axis) -> None:
-    """Give an axis a few major ticks with plain-text labels, and no minor ticks."""
+def _tick_styles(axis: Axis) -> Iterator[tuple[ticker.Locator, ticker.Formatter]]:
+    """Yield the ways to place and to label the ticks of an axis, from the most ticks to fewest."""
     low, high = axis.get_view_interval()
-    axis.set_minor_locator(ticker.NullLocator())
     if axis.get_scale() == "linear" or high < _MAX_RATIO_FOR_EVEN_TICKS * low:
-        axis.set_major_locator(ticker.MaxNLocator(nbins=5, steps=[1, 2, 5]))
-        formatter = ticker.ScalarFormatter()
-        formatter.set_powerlimits((-3, 6))
-        axis.set_major_formatter(formatter)
-    elif high < _MAX_RATIO_FOR_1_2_5_TICKS * low:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter("{x:g}")
-    else:
-        axis.set_major_locator(ticker.LogLocator(numticks=7))
-        axis.set_major_formatter(_format_power_of_ten)
+        for interval_count in (5, 3, 2):
+            formatter = ticker.ScalarFormatter()
+            formatter.set_powerlimits((-3, 6))
+            yield ticker.MaxNLocator(nbins=interval_count, steps=[1, 2, 5]), formatter
+        return
+    if high < _MAX_RATIO_FOR_1_2_5_TICKS * low:
+        for multiples in [(1, 2, 5), (1, 3), (1,)]:
+            yield ticker.LogLocator(subs=multiples), ticker.StrMethodFormatter("{x:g}")
+    for tick_count in (7, 4):
+        yield ticker.LogLocator(numticks=tick_count), ticker.FuncFormatter(_format_power_of_ten)
+
+
+def _labels_collide(ax: Axes) -> bool:
+    """Return whether the labels of the x axis would touch, by an estimate of their widths."""
+    left, right = ax.get_xlim()
+    ticks = [tick for tick in ax.xaxis.get_majorticklocs() if left <= tick <= right]
+    if len(ticks) < 2:
+        return False
+    labels = ax.xaxis.get_major_formatter().format_ticks(ticks)
+    lengths = np.array([len(label) + 1 for label in labels])  # with a space between labels
+    font_points = ax.xaxis.majorTicks[0].label1.get_size()
+    widths = lengths * _DIGIT_WIDTH * font_points * ax.figure.dpi / _POINTS_PER_INCH
+    pixels = ax.get_xaxis_transform().transform([(tick, 0) for tick in ticks])[:, 0]
+    return bool(np.any(np.diff(pixels) < (widths[:-1] + widths[1:]) / 2))
+
+
+def _use_plain_ticks(ax: Axes) -> None:
+    """Give both axes major ticks with plain-text labels that do not touch, and no minor ticks."""
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_minor_locator(ticker.NullLocator())
+        for locator, formatter in _tick_styles(axis):
+            axis.set_major_locator(locator)
+            axis.set_major_formatter(formatter)
+            if axis is ax.yaxis or not _labels_collide(ax):
+                break
 
 # %% ../../nbs/internals/widgets/01_canvas.ipynb #763a1484
 WIDTH = 960  # of a picture on the screen, in pixels
@@ -59,6 +87,9 @@ _SCREEN_DPI = 100
 _DRAWING_DPI = 125  # a quarter more pixels than the screen shows keeps scaled text sharp
 _BOTTOM_MARGIN = 48  # pixels on the screen
 _TOP_MARGIN = 54
+_LEFT_MARGIN = 82
+_RIGHT_MARGIN = 19
+_COLUMN_GAP = 88
 GridShape = tuple[int, int]  # the numbers of rows and columns of axes
 
 
@@ -66,12 +97,15 @@ def _create_axes(figure: Figure, shape: GridShape) -> None:
     """Replace the contents of a figure by a grid of new axes, within fixed margins."""
     figure.clear()
     height = _SCREEN_DPI * figure.get_figheight()
+    _, column_count = shape
+    unused_width = _LEFT_MARGIN + _RIGHT_MARGIN + _COLUMN_GAP * (column_count - 1)
+    axes_width = (WIDTH - unused_width) / column_count
     figure.subplots_adjust(
-        left=0.085,
+        left=_LEFT_MARGIN / WIDTH,
         bottom=_BOTTOM_MARGIN / height,
-        right=0.98,
+        right=1 - _RIGHT_MARGIN / WIDTH,
         top=1 - _TOP_MARGIN / height,
-        wspace=0.24,
+        wspace=_COLUMN_GAP / axes_width,
         hspace=0.62,
     )
     for ax in figure.subplots(*shape, squeeze=False).flat:
@@ -170,7 +204,8 @@ class Canvas:
         for artist in foreground:
             artist.set_animated(True)  # `draw` skips animated artists
         for ax in self.axes:
-            _use_plain_ticks(ax.xaxis)
-            _use_plain_ticks(ax.yaxis)
+            _use_plain_ticks(ax)
+            use_fonts_for(ax.xaxis.label)
+        use_fonts_for(self.title)
         self._agg.draw()
         return self._agg.copy_from_bbox(self.figure.bbox)

@@ -5,15 +5,15 @@
 # %% ../../nbs/internals/widgets/02_controls.ipynb #c929f692
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import ipywidgets
 import traitlets
 
 # %% auto #0
-__all__ = ['CSS', 'control', 'text_box', 'checkbox', 'NewSampleButton', 'titled_column', 'set_visible', 'html_table',
-           'parse_number', 'uploaded_file']
+__all__ = ['CSS', 'control', 'text_box', 'checkbox', 'offer', 'NewSampleButton', 'titled_column', 'folded_section', 'set_visible',
+           'html_table', 'parse_number', 'number_or_text']
 
 # %% ../../nbs/internals/widgets/02_controls.ipynb #9f3adc8f
 def control(widget_class: type[ipywidgets.Widget], label: str, **options: Any) -> ipywidgets.Widget:
@@ -31,6 +31,16 @@ def checkbox(label: str) -> ipywidgets.Checkbox:
     return control(ipywidgets.Checkbox, label, indent=False)
 
 
+def offer(menu: ipywidgets.Dropdown, values: Sequence[Any], unset_text: str) -> None:
+    """Fill a menu with `unset_text` (for None) and the values. A valid selection stays."""
+    value_entries = [(str(value), value) for value in values]
+    entries = ((unset_text, None), *value_entries)
+    if entries != menu.options:
+        selected = menu.value
+        menu.options = entries
+        menu.index = 1 + values.index(selected) if selected in values else 0
+
+
 class NewSampleButton(ipywidgets.Button):  # type: ignore[misc]
     """A button whose `value` counts its clicks, and so serves as a random seed."""
 
@@ -46,6 +56,14 @@ def titled_column(title: str, *controls: ipywidgets.Widget) -> ipywidgets.VBox:
     """Return the controls stacked under a heading."""
     heading = ipywidgets.HTML(f"<h4>{title}</h4>")
     return ipywidgets.VBox([heading, *controls])
+
+
+def folded_section(title: str, content: ipywidgets.Widget) -> ipywidgets.Accordion:
+    """Return a section that shows only its title until the user opens it."""
+    section = ipywidgets.Accordion([content])
+    section.set_title(0, title)
+    section.selected_index = None
+    return section
 
 
 def set_visible(widget: ipywidgets.Widget, visible: bool) -> None:
@@ -77,14 +95,13 @@ def parse_number(box: ipywidgets.Text) -> float | None:
         advice = f"must be a number such as 2.5, or empty, not {text!r}"
         raise ValueError(f"“{box.description}” {advice}") from None
 
-# %% ../../nbs/internals/widgets/02_controls.ipynb #5f7a7cbd
-def uploaded_file(button: ipywidgets.FileUpload) -> tuple[str, bytes]:
-    """Return the name and the content of the file that an upload button holds."""
-    if isinstance(button.value, dict):  # ipywidgets 7
-        ((name, file),) = button.value.items()
-        return name, file["content"]
-    (file,) = button.value
-    return file["name"], bytes(file["content"])
+
+def number_or_text(box: ipywidgets.Text) -> float | str | None:
+    """Return what `parse_number` does, but return other text, such as a clock time, as it is."""
+    try:
+        return parse_number(box)
+    except ValueError:
+        return str(box.value.strip())
 
 # %% ../../nbs/internals/widgets/02_controls.ipynb #39affe48
 CSS = """<style>
@@ -105,6 +122,8 @@ CSS = """<style>
 .datakde .widget-html-content h4 { margin: 0; font-size: 1em; border-bottom: 1px solid #9996; }
 .datakde p { margin: 4px 0; overflow-wrap: anywhere; }
 .datakde [role] > p { padding: 6px 10px; border-left: 4px solid #E69F00; background: #E69F0018; }
+.datakde .suggestion { align-items: center; padding: 2px 10px; background: #56B4E922; }
+.datakde .widget-hbox.suggestion > button { flex: none; padding: 0 10px; }
 .datakde [role=alert] > p { border-color: #D55E00; background: #D55E0018; }
 .datakde table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 .datakde th, .datakde td { padding: 2px 8px; text-align: right; border-bottom: 1px solid #9994; }
@@ -113,6 +132,13 @@ CSS = """<style>
 .datakde pre { margin: 8px 0 4px; padding: 8px 10px; background: #9992; }
 .datakde .widget-html-content pre { font-family: monospace; white-space: pre-wrap; }
 .datakde .widget-slider { margin: 2px; }
+.datakde summary { cursor: pointer; }
+.datakde dt { font-weight: bold; }
+.datakde dd { margin: 0 0 4px 1.5em; }
+/* The upload button would add its number of files to its label, and that number is always 0. */
+.datakde .widget-upload { font-size: 0; }
+.datakde .widget-upload::after { content: "Upload a file"; font-size: var(--jp-widgets-font-size); }
+.datakde .widget-upload::after { display: block; }
 .datakde .widget-checkbox, .datakde .widget-checkbox label { height: auto; white-space: normal; }
 .datakde .widget-checkbox label { line-height: 20px; }
 .datakde .jupyter-widget-Collapse-contents { padding: 6px 10px; }
@@ -123,6 +149,7 @@ CSS = """<style>
 .datakde .widget-play button:first-child:nth-last-child(3)::after { content: "Play or pause"; }
 .datakde .widget-play button:nth-last-child(2)::after { content: "Rewind"; }
 @media (max-width: 900px) {
+  .datakde th, .datakde td { padding: 2px 3px; font-size: 0.92em; }
   .datakde .widget-hslider { flex-wrap: wrap; justify-content: space-between; height: auto; }
   .datakde .widget-hslider .slider-container { order: 1; flex: 1 0 80%; height: 20px; }
 }

@@ -5,8 +5,8 @@
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #611227cb
 from __future__ import annotations
 
-import io
-import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -14,38 +14,69 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arrays import Array
 from .._diagnostics import Diagnostic
 from .._files.arrivals import TRAVEL_TIME_SUPPORT, Arrivals, example_arrivals
+from .._files.groups import Label
 from .._files.read import read_file
-from .._plots.style import drawable_text
 from .._sample.checks import Sample, as_column, is_dask
 from .._sample.observations import prepare_observations
 from .._sample.scan import scan
 from .._sample.summary import UNBOUNDED, Summary, Support
+from .fonts import figure_label
+from .upload import DataFile
 
 if TYPE_CHECKING:
     from datakde._theory.distributions import KnownDistribution
 
 # %% auto #0
-__all__ = ['Dataset', 'known_distributions', 'from_distribution', 'from_values', 'file_source', 'from_file', 'from_example']
+__all__ = ['choose_tail_scale', 'Description', 'Dataset', 'known_distributions', 'from_distribution', 'from_values', 'from_file',
+           'from_example']
 
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #c2e94859
 _MIN_RATIO_FOR_LOG_X = 3  # of the 99% quantile to the 1% quantile
 
 
-@dataclass(frozen=True, eq=False)
-class Dataset:
-    """The data arguments of `fit`, the code that reproduces them, and a description for display."""
+def choose_tail_scale(quantile: Callable[[Array], Any]) -> str:
+    """Return the scale that shows a tail best, given the distribution's quantile function.
+
+    The scale is "loglog" for positive values that are far apart, and otherwise "semilog".
+    """
+    low, high = quantile(np.array([0.01, 0.99]))
+    if low >= 0 and high > _MIN_RATIO_FOR_LOG_X * low:
+        return "loglog"
+    return "semilog"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Description(ABC):
+    """What a widget shows about its data, whether those are a sample or a tracer test."""
 
     title: str  # for example, the name of the file
-    columns: dict[str, Any]  # x, which may be `Arrivals`, and perhaps weights, censored and upper
-    expressions: dict[str, str]  # the Python expression that gives each column
-    setup_code: tuple[str, ...] = ()  # the lines that must run before those expressions
-    support: Support = UNBOUNDED  # the bounds that a widget starts with
+    setup_code: tuple[str, ...] = ()  # the lines of Python that must run before the fit
     x_label: str = "x"
-    report: str = ""  # a sentence on how the file was read
+    report: str = ""  # sentences on how the file was read
     diagnostics: tuple[Diagnostic, ...] = ()  # the warnings from reading the file
-    true_distribution: KnownDistribution | None = None  # from which the sample was drawn
+    true_distribution: KnownDistribution | None = None  # from which a sample was drawn
+
+    @property
+    @abstractmethod
+    def heading(self) -> str:
+        """The title and the amount of data, for the top of a figure."""
+
+    @property
+    @abstractmethod
+    def tail_scale(self) -> str:
+        """The scale of the plot that shows the tail best."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dataset(Description):
+    """A sample: the data arguments of `fit`, and the code that reproduces them."""
+
+    columns: dict[str, Any]  # x, which may be `Arrivals`, and perhaps weights, censored and upper
+    expressions: dict[str, str]  # the Python expression that gives each column, after `setup_code`
+    support: Support = UNBOUNDED  # the bounds that a widget starts with
 
     def __len__(self) -> int:
         """Return the number of rows."""
@@ -77,18 +108,23 @@ class Dataset:
 
     @property
     def tail_scale(self) -> str:
-        """The scale that shows the tail best: "loglog" for positive values that are far apart."""
-        low, high = self.summary.quantile([0.01, 0.99])
-        if low >= 0 and high > _MIN_RATIO_FOR_LOG_X * low:
-            return "loglog"
-        return "semilog"
+        """The scale of the plot that shows the tail best."""
+        return choose_tail_scale(self.summary.quantile)
 
-    def subset(self, n: int, seed: int) -> Dataset:
-        """Return `n` rows chosen at random, or this same dataset if it has no more than `n`."""
+    def subset(self, n: int, seed: int | None) -> Dataset:
+        """Return `n` rows, or this same dataset if it has no more than `n`.
+
+        The rows are chosen at random with the `seed`. If it is None, they are the first `n` rows.
+        """
         if n >= len(self):
             return self
-        rows = np.random.default_rng(seed).choice(len(self), n, replace=False)
-        rows_code = f"rows = np.random.default_rng({seed}).choice({len(self)}, {n}, replace=False)"
+        if seed is None:
+            rows = np.arange(n)
+            rows_code = f"rows = np.arange({n})"
+        else:
+            rows = np.random.default_rng(seed).choice(len(self), n, replace=False)
+            rng_code = f"np.random.default_rng({seed})"
+            rows_code = f"rows = {rng_code}.choice({len(self)}, {n}, replace=False)"
 
         expressions = self.expressions
         if isinstance(self.columns["x"], Arrivals):
@@ -122,7 +158,7 @@ def from_distribution(name: str, n: int, seed: int) -> Dataset:
         *_sampling_code(distribution, n),
     )
     return Dataset(
-        title=f"{name} law",
+        title=f"{name} distribution",
         columns={"x": distribution.sample(n, seed)},
         expressions={"x": "x"},
         setup_code=setup_code,
@@ -139,9 +175,10 @@ def _sampling_code(distribution: KnownDistribution, n: int) -> list[str]:
     if isinstance(frozen, Mixture):
         components = ", ".join(_constructor_code(component) for component in frozen.components)
         return [
-            f"laws = [{components}]",
-            f"parts = zip(laws, rng.multinomial({n}, {list(frozen.weights)}))",
-            "x = rng.permutation(np.concatenate([law.rvs(k, rng) for law, k in parts]))",
+            f"components = [{components}]",
+            f"sizes = rng.multinomial({n}, {list(frozen.weights)})",
+            "samples = [each.rvs(size, rng) for each, size in zip(components, sizes)]",
+            "x = rng.permutation(np.concatenate(samples))",
         ]
     if isinstance(frozen, SkewedStable):
         frozen = frozen.exact
@@ -155,9 +192,6 @@ def _constructor_code(frozen: Any) -> str:
     return f"stats.{frozen.dist.name}({', '.join(arguments)})"
 
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #5a75888e
-_MAX_LABEL_LENGTH = 50  # characters
-
-
 def from_values(x: ArrayLike | Arrivals) -> Dataset:
     """Return the caller's own array or `Arrivals` as a dataset. Its code refers to them as `x`."""
     title = "your data"
@@ -167,10 +201,22 @@ def from_values(x: ArrayLike | Arrivals) -> Dataset:
     if is_dask(column) and np.isnan(column.size):
         column = column.copy().compute_chunk_sizes()
     if column is x:
-        return Dataset(title, {"x": column}, expressions={"x": "x"})
+        return Dataset(title=title, columns={"x": column}, expressions={"x": "x"})
     return Dataset(
-        title, {"x": column}, expressions={"x": "np.ravel(x)"}, setup_code=("import numpy as np",)
+        title=title,
+        columns={"x": column},
+        expressions={"x": "np.ravel(x)"},
+        setup_code=("import numpy as np",),
     )
+
+
+def _describe_weights(arrivals: Arrivals, column: Label | None) -> str:
+    """Return a sentence on the weights that were read. `column` is the option `weights`."""
+    if column is not None:
+        return f"The weights are from the column {column!r}."
+    if arrivals.weights is not None:
+        return "The weights that came with the data are used."
+    return "No weights are used."
 
 
 def _from_arrivals(
@@ -179,44 +225,38 @@ def _from_arrivals(
     variable: str,
     setup_code: tuple[str, ...] = (),
     diagnostics: tuple[Diagnostic, ...] = (),
+    weights_column: Label | None = None,
 ) -> Dataset:
     """Return the result of `read` as a dataset. Its code refers to that result as `variable`."""
     # A widget shows the warnings separately, so the report leaves out the notes that repeat them.
     warning_texts = [diagnostic.message for diagnostic in diagnostics]
     notes = [note for note in arrivals.notes if note not in warning_texts]
     details = "; ".join([arrivals.report, *notes])
+    weights_report = _describe_weights(arrivals, weights_column)
     return Dataset(
         title=title,
         columns={"x": arrivals},
         expressions={"x": variable},
         setup_code=setup_code,
         support=arrivals.support or UNBOUNDED,
-        x_label=drawable_text(arrivals.name, _MAX_LABEL_LENGTH) or "x",
-        report=f"Read as {arrivals.format}: {details}.",
+        x_label=figure_label(arrivals.name) or "x",
+        report=f"Read as {arrivals.format}: {details}. {weights_report}",
         diagnostics=diagnostics,
     )
 
 # %% ../../nbs/internals/widgets/04_datasets.ipynb #085c519f
-def file_source(path: str, content: bytes | None) -> str | io.BytesIO:
-    """Return what `read` should open: the path, or a named stream of an upload's `content`."""
-    if content is None:
-        return path
-    upload = io.BytesIO(content)
-    upload.name = path
-    return upload
-
-
-def from_file(path: str, content: bytes | None, options: dict[str, Any]) -> Dataset:
-    """Read a file with these options of `read`. `content` is None unless the file was uploaded."""
-    reading = read_file(file_source(path, content), None, **options)
-    arguments = [repr(path)]
+def from_file(file: DataFile, options: dict[str, Any]) -> Dataset:
+    """Read a file with these options of `read`."""
+    reading = read_file(file.open(), None, **options)
+    arguments = [repr(file.path)]
     arguments += [f"{name}={value!r}" for name, value in options.items()]
     return _from_arrivals(
-        title=drawable_text(os.path.basename(path), _MAX_LABEL_LENGTH),
+        title=figure_label(file.name),
         arrivals=reading.whole,
         variable="a",
         setup_code=(f"a = datakde.read({', '.join(arguments)})",),
         diagnostics=reading.diagnostics,
+        weights_column=options.get("weights"),
     )
 
 

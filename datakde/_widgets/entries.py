@@ -6,44 +6,53 @@
 from __future__ import annotations
 
 import base64
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 from .._density.density import Density
 from .._density.fit import fit_chunks
 from .._density.phrases import distinguishing_digits
+from .._diagnostics import Diagnostic
 from .._files.curve_tables import OutputGrid, curve_columns, to_csv
-from .._methods import DEFAULT_METHOD
+from .._methods import METHODS
 from .controls import html_table
-from .datasets import Dataset
+from .datasets import Dataset, Description
 
 # %% auto #0
-__all__ = ['Entry', 'caption_html']
+__all__ = ['Entry', 'keyword_code', 'fit_sample', 'caption_html']
 
 # %% ../../nbs/internals/widgets/06_entries.ipynb #7cf1606e
+@dataclass(frozen=True, eq=False)
 class Entry:
-    """One estimate in the explorer, with the code that reproduces it.
+    """One estimate in the explorer, with the code that reproduces it."""
 
-    Attributes
-    ----------
-    density : Density
-        The estimate.
-    diagnostics : list of Diagnostic
-        The warnings from fitting it.
-    code : str
-        A line of Python that makes the same fit, after the dataset's `setup_code` has run.
-    """
+    density: Density
+    diagnostics: Sequence[Diagnostic]  # the warnings from fitting it
+    code: str  # Python that makes the same fit, after the data's `setup_code` has run
 
-    def __init__(self, dataset: Dataset, **options: Any) -> None:
-        """Fit the dataset with these options of `datakde.fit`."""
-        self.density, self.diagnostics = fit_chunks([dataset.sample], **options)
 
-        arguments = []
-        for name, expression in dataset.expressions.items():
-            arguments.append(expression if name == "x" else f"{name}={expression}")
-        arguments += [f"{name}={value!r}" for name, value in options.items()]
-        variable = self.density.method.replace("-", "_")
-        self.code = f"{variable} = datakde.fit({', '.join(arguments)})"
+def keyword_code(options: Mapping[str, Any]) -> list[str]:
+    """Return each option as the code of a keyword argument, such as "smooth=2.0"."""
+    arguments = []
+    for name, value in options.items():
+        literal = "float('inf')" if value == math.inf else repr(value)
+        arguments.append(f"{name}={literal}")
+    return arguments
+
+
+def fit_sample(dataset: Dataset, **options: Any) -> Entry:
+    """Fit a sample with these options of `datakde.fit`."""
+    density, diagnostics = fit_chunks([dataset.sample], **options)
+
+    arguments = []
+    for name, expression in dataset.expressions.items():
+        arguments.append(expression if name == "x" else f"{name}={expression}")
+    arguments += keyword_code(options)
+    variable = density.method.replace("-", "_")
+    return Entry(density, diagnostics, f"{variable} = datakde.fit({', '.join(arguments)})")
 
 # %% ../../nbs/internals/widgets/06_entries.ipynb #4cb6d7f3
 _MAX_DIGITS_WITHOUT_EXPONENT = 7
@@ -58,8 +67,9 @@ def _format_significant(value: float, digits: int) -> str:
 
 def _describe_bandwidth(density: Density) -> str:
     """Return the text for the "Bandwidth" column."""
-    if density.method == DEFAULT_METHOD:
-        return "no single one"
+    method = METHODS.get(density.method)  # None for a tracer test
+    if method is None or method.kernel_estimator is None:
+        return "not applicable"
     bandwidth = _format_significant(density.bandwidth, 3)
     return bandwidth if density.method == "fixed" else f"varies around {bandwidth}"
 
@@ -68,7 +78,7 @@ def _describe_bandwidth(density: Density) -> str:
 _STATISTICS = {"Peak": "peak", "5%": "q05", "Median": "q50", "95%": "q95"}
 
 
-def _table_row(density: Density, dataset: Dataset, evaluate_at: float | None) -> dict[str, str]:
+def _table_row(density: Density, data: Description, evaluate_at: float | None) -> dict[str, str]:
     """Return the HTML of each cell in one estimate's row, by the title of its column."""
     cells = {"Method": density.method, "Bandwidth": _describe_bandwidth(density)}
 
@@ -77,15 +87,15 @@ def _table_row(density: Density, dataset: Dataset, evaluate_at: float | None) ->
     for title, key in _STATISTICS.items():
         cells[title] = _format_significant(summary[key], digits)
 
-    if dataset.true_distribution is not None:
-        errors = dataset.true_distribution.errors(density.pdf)
+    if data.true_distribution is not None:
+        errors = data.true_distribution.errors(density.pdf)
         cells["Squared error (ISE)"] = f"{errors.ise:.3g}"
         cells["Absolute error (L1)"] = f"{errors.l1:.3g}"
         cells["Tail error (decades)"] = f"{errors.tail:.3g}"
 
     if evaluate_at is not None:
         cells[f"Density at {evaluate_at:.10g}"] = f"{density.pdf(evaluate_at):.4g}"
-        cells[f"Share up to {evaluate_at:.10g}"] = f"{density.cdf(evaluate_at):.4g}"
+        cells[f"Probability up to {evaluate_at:.10g}"] = f"{density.cdf(evaluate_at):.4g}"
 
     cells["Curve"] = _csv_link(density)
     return cells
@@ -98,6 +108,9 @@ def _csv_link(density: Density) -> str:
     return f'<a download="{density.method}.csv" href="{url}">Save CSV</a>'
 
 # %% ../../nbs/internals/widgets/06_entries.ipynb #4fd3fcf8
+_LINE_STYLES = (
+    "The first curve is dashed where it is extrapolated, that is, beyond the range of the data."
+)
 _COPY_BUTTON_HTML = (
     '<button class="jupyter-button" onclick="const code = this.previousSibling; '
     "getSelection().selectAllChildren(code); navigator.clipboard.writeText(code.textContent)"
@@ -105,18 +118,18 @@ _COPY_BUTTON_HTML = (
 )
 
 
-def caption_html(dataset: Dataset, entries: list[Entry], evaluate_at: float | None) -> str:
+def caption_html(data: Description, entries: list[Entry], evaluate_at: float | None) -> str:
     """Return the HTML of the table, a description of the data and the first fit, and the code.
 
     If `evaluate_at` is a number, the table also gives each estimate's pdf and cdf there.
     """
-    rows = [_table_row(entry.density, dataset, evaluate_at) for entry in entries]
+    rows = [_table_row(entry.density, data, evaluate_at) for entry in entries]
     table = html_table(rows[0].keys(), [row.values() for row in rows])
 
-    description = escape(f"{dataset.report} {entries[0].density!r}.").replace("\n", ";")
+    description = escape(f"{data.report} {entries[0].density!r}.").replace("\n", ";")
 
-    code_lines = ["import datakde", *dataset.setup_code]
+    code_lines = ["import datakde", *data.setup_code]
     code_lines += [entry.code for entry in entries]
     distinct_lines = dict.fromkeys(code_lines)
     code = escape("\n".join(distinct_lines))
-    return f"{table}<p>{description}</p><pre>{code}</pre>{_COPY_BUTTON_HTML}"
+    return f"{table}<p>{_LINE_STYLES}</p><p>{description}</p><pre>{code}</pre>{_COPY_BUTTON_HTML}"

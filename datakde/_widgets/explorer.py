@@ -6,12 +6,12 @@
 from __future__ import annotations
 
 from functools import lru_cache, partial
-from typing import Any
 
 import ipywidgets
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.patches import StepPatch
 from numpy.typing import ArrayLike
 from scipy.special import expit
@@ -19,25 +19,32 @@ from scipy.special import expit
 from .._arrays import Array
 from .._density.density import Density
 from .._density.grid import resolving_grid
-from .._kernels.bandwidth import BANDWIDTH_RULES
+from .._files.read import list_choices
 from .._methods import DEFAULT_METHOD, METHODS
 from .._plots.style import line_properties
 from .._plots.view import View
+from .advice import Controls, explorer_message, naming_controls, with_control_labels
 from .canvas import Canvas
-from .chooser import DataPanel, InitialData
+from .chooser import FILE, DataPanel, InitialData
 from datakde._widgets.controls import (
     checkbox,
     control,
+    folded_section,
     parse_number,
     set_visible,
     text_box,
     titled_column,
 )
-from .datasets import Dataset
-from .entries import Entry, caption_html
+from .datasets import Dataset, Description
+from .entries import Entry, caption_html, fit_sample
+from .fit_controls import FitControls
+from .help import help_html
+from .panel import NeedsChoice
+from .tracer import TracerControls, TracerTest, fit_tracer_test, needs_background
+from .tracer_files import TracerColumns, find_tracer_columns
 
 # %% auto #0
-__all__ = ['overlay_and_zoom', 'Explorer']
+__all__ = ['INDEPENDENT', 'CORRELATED', 'TRACER_TEST', 'overlay_and_zoom', 'Explorer']
 
 # %% ../../nbs/internals/widgets/07_explorer.ipynb #3c90e1ee
 _NO_ZOOM = (0, 100)  # the visible part of the x axis, in percent
@@ -46,7 +53,7 @@ _MAX_LOGIT = 12  # the true cdf is drawn for log odds from -12 to 12
 
 
 def overlay_and_zoom(
-    ax: Axes, dataset: Dataset, densities: list[Density], view: View, zoom: tuple[int, int]
+    ax: Axes, data: Description, densities: list[Density], view: View, zoom: tuple[int, int]
 ) -> list[Artist]:
     """Add the other densities and any true curve to a plot of `densities[0]`, and set its limits.
 
@@ -67,7 +74,7 @@ def overlay_and_zoom(
         added_lines += ax.plot(t, height, linewidth=1.2, **line_properties(density.method))
         heights_to_show.append(min(height.max(), 2 * top))
 
-    truth = _true_curve(dataset, view, t_even)
+    truth = _true_curve(data, view, t_even)
     if truth is not None:
         t, height = truth
         ax.plot(t, height, linewidth=1.2, **line_properties("truth"))
@@ -81,17 +88,17 @@ def overlay_and_zoom(
                 heights_to_show.append(step_heights.max())
 
     new_top = 1.03 * max(heights_to_show) or top
-    ax.set(xlim=(left, right), ylim=(bottom, new_top), xlabel=dataset.x_label)
+    ax.set(xlim=(left, right), ylim=(bottom, new_top), xlabel=data.x_label)
     return added_lines
 
 
-def _true_curve(dataset: Dataset, view: View, t: Array) -> tuple[Array, Array] | None:
-    """Return the x and y of the true curve, or None if the dataset's distribution is not known.
+def _true_curve(data: Description, view: View, t: Array) -> tuple[Array, Array] | None:
+    """Return the x and y of the true curve, or None if the data's distribution is not known.
 
     A density is evaluated at `t`. A cdf is drawn from the quantile function instead, because some
     of the known distributions have no cdf.
     """
-    distribution = dataset.true_distribution
+    distribution = data.true_distribution
     if distribution is None:
         return None
     if view.cumulative:
@@ -100,84 +107,85 @@ def _true_curve(dataset: Dataset, view: View, t: Array) -> tuple[Array, Array] |
     return t, view.jacobian(t) * distribution.pdf(t)
 
 # %% ../../nbs/internals/widgets/07_explorer.ipynb #c5dd3138
+# The entries of the "Data are" menu.
+INDEPENDENT = "independent values"
+CORRELATED = "correlated values"
+TRACER_TEST = "a tracer test"
+
 _TWO_VIEWS = ""  # a linear view, and beside it the view that shows the tail best
 _SCALES_BY_LABEL = {
-    "Linear, and tail": _TWO_VIEWS,
+    "Linear and tail": _TWO_VIEWS,
     "Linear": "linear",
     "Logarithmic x": "logx",
     "Logarithmic y": "semilog",
     "Log-log": "loglog",
 }
-_RULE_DESCRIPTIONS = {
-    "auto": "suited to each method",
-    "taylor": "for normal data",
-    "exact-gaussian": "the same, exactly",
-    "fourier": "cross-validation",
-    "fourier-published": "as in the paper",
-    "plug-in": "from the curvature",
-    "scott": "as in scipy",
-    "silverman": "as in scipy",
-}
-_TYPED_BANDWIDTH = "a number"  # the entry of the "Bandwidth" menu that reveals a text box
-
-# %% ../../nbs/internals/widgets/07_explorer.ipynb #6f8dc6a2
-def _parse_bounds(
-    dataset: Dataset, lower_box: ipywidgets.Text, upper_box: ipywidgets.Text
-) -> tuple[float | None, float | None]:
-    """Return the bounds in the two boxes, or raise ValueError if they exclude any of the data."""
-    lower = parse_number(lower_box)
-    upper = parse_number(upper_box)
-    data_start, data_end = dataset.tightest_bounds
-    # The comparisons are negated so that they reject NaN too.
-    if lower is not None and not lower <= data_start:
-        raise ValueError(f"“Lower bound” must be {data_start} or less, where the data start")
-    if upper is not None and not upper >= data_end:
-        raise ValueError(f"“Upper bound” must be {data_end} or more, where the data end")
-    return lower, upper
+_TRACER_SUGGESTION = "This file looks like readings of concentration over time, not like a sample."
 
 # %% ../../nbs/internals/widgets/07_explorer.ipynb #fe1daa67
 _STALE_ALPHA = 0.12  # the opacity of curves and bands that are out of date
+_PICTURE_HEIGHT = 320  # pixels
+
+
+def _visible_peak(line: Line2D) -> float:
+    """Return the greatest height of a line between the left and the right limits of its axes."""
+    assert line.axes is not None
+    left, right = line.axes.get_xlim()
+    x, y = np.asarray(line.get_xydata()).T
+    return float(np.max(y[(left <= x) & (x <= right)], initial=0))
+
+
+def _has_outgrown(line: Line2D, drawn_peak: float) -> bool:
+    """Return whether a line has risen above its axes since it had the peak `drawn_peak`.
+
+    A pole is above the axes from the start, and so counts only if it has risen further.
+    """
+    assert line.axes is not None
+    _, top = line.axes.get_ylim()
+    return _visible_peak(line) > max(top, drawn_peak)
 
 
 class Explorer(DataPanel):
-    """A widget that overlays several methods' estimates of one sample, and lists their code."""
+    """A widget that draws estimates of one sample or one tracer test, and lists their code."""
 
     def __init__(self, x: InitialData) -> None:
         """Create the controls, and draw the default estimate of `x`, or of the example."""
-        self._cached_entry = lru_cache(maxsize=len(METHODS))(Entry)
-        fit_controls = self._create_fit_controls()
+        self._cached_entry = lru_cache(maxsize=len(METHODS))(fit_sample)
+        self._cached_tracer_test = lru_cache(maxsize=2)(fit_tracer_test)  # see `_tracer_test`
+        self._cached_tracer_columns = lru_cache(maxsize=1)(find_tracer_columns)
+
+        modes = [INDEPENDENT, CORRELATED, TRACER_TEST]
+        self.mode = control(ipywidgets.Dropdown, "Data are", options=modes)
+        self.fit_controls = FitControls()
+        self.tracer_controls = TracerControls()
+        self.slider = self.fit_controls.smooth
         view_controls = self._create_view_controls()
-        checkboxes = self._create_checkboxes()
-        self.slider = self.smooth
+        self._checkbox_row = ipywidgets.HBox(self._create_checkboxes())
+        self.suggestion = self._create_suggestion()
 
-        columns = [titled_column("Fit", *fit_controls), titled_column("View", *view_controls)]
-        picture_height = 320
-        super().__init__(x, columns, picture_height, ipywidgets.HBox(checkboxes))
-        self.watch(*fit_controls, *view_controls, *checkboxes)
-        self.refresh()
-
-    def _create_fit_controls(self) -> list[ipywidgets.Widget]:
-        """Create and return the controls that set options of `fit`."""
-        self.smooth = control(
-            ipywidgets.FloatLogSlider, "Smoothing ×", value=1, base=2, min=-3, max=3, step=0.125
+        fit_column = titled_column("Fit", *self.fit_controls.main_controls)
+        help_section = folded_section(
+            "About the methods and the picture", ipywidgets.HTML(help_html())
         )
-        self.lower = text_box("Lower bound", "none")
-        self.upper = text_box("Upper bound", "none")
-        rules = [
-            (f"{name}: {_RULE_DESCRIPTIONS[name]}", name) for name in ("auto", *BANDWIDTH_RULES)
-        ]
-        rules.append((_TYPED_BANDWIDTH, _TYPED_BANDWIDTH))
-        self.rule = control(ipywidgets.Dropdown, "Bandwidth", options=rules)
-        self.bandwidth = text_box("Number", "in the data's units")
-        return [self.smooth, self.lower, self.upper, self.rule, self.bandwidth]
+        super().__init__(
+            x,
+            [fit_column, titled_column("View", *view_controls)],
+            _PICTURE_HEIGHT,
+            data_controls=[self.mode],
+            rows=[self.suggestion, self._checkbox_row, self.tracer_controls.box],
+            footer=[self.fit_controls.folded_section, help_section],
+        )
+        self.watch(self.mode, *view_controls, *self._checkbox_row.children)
+        self.watch(*self.fit_controls.controls, *self.tracer_controls.controls)
+        self.refresh()
 
     def _create_view_controls(self) -> list[ipywidgets.Widget]:
         """Create and return the controls that change what is shown, without a new fit."""
-        curves = [("Density", False), ("Cumulative share", True)]
+        curves = [("Density", False), ("Cumulative probability", True)]
         self.cumulative = control(ipywidgets.Dropdown, "Curve", options=curves)
         self.scale = control(ipywidgets.Dropdown, "Axes", options=list(_SCALES_BY_LABEL.items()))
         self.zoom = control(ipywidgets.IntRangeSlider, "Zoom", value=_NO_ZOOM, readout=False)
-        self.evaluate_at = text_box("Read off at", "a value")
+        self.evaluate_at = text_box("Evaluate at", "a value")
         return [self.cumulative, self.scale, self.zoom, self.evaluate_at]
 
     def _create_checkboxes(self) -> list[ipywidgets.Widget]:
@@ -189,24 +197,57 @@ class Explorer(DataPanel):
         self.band = checkbox("95% band of the first method")
         return [*self.methods.values(), self.band]
 
+    def _create_suggestion(self) -> ipywidgets.HBox:
+        """Return a row that suggests the tracer mode, with a button that selects it."""
+        button = ipywidgets.Button(description="Fit it as a tracer test")
+        button.on_click(lambda _button: self.mode.set_trait("value", TRACER_TEST))
+        row = ipywidgets.HBox([ipywidgets.HTML(_TRACER_SUGGESTION), button])
+        row.add_class("suggestion")
+        return row
+
+    @property
+    def is_tracer_test(self) -> bool:
+        """Whether the user has said that the data are a tracer test."""
+        return bool(self.mode.value == TRACER_TEST)
+
+    @property
+    def keeps_order(self) -> bool:
+        """Whether the user has said that the values are correlated, so that their order matters."""
+        return bool(self.mode.value == CORRELATED)
+
+    def on_new_source(self) -> None:
+        """Reset the controls whose values belonged to the previous data."""
+        self.zoom.value = _NO_ZOOM
+        self.fit_controls.reset()
+        self.tracer_controls.reset()
+        if self.is_tracer_test and self.source.value != FILE:
+            self.mode.value = INDEPENDENT
+
+    def on_new_population(self, dataset: Dataset) -> None:
+        """Show the bounds that the new dataset brings."""
+        self.fit_controls.suggest_bounds(dataset.support)
+
     def draw(self, canvas: Canvas) -> None:
-        """Fit each ticked method, and draw the estimates in each view."""
-        set_visible(self.bandwidth, self.rule.value == _TYPED_BANDWIDTH)
-        dataset = self.dataset()
-        self._entries = [self._fit(name) for name, box in self.methods.items() if box.value]
-        if not self._entries:
-            raise ValueError("tick at least one method")
+        """Fit the data as the controls say, and draw the estimates in each view."""
+        self.follow_source()
+        self._show_controls_of_mode()
+        self._data, self._entries = self._fit_all()
 
-        views = self._chosen_views(dataset)
-        canvas.clear((1, len(views)))
+        views = self._chosen_views()
+        # After a brief pulse, the readings are drawn on the curve itself and need no plot.
+        has_readings_plot = self._entries[0].density._data.is_deconvolved
+        canvas.clear((1, len(views) + has_readings_plot))
         self._deferred_artists: list[Artist] = []  # those that do not follow the slider
-        for ax, view in zip(canvas.axes, views, strict=True):
-            self._deferred_artists += self._draw_view(canvas, ax, dataset, view)
+        for ax, view in zip(canvas.axes[-len(views) :], views, strict=True):
+            self._deferred_artists += self._draw_view(canvas, ax, view)
+        if has_readings_plot:
+            self._deferred_artists += self._draw_readings(canvas.axes[0])
         canvas.changing_artists += self._deferred_artists
-        self.redraw_after_drag = bool(self._deferred_artists or self.band.value)
+        self._drawn_peaks = {line: _visible_peak(line) for line in canvas.moving_lines}
 
-        canvas.title.set_text(dataset.heading)
-        canvas.axes[-1].legend(
+        canvas.title.set_text(self._data.heading)
+        legend_ax = canvas.axes[0 if has_readings_plot else -1]
+        legend_ax.legend(
             loc="center",
             bbox_to_anchor=(0.5, 0.89),  # under the title
             bbox_transform=canvas.figure.transFigure,
@@ -215,81 +256,143 @@ class Explorer(DataPanel):
             frameon=False,
         )
 
-    def _draw_view(self, canvas: Canvas, ax: Axes, dataset: Dataset, view: View) -> list[Artist]:
-        """Draw all of the estimates on `ax`, and return the artists that a drag leaves stale."""
-        densities = [entry.density for entry in self._entries]
-        show_band = self.band.value and not self.is_dragging
-        densities[0].plot(
-            ax, scale=view.scale, cumulative=view.cumulative, band=show_band, data=True
-        )
-        # The curve of a censored sample is two lines, and both follow the slider. The vertical line
-        # of a point mass, which is not in data coordinates, does not.
-        for piece in ax.lines:
-            if piece.get_transform() is ax.transData:
-                canvas.moving_lines[piece] = partial(self._first_curve, view, piece.get_xdata())
-        other_lines = overlay_and_zoom(ax, dataset, densities, view, self.zoom.value)
-        return [*other_lines, *ax.collections, *ax.texts]  # with the band, and notes with numbers
-
     def follow_slider(self) -> None:
         """Refit the first method, and update the warnings. Outside a drag, update the table too."""
-        dataset = self.dataset()
-        first_entry = self._fit(self._entries[0].density.method)
+        self._data, first_entry = self._fit(self._entries[0].density.method)
         if first_entry is not self._entries[0]:
             self._entries[0] = first_entry
             for artist in self._deferred_artists:
                 artist.set_alpha(_STALE_ALPHA)
         if not self.is_dragging:  # the table holds each curve as CSV, which is slow to send
-            self.caption.value = caption_html(
-                dataset, self._entries, parse_number(self.evaluate_at)
-            )
-        diagnostics = list(dataset.diagnostics)
+            evaluate_at = parse_number(self.evaluate_at)
+            self.caption.value = caption_html(self._data, self._entries, evaluate_at)
+
+        diagnostics = list(self._data.diagnostics)
         for entry in self._entries:
             diagnostics += entry.diagnostics
-        self.diagnostics = diagnostics
+        controls = self._tracer_option_controls() if self.is_tracer_test else {}
+        self.warnings = [explorer_message(diagnostic, controls) for diagnostic in diagnostics]
 
-    def on_new_source(self, dataset: Dataset) -> None:
-        """Fill the two boxes for the bounds with the support of the new dataset."""
-        for box, bound in zip((self.lower, self.upper), dataset.support, strict=True):
-            box.value = repr(float(bound)).removesuffix(".0") if np.isfinite(bound) else ""
+    def _show_controls_of_mode(self) -> None:
+        """Show the controls that the mode needs, and suggest the tracer mode if it seems right."""
+        is_tracer_test = self.is_tracer_test
+        is_file = self.source.value == FILE
+        self.fit_controls.show_controls(is_tracer_test)
+        self.tracer_controls.show_injection_details()
+        set_visible(self.tracer_controls.box, is_tracer_test and is_file)
+        set_visible(self.read_controls.main_row, is_file and not is_tracer_test)
+        self.read_controls.show_sample_controls(not is_tracer_test)
+        for widget in (self._checkbox_row, self.size, self.new_sample):
+            set_visible(widget, not is_tracer_test)
+        may_be_misread = is_file and self.mode.value == INDEPENDENT
+        set_visible(self.suggestion, may_be_misread and self._tracer_columns() is not None)
+
+    def _fit_all(self) -> tuple[Description, list[Entry]]:
+        """Return the data's description, and the tracer test's fit or that of each ticked method."""
+        if self.is_tracer_test:
+            self._offer_tracer_columns()
+            test = self._tracer_test()
+            return test, [test.entry]
+        dataset = self.dataset()
+        methods = [name for name, box in self.methods.items() if box.value]
+        if not methods:
+            raise ValueError("No method is selected. Tick at least one method.")
+        return dataset, [self._fit(method)[1] for method in methods]
+
+    def _fit(self, method: str) -> tuple[Description, Entry]:
+        """Return the data's description and one fit, from the cache if it is there."""
+        if self.is_tracer_test:
+            test = self._tracer_test()
+            return test, test.entry
+        dataset = self.dataset()
+        options = self.fit_controls.sample_options(dataset)
+        if self.keeps_order:
+            options["correlated"] = True
+        return dataset, self._cached_entry(dataset, method=method, **options)
+
+    def _tracer_columns(self) -> TracerColumns | None:
+        """Return the file's likely columns of a tracer test, or None if it seems to have none."""
+        return self._cached_tracer_columns(self.file, **self.read_controls.dialect_options())
+
+    def _tracer_option_controls(self) -> Controls:
+        """Return the controls of the tracer mode, by the names of the options that they set."""
+        controls = self.read_controls.table_controls() | self.tracer_controls.by_option()
+        return controls | {"area": self.fit_controls.area, "smooth": self.slider}
+
+    def _offer_tracer_columns(self) -> None:
+        """Fill the tracer mode's menus with the file's columns."""
+        if self.source.value != FILE:
+            raise NeedsChoice("Choose a file of times and readings with “Upload a file”.")
+        with naming_controls(self._tracer_option_controls()):
+            choices = list_choices(self.file.open(), **self.read_controls.dialect_options())
+        if not choices.columns:
+            raise ValueError(
+                f"{self.file.name} holds particles and no readings. Set “Data are” to "
+                f"“{INDEPENDENT}”."
+            )
+        self.tracer_controls.offer_columns(choices.columns, self._tracer_columns())
+
+    def _tracer_test(self) -> TracerTest:
+        """Return the tracer test's fit. Unless a background was typed, subtract one if needed."""
+        options = self.tracer_controls.options() | self.read_controls.table_options()
+        fit = partial(self._cached_tracer_test, self.file)
+        controls = self._tracer_option_controls()
+        try:
+            with naming_controls(controls):
+                # The smoothing is left out of this trial, so that a drag finds it in the cache.
+                if "background" not in options and needs_background(fit(**options)):
+                    options["background"] = "auto"
+                return fit(**options, **self.fit_controls.tracer_options())
+        except ValueError as error:
+            raise ValueError(with_control_labels(str(error), controls)) from error
+
+    @property
+    def _wants_band(self) -> bool:
+        """Whether the band is ticked and applies. A tracer test has no band."""
+        return bool(self.band.value) and not self.is_tracer_test
+
+    def _draw_view(self, canvas: Canvas, ax: Axes, view: View) -> list[Artist]:
+        """Draw all of the estimates on `ax`, and return the artists that a drag leaves stale."""
+        densities = [entry.density for entry in self._entries]
+        show_band = self._wants_band and not self.is_dragging
+        densities[0].plot(
+            ax, scale=view.scale, cumulative=view.cumulative, band=show_band, data=True
+        )
+        # The curve of a censored sample is two lines, and both follow the slider. The vertical line
+        # of a point mass, which is not in data coordinates, and the dots of the readings do not.
+        for line in ax.lines:
+            if line.get_linestyle() != "None" and line.get_transform() is ax.transData:
+                canvas.moving_lines[line] = partial(self._first_curve, view, line.get_xdata())
+        other_lines = overlay_and_zoom(ax, self._data, densities, view, self.zoom.value)
+        return [*other_lines, *ax.collections, *ax.texts]  # with the band, and notes with numbers
+
+    def _draw_readings(self, ax: Axes) -> list[Artist]:
+        """Draw a tracer test's readings and their fit, and return the line of that fit."""
+        density = self._entries[0].density
+        density._data.draw_readings(ax, line_properties(density.method)["color"])
+        return [line for line in ax.lines if line.get_linestyle() != "None"]
 
     def _first_curve(self, view: View, t: ArrayLike, _smooth: float) -> tuple[Array, Array]:
         """Return the x and y of the first method's curve, which `follow_slider` has refitted."""
         t = np.asarray(t)
         return t, view.height(self._entries[0].density, t)
 
-    def _chosen_views(self, dataset: Dataset) -> list[View]:
+    def needs_redraw_after_drag(self) -> bool:
+        """Return whether the drag left anything out of date, or took the curve off the plot."""
+        if self._deferred_artists or self._wants_band or self.is_tracer_test:
+            return True
+        return any(_has_outgrown(line, peak) for line, peak in self._drawn_peaks.items())
+
+    def _chosen_views(self) -> list[View]:
         """Return the view, or the two views, that the "Curve" and "Axes" menus ask for."""
         cumulative = self.cumulative.value
         if self.scale.value == _TWO_VIEWS:
-            tail_scale = dataset.tail_scale
+            tail_scale = self._data.tail_scale
             if cumulative and tail_scale == "loglog":
                 tail_scale = "logx"
             return [View("linear", cumulative), View(tail_scale, cumulative)]
         view = View(self.scale.value, cumulative)
-        second_largest_value = dataset.summary.x[-2]
-        if view.log_x and second_largest_value <= 0:
-            raise ValueError("a logarithmic x needs positive values; choose other “Axes”")
+        # A logarithmic axis needs two positive values, so the second largest must be positive.
+        if view.log_x and isinstance(self._data, Dataset) and self._data.summary.x[-2] <= 0:
+            raise ValueError("A logarithmic x axis needs positive values. Choose other “Axes”.")
         return [view]
-
-    def _fit(self, method: str) -> Entry:
-        """Return one method's fit with the present settings, from the cache if it is there.
-
-        Options at their defaults are left out, which keeps the code that is shown short.
-        """
-        dataset = self.dataset()
-        options: dict[str, Any] = {"method": method}
-
-        bandwidth = self.rule.value
-        if bandwidth == _TYPED_BANDWIDTH:
-            bandwidth = parse_number(self.bandwidth)
-        if bandwidth not in ("auto", None):
-            options["bandwidth"] = bandwidth
-
-        if self.smooth.value != 1:
-            options["smooth"] = float(f"{self.smooth.value:.3g}")
-
-        bounds = _parse_bounds(dataset, self.lower, self.upper)
-        has_own_bounds = np.isfinite(dataset.sample.support).any()  # empty boxes must override them
-        if bounds != (None, None) or has_own_bounds:
-            options["support"] = bounds
-        return self._cached_entry(dataset, **options)

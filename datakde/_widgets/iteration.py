@@ -42,7 +42,7 @@ class IterationHistory:
     center : {"median", "mean"}
         The point of each kernel that is placed on its node.
     iterates : list
-        The Gaussian start, and then each iterate until convergence or `MAX_ITERATIONS`.
+        The initial Gaussian estimate, and then each iterate until convergence or `MAX_ITERATIONS`.
     """
 
     def __init__(self, dataset: Dataset, bandwidth_factor: float, options: Options) -> None:
@@ -81,7 +81,7 @@ class IterationHistory:
 # %% ../../nbs/internals/widgets/08_iteration.ipynb #7618a2e7
 # The three particles whose kernels are drawn: the quantile at which each lies, and its colour.
 _PARTICLES = {"early": (0.05, GREEN), "middle": (0.5, ORANGE), "late": (0.95, PURPLE)}
-_CURRENT_LINE = {"color": VERMILION, "label": "this sweep"}
+_CURRENT_LINE = {"color": VERMILION, "label": "this iteration"}
 _MIN_RELATIVE_DENSITY = 1e-12  # a logarithmic y axis goes no lower than this times the peak
 
 
@@ -109,9 +109,9 @@ def _set_density_axes(ax: Axes, scale: str, peak: float, log_bottom: float) -> N
 def _draw_estimate(
     canvas: Canvas, ax: Axes, history: IterationHistory, dataset: Dataset, scale: str
 ) -> None:
-    """Draw the moving estimate, with the Gaussian start and the true density if it is known."""
+    """Draw the moving estimate, with the initial estimate and the true density if it is known."""
     t, start_density = history.estimate(0)
-    ax.plot(t, start_density, color=GREY, linewidth=1, label="Gaussian start")
+    ax.plot(t, start_density, color=GREY, linewidth=1, label="initial Gaussian estimate")
     canvas.plot(ax, history.estimate, **_CURRENT_LINE)
     if dataset.true_distribution is not None:
         ax.plot(t, dataset.true_distribution.pdf(t), linewidth=1, **line_properties("truth"))
@@ -169,8 +169,8 @@ def _draw_changes(canvas: Canvas, ax: Axes, history: IterationHistory) -> None:
             facecolor=SKY,
             alpha=0.25,
         )
-    ax.set(xlabel="sweep", ylabel="relative L² change", xlim=(0, None))
-    add_title_and_legend(ax, "The change from one sweep to the next", "center left")
+    ax.set(xlabel="iteration", ylabel="relative L² change", xlim=(0, None))
+    add_title_and_legend(ax, "The change from one iteration to the next", "center left")
 
 # %% ../../nbs/internals/widgets/08_iteration.ipynb #466fe5c7
 class Iteration(DataPanel):
@@ -189,7 +189,7 @@ class Iteration(DataPanel):
         self.shrink = checkbox("Shrink the bandwidth if the change grows")
         kernel_controls = [self.bandwidth_factor, self.center, self.shrink]
 
-        self.slider = control(ipywidgets.IntSlider, "Sweep")
+        self.slider = control(ipywidgets.IntSlider, "Iteration")
         self.play = ipywidgets.Play(interval=700)  # milliseconds per iteration
         ipywidgets.jslink((self.slider, "value"), (self.play, "value"))
         scales = [("Logarithmic", True), ("Linear", False)]
@@ -197,7 +197,7 @@ class Iteration(DataPanel):
 
         columns = [
             titled_column("Kernel", *kernel_controls),
-            titled_column("Iteration", self.slider, self.play, self.logarithmic),
+            titled_column("Playback", self.slider, self.play, self.logarithmic),
         ]
         super().__init__(x, columns, height=430)
         self.watch(self.slider, self.logarithmic, *kernel_controls)
@@ -223,7 +223,7 @@ class Iteration(DataPanel):
         _draw_changes(canvas, changes_ax, history)
         for ax in (estimate_ax, particles_ax):
             ax.set(xlabel=dataset.x_label, xlim=_x_limits(history, scale))
-        self.diagnostics = dataset.diagnostics
+        self.warnings = [diagnostic.message for diagnostic in dataset.diagnostics]
 
     def follow_slider(self) -> None:
         """Update the title and the caption for the iteration that is shown."""
@@ -231,15 +231,15 @@ class Iteration(DataPanel):
         iterates = self.history.iterates
         current = self.slider.value
         last = self.slider.max
-        self.canvas.title.set_text(f"{self.dataset().heading}: sweep {current} of {last}")
+        self.canvas.title.set_text(f"{self.dataset().heading}: iteration {current} of {last}")
         outcome = (
             "Converged in"
             if iterates[_LAST].change < CONVERGENCE_TOLERANCE
             else "Still changing after"
         )
         self.caption.value = (
-            f"<p>{outcome} {last} sweeps. The global bandwidth at this sweep is "
-            f"{iterates[current].h0:.3g}. Where the bandwidths are frozen only the kernel changes, "
-            "so the change falls faster. The three particles, marked ▲, stand at 5%, 50% and 95% "
-            "of the sample. Bounds and point masses play no part in the sweeps.</p>"
+            f"<p>{outcome} {last} iterations. The global bandwidth at this iteration is "
+            f"{iterates[current].h0:.3g}. Once the bandwidths are frozen, only the kernel changes, "
+            "so the change falls faster. The three particles, marked ▲, are at the 5%, 50% and 95% "
+            "quantiles of the sample. The iterations ignore bounds and point masses.</p>"
         )

@@ -16,7 +16,6 @@ import IPython
 import ipywidgets
 import traitlets
 
-from .._diagnostics import Diagnostic
 from .canvas import WIDTH, Canvas
 from .controls import CSS, set_visible
 
@@ -34,13 +33,6 @@ _SAVE_BUTTON_HTML = (
 )
 
 # %% ../../nbs/internals/widgets/03_panel.ipynb #c4e8352d
-# Some warnings advise the user to change an argument. This text, by the warning's code, is added to
-# say which control sets that argument.
-_CONTROL_HINTS = {
-    "misfit": ". Here, support is “Lower bound” and “Upper bound”, and smooth is “Smoothing ×”",
-}
-
-
 class NeedsChoice(ValueError):
     """Nothing is wrong, but there is nothing to draw until the user has made a choice."""
 
@@ -48,18 +40,17 @@ class NeedsChoice(ValueError):
 class Panel(ipywidgets.VBox):  # type: ignore[misc]
     """A widget whose picture is redrawn when a control changes.
 
-    A subclass sets `slider` and implements `draw`. It may also implement `follow_slider`.
+    A subclass sets `slider` and implements `draw`. It may also implement `follow_slider` and
+    `needs_redraw_after_drag`.
 
     Attributes
     ----------
     slider : ipywidgets.Widget
         The main slider. Its value goes to the canvas's moving lines, without a new drawing.
-    diagnostics : sequence of Diagnostic
+    warnings : sequence of str
         The warnings to show under the picture.
     is_dragging : bool
         Whether any slider is being dragged. `draw` may then defer slow work.
-    redraw_after_drag : bool
-        Whether the present drawing defers work during a drag, and must be made again afterward.
     has_picture : bool
         Whether the last attempt to draw succeeded.
     picture, message, caption : ipywidgets.Widget
@@ -67,9 +58,8 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
     """
 
     slider: ipywidgets.Widget
-    diagnostics: Sequence[Diagnostic] = ()
+    warnings: Sequence[str] = ()
     is_dragging = False
-    redraw_after_drag = False
     has_picture = False
     _is_redraw_suspended = False
     _drag_end_timer: asyncio.TimerHandle | None = None
@@ -94,6 +84,10 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
 
     def follow_slider(self) -> None:
         """Update whatever depends on the main slider, apart from the canvas's moving lines."""
+
+    def needs_redraw_after_drag(self) -> bool:
+        """Return whether the drag that has just ended left the drawing incomplete or unsuitable."""
+        return False
 
     def watch(self, *controls: ipywidgets.Widget) -> None:
         """Update the picture whenever the value of one of these controls changes."""
@@ -132,7 +126,7 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
     def _end_drag(self) -> None:
         """Do the work that was deferred during the drag."""
         self.is_dragging = False
-        self._update_picture(redraw=self.redraw_after_drag)
+        self._update_picture(redraw=self.has_picture and self.needs_redraw_after_drag())
 
     def _update_picture(self, redraw: bool) -> None:
         """Show the picture and its warnings, or else the error that prevents it.
@@ -155,13 +149,10 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
             self._show_messages("alert", [f"Unexpected error: {error!r}"])
             raise
         else:
-            messages = []
-            for diagnostic in self.diagnostics:
-                messages.append(diagnostic.message + _CONTROL_HINTS.get(diagnostic.code, ""))
-            self._show_messages("status", messages, has_picture=True)
+            self._show_messages("status", self.warnings, has_picture=True)
 
     def _show_messages(
-        self, aria_role: str, messages: list[str], has_picture: bool = False
+        self, aria_role: str, messages: Sequence[str], has_picture: bool = False
     ) -> None:
         """Show each distinct message once, and show or hide the picture and its caption.
 

@@ -42,7 +42,7 @@ def _draw_estimate(
 # The label of each way to choose a bandwidth.
 _EXACT_RULE = "exact optimum"
 _TAYLOR_RULE = "Taylor's h₀"
-_SAMPLE_RULE = "least εₙ"
+_SAMPLE_RULE = "minimum of εₙ"
 _USER_CHOICE = "your choice"
 _RULE_COLORS = {_EXACT_RULE: BLUE, _TAYLOR_RULE: ORANGE, _SAMPLE_RULE: GREEN}
 
@@ -67,9 +67,9 @@ def _propose_bandwidths(distribution: StandardDistribution, n: int, epsilon: Arr
     if distribution.family == "gaussian" or distribution.alpha == 2:
         proposals[_TAYLOR_RULE] = normal_reference_bandwidth(n, 1)
     elif distribution.family == "laplace":
-        proposals[_TAYLOR_RULE] = "no answer: the density has a corner"
+        proposals[_TAYLOR_RULE] = "undefined: the density has a corner"
     else:
-        proposals[_TAYLOR_RULE] = "no answer: the kernel's variance is infinite"
+        proposals[_TAYLOR_RULE] = "undefined: the kernel's variance is infinite"
 
     minimum_index = epsilon.argmin()
     if 0 < minimum_index < len(epsilon) - 1:
@@ -95,7 +95,7 @@ def _error_table(proposals: Proposals, exact_mise: MiseFunction) -> str:
         if _EXACT_RULE in errors:
             excess = f"{errors[label] / errors[_EXACT_RULE] - 1:.1%}"
         rows.append([label, f"{proposal:.3g}", f"{errors[label]:.3g}", excess])
-    return html_table(["Choice", "Bandwidth", "MISE", "Above the least by"], rows)
+    return html_table(["Choice", "Bandwidth", "MISE", "Excess over the optimum"], rows)
 
 # %% ../../nbs/internals/widgets/10_tradeoff.ipynb #1d4602d2
 _HUGE_BANDWIDTH = 1e12  # the estimate is then nearly 0 everywhere, so its MISE is ∫f²
@@ -157,7 +157,7 @@ class Tradeoff(Panel):
         self.new_sample = NewSampleButton()
         columns = [
             titled_column("Data and kernel", self.family, self.slider),
-            titled_column("Stable law", self.alpha, self.beta),
+            titled_column("Stable distribution", self.alpha, self.beta),
             titled_column("Sample", self.size, self.new_sample),
         ]
         super().__init__([ipywidgets.HBox(columns)], height=450)

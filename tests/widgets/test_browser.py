@@ -155,7 +155,7 @@ def test_explorer(page, tmp_path):
         assert np.mean(saved_figure(widget) != whole) > 0.01
 
         with picture_changes(widget):
-            widget.get_by_label("Source").select_option(label="Cauchy law")
+            widget.get_by_label("Source").select_option(label="Cauchy distribution")
         expect(widget).to_contain_text("Tail error")
         expect(slider(widget, "Sample size")).to_contain_text("1,000")
 
@@ -168,17 +168,17 @@ def test_iteration_and_bandwidth(page, tmp_path):
         expect(iteration).to_contain_text("Converged")
         buttons = ("Play", "Pause", "Rewind")  # in ipywidgets 8, the first two are one
         play, pause, rewind = (iteration.get_by_role("button", name=name) for name in buttons)
-        sweep = slider(iteration, "Sweep").locator(".widget-readout")
+        readout = slider(iteration, "Iteration").locator(".widget-readout")
 
         with picture_changes(iteration):
-            move_left(iteration, "Sweep")
+            move_left(iteration, "Iteration")
         with picture_changes(iteration):
             rewind.click()
-        expect(sweep).to_have_text("0")
+        expect(readout).to_have_text("0")
         with picture_changes(iteration):
             play.click()
         pause.click()
-        expect(sweep).not_to_have_text("0")
+        expect(readout).not_to_have_text("0")
 
         with picture_changes(bandwidth):
             move_left(bandwidth, "Tail index")
@@ -287,9 +287,7 @@ def test_jupyterlab_by_the_readmes_route(page, tmp_path):
         expect(indicator).to_have_attribute("data-status", "idle")
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
-        last = notebook.locator(
-            ".jp-CodeCell .jp-InputPrompt"
-        ).last_time  # an error would stop short
+        last = notebook.locator(".jp-CodeCell .jp-InputPrompt").last  # an error would stop short
         expect(last).to_have_text(re.compile(r"\[\d+\]:"))
 
         widget = scroll_to(".datakde")

@@ -53,7 +53,7 @@ def test_other_methods_and_the_band_wait_for_the_hand_to_rest():
 
     async def drag():
         with (
-            patch.object(entries, "fit_chunks", wraps=entries.fit_parts) as fit,
+            patch.object(entries, "fit_chunks", wraps=entries.fit_chunks) as fit,
             patch.object(explorer, "draw", wraps=explorer.draw) as draw,
         ):
             for smooth in (2, 3, 4):

@@ -100,7 +100,7 @@ def test_the_table_gives_a_value_and_no_bandwidth_for_the_default():
     assert (
         f"<td>{density.pdf(1.5):.4g}</td><td>{density.cdf(1.5):.4g}</td>" in explorer.caption.value
     )
-    assert "<td>refined</td><td>no single one</td>" in explorer.caption.value
+    assert "<td>refined</td><td>not applicable</td>" in explorer.caption.value
 
 
 def test_the_cumulative_view_and_its_band():
@@ -175,7 +175,7 @@ def test_a_diagnostic_of_the_reader_is_shown_once(make, tmp_path):
     diagnostic = Diagnostic("made-up", "a doubt of the reader")
     whole = dataclasses.replace(datakde.read(path), notes=(diagnostic.message,))
     reading = ReadResult(whole, diagnostics=(diagnostic,))
-    with patch("datakde._widgets.datasets.read_parts", return_value=reading):
+    with patch("datakde._widgets.datasets.read_file", return_value=reading):
         widget = make(path)
     assert (
         diagnostic.message in widget.message.value

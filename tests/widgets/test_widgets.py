@@ -144,7 +144,7 @@ def test_bad_settings_show_their_message():
     explorer = widgets.explore(-X)
     for control, value, message in [
         (explorer.lower, "low", "must be a number"),
-        (explorer.evaluate_at, "noon", "Read off at"),
+        (explorer.evaluate_at, "noon", "Evaluate at"),
         (explorer.lower, "0", f"“Lower bound” must be {-X.max()} or less"),
         (explorer.upper, "-1", f"“Upper bound” must be {-X.min()} or more"),
         (explorer.upper, "nan", "“Upper bound” must be"),
@@ -230,9 +230,9 @@ def test_the_iteration_ends_at_the_fit(center, shrink):
     density = datakde.fit(X, method="data-kernel", center=center, shrink=shrink)
     assert widget.slider.value == widget.play.max == density.n_iter
     estimate, kernel, _, changes = drawn(widget).axes
-    t, pdf = curve(estimate, "this sweep")
-    assert np.trapezoid(np.abs(pdf - density.pdf(t)), t) < 0.02  # fit adds one finer sweep
-    z, pdf = curve(kernel, "this sweep")
+    t, pdf = curve(estimate, "this iteration")
+    assert np.trapezoid(np.abs(pdf - density.pdf(t)), t) < 0.02  # fit adds one finer iteration
+    z, pdf = curve(kernel, "this iteration")
     assert pdf == pytest.approx(density.kernel.pdf(z), abs=2e-3)  # cells, beside a smooth curve
     assert changes.lines[1].get_ydata() == pytest.approx(density.history)
 
@@ -249,7 +249,7 @@ def test_the_iteration_starts_with_gaussian_kernels():
     widget = widgets.iteration(X)
     widget.logarithmic.value, widget.slider.value = False, 0
     _, kernel, particles, _ = drawn(widget).axes
-    z, pdf = curve(kernel, "this sweep")
+    z, pdf = curve(kernel, "this iteration")
     assert pdf == pytest.approx(stats.norm.pdf(z))
     for name, level in {"early": 0.05, "middle": 0.5, "late": 0.95}.items():
         t, pdf = curve(particles, name)
@@ -299,9 +299,9 @@ def test_the_bandwidth_widget_draws_the_exact_error(family, alpha, beta):
 def test_taylors_bandwidth_is_shown_only_where_its_formula_has_an_answer():
     widget = widgets.bandwidth()
     for family, alpha, answer in [
-        ("stable", 1.9, "no answer: the kernel's variance is infinite"),
-        ("cauchy", 1.9, "no answer: the kernel's variance is infinite"),
-        ("laplace", 1.9, "no answer: the density has a corner"),
+        ("stable", 1.9, "undefined: the kernel's variance is infinite"),
+        ("cauchy", 1.9, "undefined: the kernel's variance is infinite"),
+        ("laplace", 1.9, "undefined: the density has a corner"),
         ("gaussian", 1.9, "0.266"),
         ("stable", 2, "0.266"),
     ]:
