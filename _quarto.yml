@@ -163,6 +163,7 @@ website:
             contents:
               - internals/arrays.ipynb
               - internals/diagnostics.ipynb
+              - internals/progress.ipynb
               - method/sample/10_checks.ipynb
               - method/sample/11_counts.ipynb
               - method/sample/12_scan.ipynb
@@ -230,6 +231,7 @@ website:
               - internals/density/10_record.ipynb
               - internals/density/12_data.ipynb
               - internals/density/13_summary.ipynb
+              - internals/density/14_intervals.ipynb
               - internals/density/11_self_check.ipynb
           - section: Tracer tests
             contents:
@@ -297,7 +299,6 @@ website:
               - internals/wells/08_diagnostics.ipynb
               - internals/wells/09_display.ipynb
               - internals/wells/10_pictures.ipynb
-              - internals/wells/11_stages.ipynb
               - internals/wells/12_example.ipynb
               - internals/wells/13_speed.ipynb
           - section: The aquifer

@@ -8,11 +8,13 @@ from __future__ import annotations
 import inspect
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
 # %% auto #0
-__all__ = ['NUMERICAL_CODES', 'Diagnostic', 'DatakdeWarning', 'NumericalWarning', 'warn', 'merge_diagnostics']
+__all__ = ['NUMERICAL_CODES', 'Diagnostic', 'DatakdeWarning', 'NumericalWarning', 'muted', 'warn', 'merge_diagnostics']
 
 # %% ../nbs/internals/diagnostics.ipynb #1d422a73
 @dataclass(frozen=True)
@@ -69,8 +71,23 @@ class NumericalWarning(DatakdeWarning, RuntimeWarning):
     """The warning that an iteration or an integral did not converge."""
 
 # %% ../nbs/internals/diagnostics.ipynb #c549d016
+_IS_MUTED = ContextVar("datakde_is_muted", default=False)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Issue none of this package's warnings for as long as the `with` block runs."""
+    token = _IS_MUTED.set(True)
+    try:
+        yield
+    finally:
+        _IS_MUTED.reset(token)
+
+
 def warn(diagnostics: Iterable[Diagnostic]) -> None:
     """Issue each distinct diagnostic as a warning, from the nearest caller outside the package."""
+    if _IS_MUTED.get():
+        return
     frame = inspect.currentframe()
     stack_level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("datakde."):

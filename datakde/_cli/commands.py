@@ -20,12 +20,12 @@ from .summary import print_warnings, summary_json, summary_text
 from .._density.saving import STANDARD_STREAM, is_stream, save_files
 from .._diagnostics import Diagnostic
 from .._files.curve_tables import OutputGrid, curve_columns, stacked_csv, to_csv
-from .._files.intake import UNSPLIT_LABEL, ProgressCallback, expand_wildcards
+from .._files.intake import UNSPLIT_LABEL, expand_wildcards
 from .._options import Use, option_names
+from .._progress import ProgressCallback, progress
 from .._wells.example import example_files
 from .._wells.fitting import GroupFits, Requirements, fit_files
 from .._wells.forecast import Forecast, Scenario, compute_forecast
-from .._wells.stages import progress
 from .._wells.table import table_columns
 
 # %% auto #0

@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import cycle, islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,31 +14,19 @@ from scipy.special import stdtrit
 from .._arrays import Array
 from .distribution.arguments import as_floats, check_level, random_generator
 from .distribution.probabilities import cdf, pdf, ppf
-from .recipe import Recipe, check_choice
+from .recipe import check_choice
 from .record import FitRecord
-from .._methods import DEFAULT_METHOD
 
 # %% auto #0
-__all__ = ['REPLICATES', 'LESS_SMOOTH', 'Band', 'replicate_recipes', 'bootstrap_replicates', 'band_from_replicates', 'band']
+__all__ = ['Band', 'bootstrap_replicates', 'band_from_replicates', 'band']
 
 # %% ../../nbs/guide/09_bands.ipynb #cd7d0889
-REPLICATES = 32  # more would narrow the band by 4% at most
-LESS_SMOOTH = 0.5  # at 0.7 the density's band is a sixth narrower, but the cdf's covers under 95%
-
-
-def replicate_recipes(recipe: Recipe, bandwidth: float) -> list[Recipe]:
-    """The recipes that the replicates take in turn, for a fit that used this `bandwidth`."""
-    if recipe.method == DEFAULT_METHOD:
-        return [recipe, recipe.with_fixed_bandwidth(LESS_SMOOTH * bandwidth)]
-    return [recipe.with_fixed_bandwidth(bandwidth)]
-
-
-def bootstrap_replicates(density: FitRecord, rng: np.random.Generator) -> Iterator[FitRecord]:
-    """Fit the density's sample again `REPLICATES` times, each time with new random weights."""
-    sample = density._data.as_sample("band")
-    recipes = replicate_recipes(density._recipe, density._estimate.bandwidth)
-    for recipe in islice(cycle(recipes), REPLICATES):
-        yield FitRecord._fit(sample.resampled(rng), recipe)
+def bootstrap_replicates(
+    density: FitRecord, rng: np.random.Generator, purpose: str = "band"
+) -> Iterator[FitRecord]:
+    """Yield the refits that the density's data supply, each of the same class as the density."""
+    for replicate in density._data.replicates(density._estimate, density._recipe, rng, purpose):
+        yield type(density)(*replicate)
 
 # %% ../../nbs/guide/09_bands.ipynb #815b7a9b
 Band = tuple[Array, Array]  # the lower and the upper limit at each point
@@ -47,9 +34,13 @@ Band = tuple[Array, Array]  # the lower and the upper limit at each point
 
 def _half_width(fitted_values: Array, replicate_values: Iterable[Array], level: float) -> Array:
     """Student's quantile times the replicates' root mean square distance from the fit."""
-    sum_of_squares = sum((values - fitted_values) ** 2 for values in replicate_values)
-    t_quantile = stdtrit(REPLICATES, (1 + level) / 2)
-    return np.asarray(t_quantile * np.sqrt(sum_of_squares / REPLICATES))
+    sum_of_squares = np.zeros(np.shape(fitted_values))
+    replicate_count = 0
+    for values in replicate_values:
+        sum_of_squares += (values - fitted_values) ** 2
+        replicate_count += 1
+    t_quantile = stdtrit(replicate_count, (1 + level) / 2)
+    return np.asarray(t_quantile * np.sqrt(sum_of_squares / replicate_count))
 
 
 def _arcsine_root(probability: Array) -> Array:

@@ -5,9 +5,10 @@
 # %% ../../nbs/internals/density/12_data.ipynb #478d3dc5
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from itertools import cycle, islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from .distribution.probabilities import HasDistribution
 from .phrases import effective_size_text, support_text
 from .recipe import Recipe
 from .tail import TailExponent, sample_tail_exponent, without_never_arriving
+from .._methods import DEFAULT_METHOD
 from .._sample.empirical import EmpiricalDistribution
 from .._sample.observations import Observations
 from .._sample.summary import Support
@@ -30,11 +32,20 @@ if TYPE_CHECKING:
     from datakde._plots.view import Drawable, PlotSubject
 
 # %% auto #0
-__all__ = ['Interval', 'Atoms', 'FittedData', 'SampleData']
+__all__ = ['Interval', 'Atoms', 'REPLICATES', 'LESS_SMOOTH', 'Replicate', 'FittedData', 'replicate_recipes', 'SampleData']
 
 # %% ../../nbs/internals/density/12_data.ipynb #84bd974d
 Interval = tuple[float, float]
 Atoms = tuple[tuple[float, float], ...]  # pairs of value and probability, in increasing order
+
+
+class Replicate(NamedTuple):
+    """One refit to perturbed data. It has the fields of a `FitRecord`, in the same order."""
+
+    estimate: Estimate
+    atoms: Atoms
+    recipe: Recipe
+    data: FittedData
 
 
 class FittedData:
@@ -87,6 +98,17 @@ class FittedData:
         """These data as a random sample, or a ValueError that says why `purpose` needs one."""
         raise ValueError(f"a kernel has no {purpose}; ask the fitted density for one")
 
+    def replicates(
+        self, estimate: Estimate, recipe: Recipe, rng: np.random.Generator, purpose: str
+    ) -> Iterator[Replicate]:
+        """Yield refits that scatter about `estimate` as it would scatter about the truth.
+
+        Every band and confidence interval comes from these, and there may be any number of them.
+        `recipe` is the one that gave `estimate`. Data that cannot be resampled raise a
+        ValueError, which says that they have no `purpose`, such as "band".
+        """
+        return self.as_sample(purpose).replicates(estimate, recipe, rng, purpose)
+
     def check_has_kernel(self) -> None:
         """Raise a ValueError if a fit of such data has no kernel."""
 
@@ -108,6 +130,17 @@ class FittedData:
         """Draw the readings from which the density was deconvolved, if it was."""
 
 # %% ../../nbs/internals/density/12_data.ipynb #3a68267b
+REPLICATES = 32  # more would narrow the band by 4% at most
+LESS_SMOOTH = 0.5  # at 0.7 the density's band is a sixth narrower, but the cdf's covers under 95%
+
+
+def replicate_recipes(recipe: Recipe, bandwidth: float) -> list[Recipe]:
+    """The recipes that the replicates take in turn, for a fit that used this `bandwidth`."""
+    if recipe.method == DEFAULT_METHOD:
+        return [recipe, recipe.with_fixed_bandwidth(LESS_SMOOTH * bandwidth)]
+    return [recipe.with_fixed_bandwidth(bandwidth)]
+
+
 @dataclass(frozen=True, eq=False)
 class SampleData(FittedData):
     """A random sample, as `fit` keeps it."""
@@ -141,6 +174,16 @@ class SampleData(FittedData):
         streamtubes = self.streamtubes.reweighted(self.sample.effective_size, rng)
         sample = self.sample.bootstrap_replicate(rng, self.streamtubes.weight_variance_at)
         return SampleData(sample, streamtubes)
+
+    def replicates(
+        self, estimate: Estimate, recipe: Recipe, rng: np.random.Generator, purpose: str
+    ) -> Iterator[Replicate]:
+        """Fit the sample again `REPLICATES` times, each time with new random weights."""
+        recipes = replicate_recipes(recipe, estimate.bandwidth)
+        for replicate_recipe in islice(cycle(recipes), REPLICATES):
+            resampled = self.resampled(rng)
+            refit, atoms = resampled.fit(replicate_recipe)
+            yield Replicate(refit, atoms, replicate_recipe, resampled)
 
     def without_never_arriving(self) -> tuple[SampleData, float]:
         """The sample without the particles marked as never arriving, and their fraction."""

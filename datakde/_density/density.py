@@ -15,7 +15,7 @@ import numpy as np
 from .._arrays import Array
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate
-from . import bands, saving
+from . import bands, intervals, saving
 from . import summary as summaries
 from .distribution import convolution, probabilities, statistics
 from .grid import resolving_grid
@@ -46,7 +46,7 @@ class Density(FitRecord):
     - Probabilities: `pdf`, `logpdf`, `cdf`, `logcdf`, `sf` and `logsf`.
     - Quantiles and regions: `ppf`, `isf`, `median`, `interval`, `hdr`, `mode` and `support`.
     - Moments: `mean`, `var`, `std`, `expect` and `entropy`.
-    - Uncertainty and the tail: `band` and `tail_exponent`.
+    - Uncertainty and the tail: `band`, `confidence_interval` and `tail_exponent`.
     - Simulation and forecasts: `rvs` and `convolve`.
     - Output: `summary`, `plot` and `save`.
 
@@ -109,6 +109,7 @@ class Density(FitRecord):
     summary = summaries.summary
     tail_exponent = summaries.tail_exponent
     band = bands.band
+    confidence_interval = intervals.confidence_interval
 
     @property
     def method(self) -> str:

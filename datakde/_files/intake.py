@@ -8,7 +8,7 @@ from __future__ import annotations
 import glob
 import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -23,9 +23,10 @@ from .join import Join, read_joins
 from .read import count_joined_particles, dialect_from_options, read_file
 from .tables.source import Source, quoted, source_name, spell_option
 from .user_tables import is_path
+from .._progress import ProgressCallback
 
 # %% auto #0
-__all__ = ['ProgressCallback', 'UNSPLIT_LABEL', 'FileTally', 'expand_wildcards', 'concatenate_arrivals', 'read_files']
+__all__ = ['UNSPLIT_LABEL', 'FileTally', 'expand_wildcards', 'concatenate_arrivals', 'read_files']
 
 # %% ../../nbs/internals/files/11_intake.ipynb #7fb71fed
 @dataclass
@@ -166,11 +167,6 @@ def expand_wildcards(paths: Iterable[Any]) -> list[Any]:
     return expanded_paths
 
 # %% ../../nbs/internals/files/11_intake.ipynb #e406383b
-ProgressCallback = Callable[
-    [str], None
-]  # a progress callback, which takes a description of the stage
-
-
 def _prepare_joins(
     paths: Sequence[Source], options: Mapping[str, Any], announce: ProgressCallback
 ) -> tuple[Join, ...]:

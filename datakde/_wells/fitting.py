@@ -16,9 +16,10 @@ from .._density.fit import checked_atoms
 from .._diagnostics import Diagnostic, merge_diagnostics
 from .._files.arrivals import Arrivals
 from .._files.groups import Label
-from .._files.intake import FileTally, ProgressCallback, concatenate_arrivals, read_files
+from .._files.intake import FileTally, concatenate_arrivals, read_files
 from .._files.tables.source import Source
 from .._options import Use, options_for
+from .._progress import ProgressCallback
 from .kinds import Chunks, DataKind, data_kind
 from .table import Row
 

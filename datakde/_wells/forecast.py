@@ -18,9 +18,9 @@ from .._density.distribution.convolution import output_function
 from .._diagnostics import Diagnostic, merge_diagnostics
 from .._files.curve_tables import OutputGrid
 from .._files.history import History, read_history_table
-from .._files.intake import ProgressCallback
 from .._files.read import dialect_from_options
 from .._files.tables.source import Source, spell_option
+from .._progress import ProgressCallback
 from datakde._wells.diagnostics import (
     diagnose_assumptions,
     diagnose_boundary_water,

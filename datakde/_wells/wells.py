@@ -18,10 +18,10 @@ from .._files.dates import convert_dates_to_years
 from .._files.groups import Label
 from .._files.intake import expand_wildcards
 from .._files.tables.source import Source
+from .._progress import progress
 from .display import caption, html_table, text_table
 from .fitting import GroupFits, Requirements, fit_files
 from .forecast import Scenario, compute_forecast
-from .stages import progress
 from .stored import Stored, from_stored, to_stored
 from .table import table_columns
 

@@ -16,9 +16,9 @@ import pytest
 from simulator_files import DFN_PARTIME, modpath_7_text
 
 import datakde
+from datakde import _progress
 from datakde._files import intake
 from datakde._files.read import read_file
-from datakde._wells import stages
 
 TIMES = np.random.default_rng(0).lognormal(size=400)
 COMMAND = [sys.executable, "-c", "import sys, datakde._cli.cli as c; sys.exit(c.main())"]
@@ -273,7 +273,7 @@ def test_a_long_job_shows_progress(run, monkeypatch):
 
     np.savetxt("more.txt", TIMES + 1)
     monkeypatch.setattr(intake, "read_file", slow_read)
-    monkeypatch.setattr(stages, "QUIET_SECONDS", 0.2)
+    monkeypatch.setattr(_progress, "QUIET_SECONDS", 0.2)
     monkeypatch.setattr(sys, "stderr", log)
     assert json.loads(run("fit times.txt more.txt --json")[1])["count"] == 800
     assert "reading file 1 of 2, times.txt" in log.getvalue()

@@ -14,7 +14,7 @@ from scipy import integrate, optimize, stats
 import datakde
 from datakde._curves.curve import Curve
 from datakde._curves.estimate import Estimate
-from datakde._density import bands
+from datakde._density import data as fitted_data
 from datakde._density.density import Density
 from datakde._density.grid import resolving_grid
 from datakde._theory.distributions import DISTRIBUTIONS
@@ -270,7 +270,7 @@ def test_a_band_reaches_a_peak_that_the_fit_smoothed_away(monkeypatch):
         return np.mean((low <= distribution.pdf(t)) & (distribution.pdf(t) <= high))
 
     shipped = coverage()
-    monkeypatch.setattr(bands, "LESS_SMOOTH", 1.0)
+    monkeypatch.setattr(fitted_data, "LESS_SMOOTH", 1.0)
     assert shipped >= 0.95 > coverage() + 0.05, (shipped, coverage())
 
 

@@ -28,12 +28,13 @@ def test_its_evidence_is_what_the_pages_have_saved():
     ]
     assert f"needs about {needed} particles" in README
     columns = running.saved_table(pages / "02_real_data.ipynb", "## The ratios")[0]
-    assert f"500 rows | {columns['mean ratio']} |" in README
-    laws = running.saved_table(pages / "01_accuracy.ipynb", "## With two rivals")[-1]
-    assert "1,000 values | {L1} |  | {tail} |".format(**laws) in README
+    assert f"500 values | {columns['mean ratio']} |" in README
+    distributions = running.saved_table(pages / "01_accuracy.ipynb", "## With two rivals")[-1]
+    assert "1,000 values | {L1} | not measured | {tail} |".format(**distributions) in README
     tubes = ROOT / "nbs/method/streamtubes/01_streamtubes.ipynb"
     cdf = running.saved_table(tubes, "## How many particles it saves")[0]
-    assert "{Bare ages need} bare ages, or {A plain sum needs} simply".format(**cdf) in README
+    assert "a fit to {Bare ages need} particles without their positions".format(**cdf) in README
+    assert "the empirical distribution of {A plain sum needs} particles".format(**cdf) in README
 
 
 def blocks(language):

@@ -14,8 +14,8 @@ from simulator_files import modpath_7_text, modpath_7_with_cells
 from table_files import in_memory_file
 
 import datakde
+from datakde import _progress
 from datakde._files.curve_tables import OutputGrid
-from datakde._wells import stages
 from datakde._wells.display import text_table
 from datakde._wells.forecast import Scenario, compute_forecast
 from datakde._wells.pictures import Picture
@@ -238,7 +238,7 @@ def test_of_many_parts_the_largest_are_shown():
 
 
 def test_a_long_fit_shows_progress(monkeypatch, capsys):
-    monkeypatch.setattr(stages, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(_progress, "QUIET_SECONDS", 0)
     fitted()
     assert capsys.readouterr().err.startswith("[0 s] ")
 
