@@ -34,6 +34,7 @@ website:
           - guide/01_first_fit.ipynb
           - guide/02_choosing_a_method.ipynb
           - guide/03_from_scipy.ipynb
+          - guide/04_tables.ipynb
           - guide/09_bands.ipynb
           - method/sample/18_censoring.ipynb
           - guide/06_widgets.ipynb
@@ -49,6 +50,7 @@ website:
           - theory/05_closed_forms.ipynb
           - theory/06_rates.ipynb
           - theory/07_varying_bandwidth.ipynb
+          - theory/08_correlated.ipynb
       - section: Methods
         contents:
           - method/kernels/01_gaussian.ipynb
@@ -148,6 +150,8 @@ website:
               - reference/api/aquifer_simulate.ipynb
           # to here
           - reference/command_line.ipynb
+          - reference/file_formats.ipynb
+          - reference/large_samples.ipynb
           - reference/warnings.ipynb
           - glossary.ipynb
       - section: Internals
@@ -178,6 +182,8 @@ website:
               - method/sample/22_copies.ipynb
               - method/sample/23_empirical.ipynb
               - method/sample/24_suitability.ipynb
+              - method/sample/25_series.ipynb
+              - method/sample/26_autocorrelation.ipynb
           - section: Curves
             contents:
               - method/curves/10_estimate.ipynb
@@ -232,6 +238,7 @@ website:
               - internals/density/12_data.ipynb
               - internals/density/13_summary.ipynb
               - internals/density/14_intervals.ipynb
+              - internals/density/15_correlated.ipynb
               - internals/density/11_self_check.ipynb
           - section: Tracer tests
             contents:

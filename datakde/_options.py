@@ -55,6 +55,7 @@ OPTIONS: dict[str, Use] = {
     "support": Use.FIT | Use.FIT_CURVE,
     "smooth": Use.FIT | Use.FIT_CURVE,
     "atoms": Use.FIT,
+    "correlated": Use.FIT,
     "n": Use.FIT,
     "xi": Use.FIT | Use.KERNEL,
     "center": Use.FIT | Use.KERNEL,

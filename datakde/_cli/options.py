@@ -189,6 +189,11 @@ def _add_fitting_options(command: argparse.ArgumentParser) -> None:
         "and otherwise -inf inf)",
     )
     group.add_argument(
+        "--correlated",
+        action="store_true",
+        help="the rows are MCMC draws or a time series, in sampling order; each file is a chain",
+    )
+    group.add_argument(
         "--n",
         type=float,
         help="the true number of observations, when each row is a bin and the weights are its "

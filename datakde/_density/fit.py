@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Array
 from .._curves.estimate import Options
+from .correlated import CorrelatedData
 from .data import SampleData
 from .density import Density
 from .phrases import atoms_text
@@ -24,7 +25,8 @@ from .._methods import DEFAULT_METHOD
 from .._sample.checks import MAX_MAGNITUDE, Sample, as_column
 from .._sample.observations import prepare_observations
 from .._sample.scan import SampleCounts, merge_scans, scan
-from .._sample.suitability import diagnose_class_table
+from .._sample.series import Series, diagnose_chain, join_chains
+from .._sample.suitability import diagnose_class_table, diagnose_unused_size
 from .._sample.summary import UNBOUNDED, Support
 from datakde._tubes.tubes import (
     Streamtubes,
@@ -34,8 +36,8 @@ from datakde._tubes.tubes import (
 )
 
 # %% auto #0
-__all__ = ['Bounds', 'MOST_OBSERVATIONS', 'HasArrivalTimes', 'fit', 'fit_chunks', 'checked_atoms', 'checked_support',
-           'atom_diagnostic', 'select_bandwidth']
+__all__ = ['Bounds', 'MOST_OBSERVATIONS', 'ScanResult', 'HasArrivalTimes', 'fit', 'fit_chunks', 'checked_atoms',
+           'checked_support', 'atom_diagnostic', 'select_bandwidth']
 
 # %% ../../nbs/internals/density/01_fit.ipynb #f3a66a97
 class HasArrivalTimes(Protocol):
@@ -59,6 +61,7 @@ def fit(
     censored: ArrayLike | None = None,
     upper: ArrayLike | None = None,
     positions: ArrayLike | None = None,
+    correlated: bool = False,
     nan_policy: str = "raise",
     n: float | None = None,
     atoms: str | Iterable[float] = "auto",
@@ -112,11 +115,17 @@ def fit(
         and neighbours arrive at similar times, the default method spreads each particle over
         its streamtube. That gives a closer fit and a narrower band. Otherwise the positions
         change nothing.
+    correlated : bool, default: False
+        Whether the values depend on those before them, as MCMC draws and time series do. `x`
+        must then be in sampling order, or have the shape (chains, draws), and so must `weights`.
+        The smoothing, the bands and the intervals use effective sample sizes that allow for the
+        correlation. It cannot be combined with `censored`, `upper`, `positions` or `n`.
     nan_policy : {"raise", "omit"}, default: "raise"
         Whether a missing value is an error, or its row is left out.
     n : float, optional
         The true number of observations, when each row is a bin and `weights` holds the counts
-        or fractions of the bins.
+        or fractions of the bins. It cannot make a sample smaller than its number of different
+        values; for that, see `correlated`.
     atoms : "auto" or array_like, default: "auto"
         The values that are point masses, or ``[]`` for none. By default they are detected.
         A named value that does not occur in the data is ignored.
@@ -151,7 +160,8 @@ def fit(
         If the data have a point mass that `atoms` does not name, if an iteration does not
         converge, or if the fitted cdf is further from the empirical cdf than chance allows.
         Also if `xi`, `center`, `shrink` or `max_iter` is changed for the default method,
-        because only the kernel methods use them.
+        because only the kernel methods use them, if `n` is too small to be used, or if the
+        values look like a Metropolis chain and `correlated` is False.
 
     See Also
     --------
@@ -194,12 +204,18 @@ def fit(
     >>> print(f"{d.cdf(0.45):.1f}")
     0.2
     """
+    if correlated:
+        x = join_chains(x, "x")
+        weights = join_chains(weights, "weights")
+        censored = join_chains(censored, "censored")
+        upper = join_chains(upper, "upper")
     sample = Sample.from_columns(x, weights, censored, nan_policy, upper, positions)
     density, diagnostics = fit_chunks(
         [sample],
         method=method,
         bandwidth=bandwidth,
         support=support,
+        correlated=correlated,
         n=n,
         atoms=atoms,
         smooth=smooth,
@@ -224,50 +240,68 @@ def fit_chunks(
     method: str = DEFAULT_METHOD,
     bandwidth: float | str = "auto",
     support: Bounds | None = None,
+    correlated: bool = False,
     n: float | None = None,
     atoms: str | Iterable[float] = "auto",
     **options: Any,
 ) -> tuple[Density, list[Diagnostic]]:
     """Fit a sample that comes in chunks, and return its warnings instead of issuing them.
 
-    Only one chunk is held in memory at a time. The keywords are those of `fit`, and `options`
-    are the fields of `Options`.
+    Only one chunk is held in memory at a time, unless the values are `correlated`; then each
+    chunk is a chain. The keywords are those of `fit`, and `options` are the fields of `Options`.
     """
     recipe = Recipe(method, bandwidth, Options(**options))
     true_size = _checked_size(n)
     bounds = None if support is None else checked_support(support)
     named_atoms = checked_atoms(atoms)
+    _check_correlated(correlated, true_size)
 
-    scanned, streamtubes = _scan_chunks(chunks, use_positions=method == DEFAULT_METHOD)
-    observations = prepare_observations(scanned, bounds or scanned.support, true_size, named_atoms)
-    data = SampleData(observations, prepare_streamtubes(streamtubes, observations))
+    samples = map(_as_sample, chunks)
+    data: SampleData
+    diagnostics: list[Diagnostic] = []
+    if correlated:
+        data = CorrelatedData.from_series(Series.from_samples(samples), bounds, named_atoms)
+    else:
+        scanned, streamtubes, diagnostics = _scan_chunks(samples, method == DEFAULT_METHOD)
+        bounds = bounds or scanned.support
+        observations = prepare_observations(scanned, bounds, true_size, named_atoms)
+        data = SampleData(observations, prepare_streamtubes(streamtubes, observations))
+        if true_size is None:
+            diagnostics += diagnose_class_table(scanned)
+        else:
+            diagnostics += diagnose_unused_size(scanned, true_size)
+
     density = Density._fit(data, recipe)
-
-    diagnostics = list(diagnose_class_table(scanned)) if n is None else []
     diagnostics += _fit_diagnostics(density, atoms_were_named=named_atoms is not None)
     return density, diagnostics
 
 # %% ../../nbs/internals/density/01_fit.ipynb #4047286e
-def _scan_chunks(
-    chunks: Iterable[Sample | ArrayLike | HasArrivalTimes], *, use_positions: bool
-) -> tuple[SampleCounts, Streamtubes | None]:
-    """The pooled counts of all the chunks, and their streamtubes if `use_positions` allows."""
+ScanResult = tuple[SampleCounts, Streamtubes | None, list[Diagnostic]]
 
-    def scan_chunk(
-        chunk: Sample | ArrayLike | HasArrivalTimes,
-    ) -> tuple[SampleCounts, Streamtubes | None]:
-        """The counts and the streamtubes of one chunk."""
-        sample = chunk if isinstance(chunk, Sample) else Sample.from_columns(chunk)
+
+def _as_sample(chunk: Sample | ArrayLike | HasArrivalTimes) -> Sample:
+    """The chunk as a `Sample`, whose columns have checked shapes."""
+    return chunk if isinstance(chunk, Sample) else Sample.from_columns(chunk)
+
+
+def _scan_chunks(chunks: Iterable[Sample], use_positions: bool) -> ScanResult:
+    """The pooled counts and streamtubes of all chunks, and a warning if one looks like a chain."""
+
+    def scan_chunk(sample: Sample) -> ScanResult:
+        """The same three results for one chunk. It has streamtubes only with `use_positions`."""
         counts = scan(sample)
-        return counts, build_streamtubes(sample) if use_positions else None
+        streamtubes = build_streamtubes(sample) if use_positions else None
+        return counts, streamtubes, list(diagnose_chain(sample))
 
     # A loop over the chunks themselves would hold each one while the next is read.
     scans = map(scan_chunk, chunks)
-    scanned, streamtubes = next(scans, (SampleCounts(), None))
-    for chunk_scanned, chunk_streamtubes in scans:
+    nothing: ScanResult = (SampleCounts(), None, [])
+    scanned, streamtubes, diagnostics = next(scans, nothing)
+    for chunk_scanned, chunk_streamtubes, chunk_diagnostics in scans:
+        diagnostics = diagnostics or chunk_diagnostics
         scanned = merge_scans(scanned, chunk_scanned)
         streamtubes = pool_streamtubes(streamtubes, chunk_streamtubes)
-    return scanned, streamtubes
+    return scanned, streamtubes, diagnostics
 
 # %% ../../nbs/internals/density/01_fit.ipynb #1712042f
 def _checked_size(n: float | None) -> float | None:
@@ -277,6 +311,17 @@ def _checked_size(n: float | None) -> float | None:
     if not (isinstance(n, int | float | np.number) and 2 <= n <= MOST_OBSERVATIONS):
         raise ValueError(f"n must be the number of observations, 2 or more, not {n!r}")
     return float(n)
+
+
+def _check_correlated(correlated: object, n: float | None) -> None:
+    """Raise a ValueError unless the option `correlated` is a truth value that agrees with `n`."""
+    if not isinstance(correlated, bool | np.bool_):
+        raise ValueError(f"correlated must be True or False, not {correlated!r}")
+    if correlated and n is not None:
+        raise ValueError(
+            "correlated=True (--correlated) measures the effective sample size itself, so it "
+            "cannot be combined with n (--n); leave out n"
+        )
 
 
 def checked_atoms(atoms: object) -> Array | None:

@@ -50,7 +50,9 @@ def effective_size_text(summary: Mapping[str, Any]) -> str:
     effective_size = round(summary["effective_size"])
     if effective_size == summary["count"]:
         return f"effective size {effective_size:,}"
-    if effective_size > summary["count"]:
+    if summary.get("correlated"):
+        reason = "allowing for correlation"
+    elif effective_size > summary["count"]:
         reason = "as n gives it"
     elif summary.get("equal_weights"):  # only the command line adds this key, from the file
         reason = "since some rows are copies of others"

@@ -90,7 +90,7 @@ class Recipe:
             return apply_bandwidth_rule(self.bandwidth, summary)
         if not 1 / MOST_BANDWIDTH_RATIO < self.bandwidth / summary.spread < MOST_BANDWIDTH_RATIO:
             raise ValueError(
-                f"bandwidth {self.bandwidth:g} is out of all proportion to the data's spread, "
+                f"bandwidth {self.bandwidth:g} is too far from the spread of the data, "
                 f"{summary.spread:g}; give it in the units of the data"
             )
         return float(self.bandwidth)

@@ -69,20 +69,20 @@ def _suggested_support(observations: Observations) -> Support:
     return max(low, given_low), min(high, given_high)
 
 
-def _remedy(observations: Observations) -> str:
+def _remedy(data: SampleData) -> str:
     """Advice that names the first change of settings with which a fit passes the check."""
-    low, high = _suggested_support(observations)
-    bounded = replace(observations, support=(low, high))
+    data = replace(data, streamtubes=None)
+    low, high = _suggested_support(data.sample)
+    bounded = replace(data, sample=replace(data.sample, support=(low, high)))
     sharper = Recipe(options=Options(smooth=SHARPER_SMOOTH))
     trials = [
-        (observations, Recipe(), "use the default method and smoothing"),
+        (data, Recipe(), "use the default method and smoothing"),
         (bounded, Recipe(), f"the default method fits with the bounds support=({low}, {high})"),
-        (observations, sharper, f"the default method fits with smooth={SHARPER_SMOOTH}"),
+        (data, sharper, f"the default method fits with smooth={SHARPER_SMOOTH}"),
     ]
-    for trial_observations, recipe, advice in trials:
-        trial_fit = FitRecord._fit(SampleData(trial_observations), recipe)
-        error, _ = worst_cdf_error(trial_fit, trial_observations)
-        if error <= allowed_cdf_error(trial_observations, recipe):
+    for trial_data, recipe, advice in trials:
+        error, _ = worst_cdf_error(FitRecord._fit(trial_data, recipe), trial_data.sample)
+        if error <= allowed_cdf_error(trial_data.observations, recipe):
             return advice
     return "name any exact values as atoms, or take probabilities from the sample itself"
 
@@ -94,7 +94,7 @@ def misfit_diagnostics(density: FitRecord) -> list[Diagnostic]:
     if recipe.bandwidth != "auto" or recipe.options.smooth > 1:
         return []
     error, location = worst_cdf_error(density, data.sample)
-    allowed_error = allowed_cdf_error(data.sample, recipe)
+    allowed_error = allowed_cdf_error(data.observations, recipe)
     if error > allowed_error and data.streamtubes is not None:
         # A row of particles that arrive together makes a step, which streamtubes rightly smooth.
         error, location = worst_cdf_error(
@@ -103,7 +103,7 @@ def misfit_diagnostics(density: FitRecord) -> list[Diagnostic]:
     if error <= allowed_error:
         return []
     message = (
-        f"the fitted cdf misses the sample's by {error:.2g} near {location:.4g}, too much for "
-        f"chance; {_remedy(data.sample)}"
+        f"the fitted cdf differs from the sample's by {error:.2g} near {location:.4g}, which is "
+        f"more than chance explains; {_remedy(data)}"
     )
     return [Diagnostic("misfit", message, error)]

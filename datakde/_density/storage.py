@@ -19,11 +19,13 @@ from numpy.typing import ArrayLike
 
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate, Options
+from .correlated import CorrelatedData
 from .data import FittedData, SampleData
 from .measured.data import TracerData
 from .measured.readings import Readings
 from .recipe import Recipe
 from .record import FitRecord
+from .._sample.autocorrelation import Dependence
 from .._sample.counts import NO_COUNTS, Counts
 from .._sample.observations import Observations
 from .._sample.summary import Support
@@ -223,6 +225,40 @@ def _restore_streamtubes(points: Stored, worth: float, noise: Stored) -> Streamt
         weight_variances=_restore(_restore_counts, noise),
     )
 
+
+def _store_dependence(dependence: Dependence) -> Stored:
+    """The dependence among correlated values, as plain values."""
+    return {
+        "count": dependence.count,
+        "smoothing_size": dependence.smoothing_size,
+        "cdf_size": dependence.cdf_size,
+        "tail_size": dependence.tail_size,
+        "edges": dependence.edges,
+        "block_weights": dependence.block_weights,
+        "concentration": dependence.concentration,
+    }
+
+
+def _restore_dependence(
+    count: int,
+    smoothing_size: float,
+    cdf_size: float,
+    tail_size: float,
+    edges: ArrayLike,
+    block_weights: ArrayLike,
+    concentration: float,
+) -> Dependence:
+    """The inverse of `_store_dependence`."""
+    return Dependence(
+        count=int(count),
+        smoothing_size=float(smoothing_size),
+        cdf_size=float(cdf_size),
+        tail_size=float(tail_size),
+        edges=np.asarray(edges, float),
+        block_weights=np.asarray(block_weights, float),
+        concentration=float(concentration),
+    )
+
 # %% ../../nbs/internals/density/08_storage.ipynb #87d5a32e
 def _store_injection(injection: Injection) -> Stored:
     """An injection as plain values."""
@@ -296,6 +332,8 @@ def to_stored(density: FitRecord) -> Stored:
         stored["observations"] = _store_observations(data.sample)
         if data.streamtubes is not None:
             stored["tubes"] = _store_streamtubes(data.streamtubes)
+        if isinstance(data, CorrelatedData):
+            stored["dependence"] = _store_dependence(data.dependence)
     elif isinstance(data, TracerData):
         stored["readings"] = _store_readings(data.readings)
     return dict(_with_python_numbers(stored))
@@ -318,10 +356,14 @@ def _restore_record(
     observations: Stored | None,
     readings: Stored | None = None,
     tubes: Stored | None = None,
+    dependence: Stored | None = None,
 ) -> FitRecord:
     """The inverse of `to_stored`, for the current format."""
     data = FittedData()
-    if observations is not None:
+    if observations is not None and dependence is not None:
+        sample = _restore(_restore_observations, observations)
+        data = CorrelatedData(sample, dependence=_restore(_restore_dependence, dependence))
+    elif observations is not None:
         streamtubes = None if tubes is None else _restore(_restore_streamtubes, tubes)
         data = SampleData(_restore(_restore_observations, observations), streamtubes)
     elif readings is not None:

@@ -49,6 +49,9 @@ def summary(self: FitRecord) -> dict[str, Any]:
         - ``"extrapolated_from"``: the last time observed if the data end before the tail
           does, and otherwise None.
 
+        A fit with ``correlated=True`` adds ``"correlated"``, which is True. Its effective size
+        is the one that applies to the cdf and the quantiles.
+
         A fit that used start positions adds ``"streamtubes"``, the effective sample size per
         particle. A tracer test adds the ``"area"`` under its curve and its ``"background"``.
         With a measured inlet it also adds ``"recovery"``, the fraction of the tracer that

@@ -16,8 +16,8 @@ from .._arrays import Array, Index, Mask
 from .summary import UNBOUNDED, Support
 
 # %% auto #0
-__all__ = ['Column', 'MAX_MAGNITUDE', 'Rows', 'RowKind', 'is_dask', 'refuse_units', 'as_column', 'as_positions', 'Sample',
-           'select_rows_of_kind']
+__all__ = ['Column', 'MAX_MAGNITUDE', 'Rows', 'RowKind', 'is_dask', 'refuse_units', 'as_array', 'as_column', 'as_positions',
+           'Sample', 'select_rows_of_kind']
 
 # %% ../../nbs/method/sample/10_checks.ipynb #9a70e7ac
 # The caller's input is typed as Any: it is inspected by its attributes, so that pandas, xarray,
@@ -35,7 +35,7 @@ def is_dask(data: object) -> bool:
 def refuse_units(data: object, name: str) -> None:
     """Raise ValueError if `data` holds dates, durations or quantities with units.
 
-    Their bare numbers would depend on the unit. `name` is the argument's name, for the message.
+    Their numerical values would depend on the unit. `name` is the argument's name, for the message.
     """
     if isinstance(data, list | tuple):
         for first_item in data[:1]:
@@ -56,11 +56,11 @@ def refuse_units(data: object, name: str) -> None:
     if unit is not None and hasattr(type(data), "to"):
         raise ValueError(
             f"{name} has units ({unit}); convert it to the unit that you want, "
-            "and pass the bare numbers"
+            "and pass the numbers without the unit"
         )
 
 
-def _as_array(data: Any, name: str) -> Any:
+def as_array(data: Any, name: str) -> Any:
     """Convert a list, or a pandas or xarray object, to a NumPy or Dask array of any shape."""
     if hasattr(data, "dims") and hasattr(data, "data"):  # xarray wraps a NumPy or Dask array
         data = data.data
@@ -83,7 +83,7 @@ def as_column(data: Any, name: str) -> Column:
     An array of numbers is not copied. `name` is the argument's name, for error messages.
     """
     refuse_units(data, name)
-    array = _as_array(data, name)
+    array = as_array(data, name)
     if array.dtype == object and not any(isinstance(item, str | bytes) for item in array.flat):
         try:
             array = array.astype(float)
@@ -95,7 +95,10 @@ def as_column(data: Any, name: str) -> Column:
     long_axis_count = sum(length != 1 for length in array.shape)
     if long_axis_count > 1:
         problem = "is empty" if 0 in array.shape else "has several columns"
-        raise ValueError(f"{name} {problem} (shape {array.shape}); pass one column")
+        remedy = "pass one column"
+        if name == "x" and 0 not in array.shape:
+            remedy += ", or fit with correlated=True if each row is an MCMC chain"
+        raise ValueError(f"{name} {problem} (shape {array.shape}); {remedy}")
     return array if array.ndim == 1 else array.reshape(-1)
 
 # %% ../../nbs/method/sample/10_checks.ipynb #e277a3d9

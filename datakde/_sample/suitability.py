@@ -16,7 +16,8 @@ from .scan import SampleCounts
 from .summary import Support
 
 # %% auto #0
-__all__ = ['MIN_SPAN', 'MIN_CLASSES', 'STEP_TOLERANCE', 'MIN_EVEN_STEP_FRACTION', 'check_can_be_fitted', 'diagnose_class_table']
+__all__ = ['MIN_SPAN', 'MIN_CLASSES', 'STEP_TOLERANCE', 'MIN_EVEN_STEP_FRACTION', 'WHOLE_OBSERVATION', 'MAX_FRACTIONAL_WEIGHT',
+           'check_can_be_fitted', 'diagnose_class_table', 'diagnose_unused_size']
 
 # %% ../../nbs/method/sample/24_suitability.ipynb #7264ca2c
 MIN_SPAN = 1e-140  # its square is still a normal float
@@ -106,7 +107,29 @@ def diagnose_class_table(scanned: SampleCounts) -> Iterator[Diagnostic]:
     if _is_evenly_spaced(x) or (x[0] > 0 and _is_evenly_spaced(np.log(x))):
         yield Diagnostic(
             "table-of-classes",
-            f"these seem to be {len(x):,} classes with their shares or counts, but are smoothed "
-            "as a sample of even fewer values; give the number of observations behind them as "
-            "n= (--n), or 100000 if the shares are all but exact",
+            f"these seem to be {len(x):,} classes with their fractions or counts, but they are "
+            "smoothed as a sample of even fewer values; give the number of observations behind "
+            "them as n= (--n), or 100000 if the fractions are nearly exact",
+        )
+
+# %% ../../nbs/method/sample/24_suitability.ipynb #764c52ee
+WHOLE_OBSERVATION = 0.999  # allows for rounding error in a weight that equals 1/n
+MAX_FRACTIONAL_WEIGHT = 0.2  # of the total; the thin tails of a table of classes hold less
+
+
+def diagnose_unused_size(scanned: SampleCounts, n: float) -> Iterator[Diagnostic]:
+    """Yield a diagnostic if `n` is too small to give the different values one observation each."""
+    arrived, censored, ranges = scanned.arrived, scanned.censored, scanned.ranges
+    weight = np.concatenate([arrived.weight, censored.weight, ranges.weight])
+    one_per_range = np.ones(len(ranges))
+    value_count = np.concatenate([arrived.distinct_values, censored.distinct_values, one_per_range])
+    fraction = weight / weight.sum()
+    is_fractional = n * fraction < WHOLE_OBSERVATION * value_count
+    if fraction[is_fractional].sum() > MAX_FRACTIONAL_WEIGHT:
+        yield Diagnostic(
+            "idle-option",
+            f"n={n:g} is too small to be used, because each of the {value_count.sum():,.0f} "
+            "different values counts as at least one observation; if they are MCMC draws or a "
+            "time series, pass correlated=True (--correlated) in place of n, and to get a "
+            "smoother curve use smooth",
         )

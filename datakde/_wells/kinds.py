@@ -203,7 +203,9 @@ class SampleKind(DataKind):
         atoms_are_named = checked_atoms(fit_options.get("atoms", "auto")) is not None
         # Binned groups have their bins in common, and those ties are not point masses.
         is_binned = fit_options.get("n") is not None
-        if not is_split or is_binned or atoms_are_named:
+        # The repeats of a Metropolis chain are not point masses either.
+        is_correlated = bool(fit_options.get("correlated"))
+        if not is_split or is_binned or is_correlated or atoms_are_named:
             return fit_chunks
         # Each group of a split file is a single chunk. Its particles' columns are not needed.
         pooled = concatenate_arrivals(replace(chunk, particles={}) for (chunk,) in groups.values())

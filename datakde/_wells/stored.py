@@ -32,6 +32,7 @@ _SUMMARY_KEYS = (
     "effective_size",
     "recovered_share",
     "streamtubes",
+    "correlated",
     "background",
     "bandwidth",
     "converged",

@@ -338,6 +338,7 @@ def fit_by(
     method: str = _default("refined"),
     bandwidth: float | str = _default("auto"),
     support: tuple[float | None, float | None] | None = None,
+    correlated: bool = False,
     n: float | None = _default(None),
     atoms: ArrayLike | str = _default("auto"),  # noqa: B008
     smooth: float = 1.0,
@@ -411,6 +412,9 @@ def fit_by(
     support : tuple of (float or None, float or None), optional
         Bounds ``(low, high)``, outside which there is no mass. By default a simulator's travel
         times are bounded below by 0.
+    correlated : bool, default: False
+        Whether the rows of each group are MCMC draws or a time series, in sampling order.
+        Several files count as several chains.
     n : float, optional
         The true number of observations, when each row is a bin and `weights` holds its count.
     atoms : array_like or "auto", default: "auto"

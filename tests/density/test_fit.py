@@ -99,7 +99,7 @@ def test_the_input_is_left_as_it_was():
         ([1, 2, 3], {"method": "best"}, "unknown method"),
         ([1, 2, 3], {"bandwidth": "best"}, "unknown bandwidth"),
         ([1, 2, 3], {"bandwidth": 0}, "positive"),
-        ([1, 2, 3], {"bandwidth": 1e-30}, "proportion"),
+        ([1, 2, 3], {"bandwidth": 1e-30}, "too far from the spread"),
         ([1, 2, 3], {"nan_policy": "ignore"}, "nan_policy"),
         ([1, 2, 3], {"xi": 2}, "xi"),
         ([1, 2, 3], {"center": "mode"}, "center"),
