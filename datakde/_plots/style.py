@@ -121,13 +121,14 @@ def set_x_scale(ax: Axes, log: bool) -> None:
         ax.xaxis.set_minor_formatter(_ReadableLogFormatter())
 
 # %% ../../nbs/internals/plots/01_style.ipynb #d59743bd
-def drawable_text(text: str, max_length: int) -> str:
+def drawable_text(text: str, max_length: int, families: list[str] | None = None) -> str:
     """Return a user's text in a form that a figure can show, in at most `max_length` characters.
 
-    Unprintable characters are dropped, and those that the current fonts lack become Unicode
-    escapes. The middle of a longer text is replaced by "...".
+    Unprintable characters are dropped, and those that the font `families` lack become Unicode
+    escapes. The families are matplotlib's current ones by default. The middle of a longer text is
+    replaced by "...".
     """
-    families = mpl.rcParams["font.family"]
+    families = families or mpl.rcParams["font.family"]
     fonts = [get_font(findfont(FontProperties(family=[family]))) for family in families]
 
     pieces = []

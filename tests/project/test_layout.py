@@ -16,9 +16,9 @@ MODULES = sorted(p for p in (ROOT / "datakde").rglob("*.py") if not p.name.start
 LAYERS = {
     "_experiments": "experiments",
     "_cli": "internals/cli",
-    "_wells": "internals/wells",
     "widgets": "guide",
     "_widgets": "internals/widgets",
+    "_wells": "internals/wells",
     "aquifer": "experiments/aquifer",
     "_aquifer": "experiments/aquifer",
     "_files": "internals/files",
