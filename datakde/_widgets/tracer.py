@@ -186,11 +186,11 @@ def fit_tracer_test(file: DataFile, **options: Any) -> TracerTest:
     ((label, density),) = fits.densities.items()
     arguments = ", ".join([repr(file.path), "None", *keyword_code(options)])
     code = f"curve = datakde.fit_by({arguments})[{label!r}]"
+    time_name = figure_label(fits.intake.time_column_name)
     return TracerTest(
         title=figure_label(file.name),
-        x_label=f"travel time ({figure_label(fits.intake.name)})"
-        if fits.intake.name
-        else "travel time",
+        x_label=f"travel time ({time_name})" if time_name else "travel time",
+        report=" ".join(f"Note: {note}." for note in fits.intake.notes),
         entry=Entry(density, fits.diagnostics, code),
     )
 

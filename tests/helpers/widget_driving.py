@@ -13,10 +13,10 @@ import pytest
 X = np.random.default_rng(0).lognormal(size=600)
 
 
-def upload(widget, name, content):
+def upload(widget, name, content, media_type=""):
     """Give the widget a file, as the installed version of ipywidgets would."""
     content = content.encode() if isinstance(content, str) else content
-    file = {"name": name, "type": "", "size": len(content), "content": memoryview(content)}
+    file = {"name": name, "type": media_type, "size": len(content), "content": memoryview(content)}
     if ipywidgets.__version__.startswith("7"):
         widget.upload.set_trait("value", {name: {"metadata": file, "content": content}})
     else:
@@ -50,7 +50,8 @@ def assert_code_gives_curves(explorer, **names):
     exec(html.unescape(re.search("<pre>(.*)</pre>", caption, re.S)[1]), names)
     links = re.findall(r'download="(.*?)\.csv" href=".*?base64,(.*?)"', caption)
     ticked_methods = [method for method, box in explorer.methods.items() if box.value]
-    assert [method for method, _ in links] == ticked_methods
+    expected_methods = ["curve"] if explorer.is_tracer_test else ticked_methods
+    assert [method for method, _ in links] == expected_methods
     for method, content in links:
         t, pdf, _ = np.loadtxt(io.BytesIO(base64.b64decode(content)), delimiter=",", skiprows=1).T
         assert pdf == pytest.approx(names[method.replace("-", "_")].pdf(t), rel=1e-9)

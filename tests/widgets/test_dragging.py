@@ -1,7 +1,7 @@
-"""What a step of a slider does, and what it leaves until the hand rests. Nothing is timed."""
+"""What a step of a slider does, and what it leaves until the drag ends. Nothing is timed."""
 
 import asyncio
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import numpy as np
 import pytest
@@ -13,8 +13,8 @@ from widget_driving import X, assert_code_gives_curves, curve, drawn, failed, up
 import datakde
 from datakde import widgets
 from datakde._widgets import entries, panel
-from datakde._widgets.controls import uploaded_file
 from datakde._widgets.criterion import binned_estimator
+from datakde._widgets.upload import UploadButton
 
 
 def in_a_kernel(test):
@@ -57,7 +57,7 @@ def test_other_methods_and_the_band_wait_for_the_hand_to_rest():
             patch.object(explorer, "draw", wraps=explorer.draw) as draw,
         ):
             for smooth in (2, 3, 4):
-                explorer.smooth.value = smooth
+                explorer.fit_controls.smooth.value = smooth
                 t, height = curve(ax, "refined")
                 assert height == pytest.approx(datakde.fit(X, smooth=smooth).pdf(t))
             assert [call.kwargs["method"] for call in fit.mock_calls] == ["refined"] * 3
@@ -93,7 +93,7 @@ def test_both_parts_of_a_censored_curve_follow_and_a_point_mass_stays():
     ax = drawn(explorer).axes[0]
 
     async def drag():
-        explorer.smooth.value = 4
+        explorer.fit_controls.smooth.value = 4
         seen, guessed, upright = ax.lines
         density = datakde.fit(x, censored=x == 3, atoms=[2], smooth=4)
         for t, height in (seen.get_data(), guessed.get_data()):
@@ -107,7 +107,7 @@ def test_a_step_does_not_hide_an_error():
     explorer = widgets.explore(X)
     explorer.scale.value = "linear"
     explorer.methods["refined"].value = False
-    explorer.smooth.value = 2
+    explorer.fit_controls.smooth.value = 2
     assert failed(explorer) and "at least one method" in explorer.message.value
 
 
@@ -121,7 +121,29 @@ def test_the_quick_estimate_matches_the_sum_over_the_sample(n, seed, log_h):
 
 
 def test_an_upload_is_taken_as_ipywidgets_7_gives_it():
-    class Upload:
-        value = {"a.txt": {"metadata": {"name": "a.txt", "size": 3}, "content": b"1\n2"}}
+    files = []
+    metadata = {"name": "a.txt", "type": "text/plain", "size": 3}
+    button = Mock(value={"a.txt": {"metadata": metadata, "content": b"1\n2"}})
+    button._on_upload = files.append
+    UploadButton._take_file(button, None)
+    assert [(file.name, file.content) for file in files] == [("a.txt", b"1\n2")]
+    button.set_trait.assert_called_once_with("value", {})
 
-    assert uploaded_file(Upload) == ("a.txt", b"1\n2")
+
+def test_the_axes_grow_after_a_drag_that_takes_the_peaks_off_the_top():
+    explorer = widgets.explore()
+    explorer.source.value = "two channels"
+    explorer.size.value = 100
+    explorer.slider.value = 8
+    explorer.refresh()
+
+    def fits(ax):
+        return curve(ax, "refined")[1].max() <= ax.get_ylim()[1]
+
+    async def drag():
+        explorer.slider.value = 0.125
+        assert not fits(drawn(explorer).axes[0])
+        await a_rest()
+
+    in_a_kernel(drag)
+    assert all(map(fits, drawn(explorer).axes))

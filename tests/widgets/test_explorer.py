@@ -3,20 +3,23 @@
 import dataclasses
 import html
 import io
+import warnings
+from itertools import pairwise
 from unittest.mock import patch
 
 import numpy as np
 import pytest
 from matplotlib.patches import StepPatch
-from scipy import stats
+from scipy import signal, stats
 from scipy.special import expit
 from widget_driving import X, assert_code_gives_curves, curve, drawn, failed, upload
 
 import datakde
 from datakde import widgets
 from datakde._diagnostics import Diagnostic
-from datakde._files.arrivals import START_POSITION_KEYS, Arrivals
+from datakde._files.arrivals import START_POSITION_KEYS, Arrivals, example_arrivals
 from datakde._files.groups import ReadResult
+from datakde._kernels.bandwidth import BANDWIDTH_RULES
 from datakde._widgets.datasets import known_distributions
 
 
@@ -95,7 +98,7 @@ def test_ranges_reach_the_fit(tmp_path, monkeypatch):
 
 def test_the_table_gives_a_value_and_no_bandwidth_for_the_default():
     explorer = widgets.explore(X)
-    explorer.evaluate_at.value, explorer.smooth.value = "1.5", 2
+    explorer.evaluate_at.value, explorer.fit_controls.smooth.value = "1.5", 2
     density = datakde.fit(X, smooth=2)
     assert (
         f"<td>{density.pdf(1.5):.4g}</td><td>{density.cdf(1.5):.4g}</td>" in explorer.caption.value
@@ -134,7 +137,7 @@ def assert_histogram_fits(explorer):
 
 def test_a_spike_of_the_histogram_is_not_clipped():
     explorer = widgets.explore(np.append(X, np.linspace(1, 1.01, 400)))
-    explorer.smooth.value = 8
+    explorer.fit_controls.smooth.value = 8
     explorer.refresh()
     assert_histogram_fits(explorer)
 
@@ -165,7 +168,7 @@ def test_the_fit_gets_all_that_was_read_and_its_summary_is_shown(tmp_path, monke
     assert "datakde.fit(x, method=" in explorer.caption.value
     for line in repr(datakde.fit(arrivals)).splitlines():
         assert line in html.unescape(explorer.caption.value)
-    explorer.lower.value = ""  # which must overrule the bound that the data bring
+    explorer.fit_controls.lower.value = ""  # which must overrule the bound that the data bring
     assert assert_code_gives_curves(explorer, x=arrivals)["refined"].support()[0] == -np.inf
 
 
@@ -186,7 +189,7 @@ def test_a_diagnostic_of_the_reader_is_shown_once(make, tmp_path):
 def test_the_advice_for_a_misfit_names_the_controls_and_cures_it():
     explorer = widgets.explore(expit(np.random.default_rng(0).normal(0, 10, 10_000)))
     assert "“Lower bound” and “Upper bound”" in explorer.message.value
-    explorer.lower.value, explorer.upper.value = "0", "1"
+    explorer.fit_controls.lower.value, explorer.fit_controls.upper.value = "0", "1"
     assert explorer.message.value == ""
 
 
@@ -201,3 +204,111 @@ def test_start_positions_reach_the_fit_of_the_whole_sample_only():
     explorer.size.value = 50
     assert_code_gives_curves(explorer, x=arrivals)
     assert "streamtube" not in explorer.caption.value
+
+
+WEIGHTED_TABLE = "days,weight\n" + "".join(f"{x},{1 + x % 1}\n" for x in X)
+
+
+def test_a_typed_bound_outlives_the_weights_but_not_the_file():
+    explorer = widgets.explore()
+    upload(explorer, "a.csv", WEIGHTED_TABLE)
+    lower = explorer.fit_controls.lower
+    assert lower.value == ""  # the example's bound has gone
+    lower.value = "0"
+    explorer.read_controls.menus["column"].value = "days"
+    assert "No weights are used." in explorer.caption.value
+    explorer.read_controls.menus["weights"].value = "weight"
+    assert "The weights are from the column 'weight'." in html.unescape(explorer.caption.value)
+    assert lower.value == "0" and "support=(0.0, None)" in explorer.caption.value
+
+    explorer.zoom.value = 20, 60
+    upload(explorer, "b.txt", "-1\n2\n4\n8\n")
+    assert not failed(explorer) and lower.value == "" and explorer.zoom.value == (0, 100)
+
+
+def test_the_same_file_can_be_uploaded_again():
+    explorer = widgets.explore(X)
+    for _ in range(2):
+        explorer.source.value = "your data"
+        upload(explorer, "a.txt", "1\n2\n4\n8\n")
+        assert explorer.source.label == "file: a.txt" and explorer.size.value == 4
+
+
+@pytest.mark.parametrize("make", [widgets.explore, widgets.iteration])
+def test_a_file_that_is_too_large_replaces_the_old_result_by_a_message(make):
+    widget = make(X)
+    upload(widget, "big.csv", b"", "application/x-too-large")
+    assert failed(widget) and "big.csv is larger than the upload limit of 10" in widget.message.value
+
+
+@pytest.mark.parametrize("factor", [1, 30, 1e-6])
+@pytest.mark.parametrize("cumulative", [False, True])
+def test_tick_labels_do_not_touch(factor, cumulative):
+    explorer = widgets.explore(factor * example_arrivals()[:500])
+    explorer.cumulative.value = cumulative
+    for ax in drawn(explorer).axes:
+        left, right = ax.get_xlim()
+        labels = [each for each in ax.get_xticklabels() if left <= each.get_position()[0] <= right]
+        boxes = [label.get_window_extent() for label in labels]
+        assert len(boxes) >= 2
+        assert all(first.x1 + 5 < second.x0 for first, second in pairwise(boxes))
+
+
+def test_a_title_uses_any_font_that_can_draw_it():
+    explorer = widgets.explore(X)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # matplotlib warns of a missing glyph
+        upload(explorer, "Ⓐ.csv", "Ⓑ\n1\n2\n4\n8\n")  # only matplotlib's STIX fonts have these
+    assert explorer.canvas.title.get_text().startswith("Ⓐ.csv")
+    assert drawn(explorer).axes[0].get_xlabel() == "Ⓑ"
+
+
+def test_a_new_bandwidth_rule_needs_no_description(monkeypatch):
+    monkeypatch.setitem(BANDWIDTH_RULES, "another", BANDWIDTH_RULES["scott"])
+    explorer = widgets.explore(X)
+    explorer.methods["fixed"].value = True
+    explorer.fit_controls.rule.value = "another"
+    assert_code_gives_curves(explorer, x=X)
+
+
+def test_the_advice_for_a_table_of_classes_names_a_control_and_cures_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = "".join(f"{size},{stats.norm.pdf(size, 15, 4)}\n" for size in range(1, 30))
+    (tmp_path / "classes.csv").write_text("size,fraction\n" + rows)
+    explorer = widgets.explore("classes.csv")
+    explorer.read_controls.menus["column"].value = "size"
+    explorer.read_controls.menus["weights"].value = "fraction"
+    assert "“Total count”" in explorer.message.value and "--" not in explorer.message.value
+    explorer.fit_controls.total_count.value = "100000"
+    assert explorer.message.value == ""
+    assert assert_code_gives_curves(explorer)["refined"].std() == pytest.approx(4, rel=0.03)
+
+
+def test_point_masses_can_be_named_or_turned_off():
+    x = np.append(X, np.full(200, 2.0))
+    explorer = widgets.explore(x)
+    for text, atoms in [("none", []), ("2", [2])]:
+        explorer.fit_controls.atoms.value = text
+        assert list(assert_code_gives_curves(explorer, x=x)["refined"].atoms) == atoms
+
+
+def test_non_detects_have_controls(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "lab.txt").write_text("lead\n" + "\n".join("ND" if x < 0.5 else str(x) for x in X))
+    explorer = widgets.explore("lab.txt")
+    assert failed(explorer) and "“Their limit”" in explorer.message.value
+    explorer.read_controls.limit.value = "0.5"
+    fitted = assert_code_gives_curves(explorer)["refined"]
+    assert fitted.cdf(0.5) == pytest.approx(np.mean(X < 0.5), abs=0.04)
+
+
+def test_correlated_values_keep_their_order():
+    chain = signal.lfilter([1], [1, -0.95], np.random.default_rng(0).normal(size=3000))
+    explorer = widgets.explore(chain)
+    assert "“correlated values”" in explorer.message.value and "--" not in explorer.message.value
+    explorer.mode.value = "correlated values"
+    assert explorer.message.value == ""
+    explorer.size.value = 2000
+    fitted = assert_code_gives_curves(explorer, x=chain)["refined"]
+    assert fitted.pdf(1) == pytest.approx(datakde.fit(chain[:2000], correlated=True).pdf(1))
+    assert explorer.new_sample.disabled

@@ -40,14 +40,14 @@ def test_each_control_of_the_explorer_changes_the_picture_and_the_code():
     for control, value in [
         (explorer.size, 500),
         (explorer.methods["uab"], True),
-        (explorer.rule, "taylor"),
-        (explorer.rule, "a number"),
-        (explorer.bandwidth, "250"),
-        (explorer.smooth, 2),
+        (explorer.fit_controls.rule, "taylor"),
+        (explorer.fit_controls.rule, "a number"),
+        (explorer.fit_controls.bandwidth, "250"),
+        (explorer.fit_controls.smooth, 2),
         (explorer.band, True),
         (explorer.cumulative, True),
         (explorer.band, False),
-        (explorer.lower, "350"),
+        (explorer.fit_controls.lower, "350"),
         (explorer.scale, "semilog"),
         (explorer.zoom, (10, 40)),
         (explorer.source, "exponential"),
@@ -114,7 +114,7 @@ def test_a_simulators_file_can_be_uploaded(real_data, name):
     explorer = widgets.explore(X)
     upload(explorer, name, (real_data / name).read_bytes())
     assert datakde.read(real_data / name).report in html.unescape(explorer.caption.value)
-    assert not failed(explorer) and explorer.lower.value == "0"
+    assert not failed(explorer) and explorer.fit_controls.lower.value == "0"
 
 
 @pytest.mark.parametrize("make", [widgets.explore, widgets.iteration])
@@ -143,11 +143,13 @@ def test_a_bad_upload_shows_its_message_and_the_widget_recovers(make):
 def test_bad_settings_show_their_message():
     explorer = widgets.explore(-X)
     for control, value, message in [
-        (explorer.lower, "low", "must be a number"),
+        (explorer.fit_controls.total_count, "1", "“Total count” must be 2 or more"),
+        (explorer.fit_controls.atoms, "some", "“Point masses” must be numbers"),
+        (explorer.fit_controls.lower, "low", "must be a number"),
         (explorer.evaluate_at, "noon", "Evaluate at"),
-        (explorer.lower, "0", f"“Lower bound” must be {-X.max()} or less"),
-        (explorer.upper, "-1", f"“Upper bound” must be {-X.min()} or more"),
-        (explorer.upper, "nan", "“Upper bound” must be"),
+        (explorer.fit_controls.lower, "0", f"“Lower bound” must be {-X.max()} or less"),
+        (explorer.fit_controls.upper, "-1", f"“Upper bound” must be {-X.min()} or more"),
+        (explorer.fit_controls.upper, "nan", "“Upper bound” must be"),
         (explorer.scale, "loglog", "“Axes”"),
     ]:
         before, control.value = control.value, value
