@@ -288,7 +288,7 @@ class Explorer(DataPanel):
         set_visible(self.suggestion, may_be_misread and self._tracer_columns() is not None)
 
     def _fit_all(self) -> tuple[Description, list[Entry]]:
-        """Return the data's description, and the tracer test's fit or that of each ticked method."""
+        """Return the data's description, and the fit of the tracer test or of each method."""
         if self.is_tracer_test:
             self._offer_tracer_columns()
             test = self._tracer_test()

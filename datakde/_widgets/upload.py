@@ -45,8 +45,8 @@ class DataFile:
 _TOO_LARGE_TYPE = "application/x-too-large"
 
 # The button's file input is not in the document, so the script can reach it only at the moment
-# when the button clicks it. An HTML widget runs a script only as the handler of an event, which here
-# is the error of an empty image.
+# when the button clicks it. An HTML widget runs a script only as the handler of an event, which
+# here is the error of an empty image.
 _SIZE_CHECK_SCRIPT = """
 const holder = this.closest(".widget-html");
 

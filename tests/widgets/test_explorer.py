@@ -238,7 +238,8 @@ def test_the_same_file_can_be_uploaded_again():
 def test_a_file_that_is_too_large_replaces_the_old_result_by_a_message(make):
     widget = make(X)
     upload(widget, "big.csv", b"", "application/x-too-large")
-    assert failed(widget) and "big.csv is larger than the upload limit of 10" in widget.message.value
+    assert failed(widget)
+    assert "big.csv is larger than the upload limit of 10" in widget.message.value
 
 
 @pytest.mark.parametrize("factor", [1, 30, 1e-6])
@@ -284,6 +285,7 @@ def test_the_advice_for_a_table_of_classes_names_a_control_and_cures_it(tmp_path
     assert assert_code_gives_curves(explorer)["refined"].std() == pytest.approx(4, rel=0.03)
 
 
+@pytest.mark.filterwarnings("ignore::datakde.DatakdeWarning")
 def test_point_masses_can_be_named_or_turned_off():
     x = np.append(X, np.full(200, 2.0))
     explorer = widgets.explore(x)
