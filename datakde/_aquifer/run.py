@@ -99,7 +99,7 @@ def simulate_and_diagnostics(
 
     `aquifer_settings` are the fields of `Aquifer`.
     """
-    check_settings(locals() | aquifer_settings)
+    check_settings(locals() | aquifer_settings)  # at this point, locals() holds only the arguments
     aquifer = Aquifer(**aquifer_settings)
     dispersion = Dispersion(
         diffusion=diffusion,
@@ -122,6 +122,11 @@ def simulate_and_diagnostics(
         )
         diagnostics.append(Diagnostic("run-stopped", message, float(censored.mean())))
     arrivals = Arrivals(
-        tracks.times, None, censored, TRAVEL_TIME_SUPPORT, name="time", format="simulation"
+        times=tracks.times,
+        weights=None,
+        censored=censored,
+        support=TRAVEL_TIME_SUPPORT,
+        name="time",
+        format="simulation",
     )
     return arrivals, diagnostics

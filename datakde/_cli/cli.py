@@ -42,7 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
-        # The reader has gone, as after "| head". Python must not flush to the pipe again at exit.
+        # The program that read the output has closed the pipe, as `head` does. Redirect the output,
+        # or Python would fail again when it flushes the stream at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return EXIT_FAILURE
     except (ValueError, OSError, ImportError) as error:

@@ -355,9 +355,10 @@ def _add_command(
     purpose: str,
     epilog: str,
 ) -> argparse.ArgumentParser:
-    """Add a subcommand and return its parser. Its help opens with `purpose`, ends with `epilog`."""
+    """Add a subcommand, whose help has a `purpose` and a closing `epilog`. Return its parser."""
     description = f"{purpose[0].upper()}{purpose[1:]}."
     command = subcommands.add_parser(name, help=purpose, description=description, epilog=epilog)
+    # `main` calls `run`. The parser's actions append their warnings to `diagnostics`.
     command.set_defaults(run=run, diagnostics=[])
     return command
 

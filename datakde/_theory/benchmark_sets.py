@@ -68,7 +68,7 @@ MARRON_WAND_MIXTURES = {
 }
 
 # %% ../../nbs/theory/12_benchmark_sets.ipynb #63c82ae6
-FAR_SURVIVALS = np.array([1e-4, 1e-5])  # the probabilities at which a far tail is scored
+FAR_SURVIVALS = np.array([1e-4, 1e-5])  # the survival probabilities at which a far tail is scored
 
 
 class FarTailDistribution(KnownDistribution):
@@ -119,6 +119,7 @@ LIGHTER_TAILS = _with_far_tails(
         "Weibull(0.7)": KnownDistribution(stats.weibull_min(0.7)),
     }
 )
+# The names, in the two sets above, of the distributions that rise steeply on their lower side.
 STEEP_FRONTS = (
     "Lévy",
     "1.5-stable",

@@ -95,7 +95,11 @@ class KnownDistribution:
         return np.unique(np.concatenate(grids))
 
     def errors(self, pdf: Callable[[Array], Array]) -> DensityErrors:
-        """Return the errors of the estimated density `pdf`."""
+        """Return the errors of the estimated density `pdf`.
+
+        `tail` is the mean of |log₁₀(estimate / truth)|, capped at 3, at 40 quantiles whose survival
+        probabilities run from 0.1 to 0.001.
+        """
         grid, true_density, tail_points, true_tail_density = self.scoring_points
         difference = pdf(grid) - true_density
         tail_ratio = np.maximum(pdf(tail_points) / true_tail_density, SMALLEST_RATIO)
