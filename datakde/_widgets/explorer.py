@@ -154,7 +154,7 @@ class Explorer(DataPanel):
         self._cached_tracer_test = lru_cache(maxsize=2)(fit_tracer_test)  # see `_tracer_test`
         self._cached_tracer_columns = lru_cache(maxsize=1)(find_tracer_columns)
 
-        modes = [INDEPENDENT, TRACER_TEST]
+        modes = [INDEPENDENT, CORRELATED, TRACER_TEST]
         self.mode = control(ipywidgets.Dropdown, "Data are", options=modes)
         self.fit_controls = FitControls()
         self.tracer_controls = TracerControls()

@@ -54,7 +54,7 @@ class FitControls:
         self.atoms = text_box("Point masses", "automatic")
 
         bounds = [self.lower, self.upper]
-        self.main_controls = [self.smooth, *bounds, self.rule, self.bandwidth]
+        self.main_controls = [self.smooth, *bounds, self.rule, self.bandwidth, self.area]
         rare_controls = [self.total_count, self.atoms]
         self.controls = [*self.main_controls, *rare_controls]
         self.folded_section = folded_section(

@@ -63,7 +63,7 @@ class TracerControls:
         self.window_end = text_box("Window to", "last reading")
 
         first_row = [self.times, self.readings, self.injection, self.duration, self.inlet]
-        second_row = [self.background, self.start]
+        second_row = [self.background, self.start, self.window_start, self.window_end]
         self.controls = [*first_row, *second_row]
         self.box = ipywidgets.VBox([ipywidgets.HBox(first_row), ipywidgets.HBox(second_row)])
         offer(self.injection, [PULSE, STEADY, STEP, MEASURED], "choose")

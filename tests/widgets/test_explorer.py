@@ -10,7 +10,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 from matplotlib.patches import StepPatch
-from scipy import stats
+from scipy import signal, stats
 from scipy.special import expit
 from widget_driving import X, assert_code_gives_curves, curve, drawn, failed, upload
 
@@ -302,3 +302,15 @@ def test_non_detects_have_controls(tmp_path, monkeypatch):
     explorer.read_controls.limit.value = "0.5"
     fitted = assert_code_gives_curves(explorer)["refined"]
     assert fitted.cdf(0.5) == pytest.approx(np.mean(X < 0.5), abs=0.04)
+
+
+def test_correlated_values_keep_their_order():
+    chain = signal.lfilter([1], [1, -0.95], np.random.default_rng(0).normal(size=3000))
+    explorer = widgets.explore(chain)
+    assert "“correlated values”" in explorer.message.value and "--" not in explorer.message.value
+    explorer.mode.value = "correlated values"
+    assert explorer.message.value == ""
+    explorer.size.value = 2000
+    fitted = assert_code_gives_curves(explorer, x=chain)["refined"]
+    assert fitted.pdf(1) == pytest.approx(datakde.fit(chain[:2000], correlated=True).pdf(1))
+    assert explorer.new_sample.disabled

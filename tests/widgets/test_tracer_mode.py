@@ -95,6 +95,27 @@ def test_a_background_is_subtracted_unless_one_is_typed(explore_test):
     assert "“Background”" in explorer.message.value and "`" not in explorer.message.value
 
 
+def test_clock_times_ask_for_a_start_and_a_window_leaves_out_a_second_pulse(explore_test):
+    seconds = np.arange(0, 240, 3)
+    clock = [f"2020-06-01 09:{second // 60:02}:{second % 60:02}" for second in seconds]
+    readings = 30 * TRAVEL_TIME.pdf(seconds) + 8 * TRAVEL_TIME.pdf(seconds - 140)
+    explorer = explore_test("stamp,dye", clock, readings)
+    controls = explorer.tracer_controls
+    controls.injection.value = PULSE
+    assert failed(explorer) and "“Start”" in explorer.message.value
+    with explorer.suspend_redraw():
+        controls.start.value = "2020-06-01 09:00:00"
+    controls.window_end.value = "2020-06-01 09:02:10"
+    assert_finds_travel_time(explorer)
+
+
+def test_a_known_area_reaches_the_fit(explore_test):
+    explorer = explore_test("minutes,dye", MINUTES[:21], AFTER_PULSE[:21])
+    explorer.fit_controls.area.value = "30"
+    explorer.tracer_controls.injection.value = PULSE
+    assert assert_finds_travel_time(explorer).summary()["area"] == pytest.approx(30, rel=0.01)
+
+
 def test_each_view_of_a_pulse_is_drawn_and_another_source_ends_the_mode(explore_test):
     explorer = explore_test("minutes,dye", MINUTES, AFTER_PULSE)
     explorer.band.value = True  # which a tracer test does not have
