@@ -65,7 +65,7 @@ def _labels_collide(ax: Axes) -> bool:
         return False
     labels = ax.xaxis.get_major_formatter().format_ticks(ticks)
     lengths = np.array([len(label) + 1 for label in labels])  # with a space between labels
-    font_points = ax.xaxis.majorTicks[0].label1.get_size()
+    font_points = ax.xaxis.majorTicks[0].label1.get_fontproperties().get_size_in_points()
     widths = lengths * _DIGIT_WIDTH * font_points * ax.figure.dpi / _POINTS_PER_INCH
     pixels = ax.get_xaxis_transform().transform([(tick, 0) for tick in ticks])[:, 0]
     return bool(np.any(np.diff(pixels) < (widths[:-1] + widths[1:]) / 2))

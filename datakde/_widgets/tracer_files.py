@@ -43,7 +43,7 @@ def looks_like_breakthrough(values: Array) -> bool:
     means = np.array([block.mean() for block in blocks])
     height_range = np.ptp(means)
     last_fifth = means[-1 - len(means) // 5 :]
-    starts_low = means[0] - means.min() < _MAX_FIRST_HEIGHT * height_range
+    starts_low = blocks[0].min() - means.min() < _MAX_FIRST_HEIGHT * height_range
     has_few_peaks = np.abs(np.diff(means)).sum() < _MAX_TOTAL_VARIATION * height_range
     stops_rising = last_fifth[-1] - last_fifth[0] < _MAX_FINAL_RISE * height_range
     return bool(starts_low and has_few_peaks and stops_rising)

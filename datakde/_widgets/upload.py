@@ -10,6 +10,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
+from typing import Any
 
 import ipywidgets
 import traitlets
@@ -46,12 +47,12 @@ _TOO_LARGE_TYPE = "application/x-too-large"
 
 # The button's file input is not in the document, so the script can reach it only at the moment
 # when the button clicks it. An HTML widget runs a script only as the handler of an event, which
-# here is the error of an empty image.
+# here is the error of an empty sound. An image would be mistaken for the widget's picture.
 _SIZE_CHECK_SCRIPT = """
 const holder = this.closest(".widget-html");
 
 function replaceLargeFile({target: input}) {
-  const {maxBytes, tooLargeType} = holder.querySelector("img").dataset;
+  const {maxBytes, tooLargeType} = holder.querySelector("audio").dataset;
   const [file] = input.files;
   if (!file || file.size <= Number(maxBytes)) return;
   const replacement = new DataTransfer();
@@ -89,6 +90,7 @@ class UploadButton(ipywidgets.FileUpload):  # type: ignore[misc]
         A hidden widget with the script that enforces `max_bytes`. Put it in the button's box.
     """
 
+    value: Any  # a tuple of files, or in ipywidgets 7 a dictionary
     max_bytes = traitlets.Int()
 
     def __init__(self, on_upload: Callable[[DataFile], None]) -> None:
@@ -103,8 +105,8 @@ class UploadButton(ipywidgets.FileUpload):  # type: ignore[misc]
     def _write_size_check(self, _change: object) -> None:
         """Give the browser the script, and the present limit."""
         self.size_check.value = (
-            f'<img src="data:," alt="" data-max-bytes="{self.max_bytes}" '
-            f'data-too-large-type="{_TOO_LARGE_TYPE}" onerror="{escape(_SIZE_CHECK_SCRIPT)}">'
+            f'<audio src="data:," data-max-bytes="{self.max_bytes}" '
+            f'data-too-large-type="{_TOO_LARGE_TYPE}" onerror="{escape(_SIZE_CHECK_SCRIPT)}"></audio>'
         )
 
     def _take_file(self, _change: object) -> None:

@@ -1,5 +1,6 @@
 """The widgets and the notebooks work in real Chromium, on the loopback address."""
 
+import itertools
 import json
 import os
 import queue
@@ -10,12 +11,14 @@ import subprocess
 import sys
 import threading
 import time
+import urllib.request
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
+import psutil
 import pytest
 from browser import PATIENCE, drag, expect, picture_changes, pixels
 from PIL import Image
@@ -158,6 +161,197 @@ def test_explorer(page, tmp_path):
             widget.get_by_label("Source").select_option(label="Cauchy distribution")
         expect(widget).to_contain_text("Tail error")
         expect(slider(widget, "Sample size")).to_contain_text("1,000")
+
+
+def median_shown(widget):
+    cells = widget.locator("table tr").nth(1).locator("td").all_inner_texts()
+    return float(cells[widget.locator("table th").all_inner_texts().index("Median")])
+
+
+def type_into(widget, label, text):
+    box = widget.get_by_label(label, exact=True)
+    box.fill(text)
+    box.press("Enter")
+
+
+@pytest.mark.filterwarnings("ignore::datakde.DatakdeWarning")
+def test_real_tracer_tests_give_their_medians_and_so_does_their_code(page, tmp_path, monkeypatch):
+    folder = ROOT.parent / "shared" / "tracer"
+    if not folder.is_dir():
+        pytest.skip("the third-party tracer tests are not beside this checkout")
+    monkeypatch.chdir(folder)
+    page.set_viewport_size({"width": 1366, "height": 768})
+    with served(tmp_path, "-c", COMMAND, "explore", "--no-browser") as address:
+        page.goto(address)
+        widget = page.locator(".datakde")
+        for name, injection, median in [
+            ("logger.csv", "a brief pulse", 160),
+            ("loam_pulse.csv", "steady, for a duration", 0.93),
+            ("stream.csv", "measured at the inlet", 0.265),
+        ]:
+            upload(page, name, (folder / name).read_bytes())
+            if name == "logger.csv":  # the mode then stays for the other files
+                widget.get_by_role("button", name="Fit it as a tracer test").click()
+            expect(widget.get_by_role("status")).to_contain_text("Choose under “Injection”")
+            widget.get_by_label("Injection").select_option(label=injection)
+            if name == "loam_pulse.csv":
+                type_into(widget, "Duration", "3.102")
+            expect(widget.locator("pre")).to_contain_text(name)
+            pixels(widget.locator("img"))
+            assert median_shown(widget) == pytest.approx(median, rel=0.05)
+            picture = widget.locator("img").bounding_box()
+            assert picture["y"] + picture["height"] - widget.bounding_box()["y"] < 600
+
+            widget.get_by_role("button", name="Copy the code").click()
+            wait_until(lambda name=name: name in page.evaluate("navigator.clipboard.readText()"))
+            names = {}
+            exec(page.evaluate("navigator.clipboard.readText()"), names)
+            assert names["curve"].median() == pytest.approx(median_shown(widget), rel=0.005)
+
+
+# The explorer's server with a short keep-alive period. It notes each answer to a ping in a file.
+QUICK_PINGS = """
+from jupyter_server.base.websocket import WebSocketMixin
+from datakde._cli import serve
+def on_pong(self, data, on_pong=WebSocketMixin.on_pong):
+    on_pong(self, data)
+    with open("pongs", "a") as file:
+        file.write(".")
+WebSocketMixin.on_pong = on_pong
+serve.KEEP_ALIVE_SECONDS = {seconds}
+serve.serve(None, open_browser=False)
+"""
+
+
+def test_the_connection_outlives_a_drag_across_several_keep_alive_periods(page, tmp_path):
+    """To use the real period, set DATAKDE_KEEP_ALIVE=30."""
+    seconds = int(os.environ.get("DATAKDE_KEEP_ALIVE", "1"))
+    pongs = tmp_path / "pongs"
+    pongs.touch()
+    sockets = []
+    page.on("websocket", lambda websocket: sockets.append(websocket))
+    notice = page.locator("#connection-notice")
+    with served(tmp_path, "-c", QUICK_PINGS.format(seconds=seconds)) as address:
+        page.goto(address)
+        widget = page.locator(".datakde")
+        picture = widget.locator("img")
+        pixels(picture)
+        grip = handle(widget, "Smoothing")
+        grip.hover()
+        track = slider(widget, "Smoothing").locator(".noUi-base").bounding_box()
+        page.mouse.down()
+        pongs_before = pongs.stat().st_size
+        fractions = itertools.cycle([0.4, 0.5, 0.6, 0.7, 0.6, 0.5])
+
+        def drag_until_five_pings():
+            page.mouse.move(track["x"] + next(fractions) * track["width"], track["y"])
+            return pongs.stat().st_size >= pongs_before + 5 or len(sockets) > 1
+
+        wait_until(drag_until_five_pings)
+        page.mouse.move(track["x"] + track["width"] + 20, track["y"])
+        page.mouse.up()
+        expect(widget.locator("pre")).to_contain_text("smooth=8.0")
+
+        expected = datakde.widgets.explore()
+        expected.slider.value = 8
+        fetch_image = "async e => [...new Uint8Array(await (await fetch(e.src)).arrayBuffer())]"
+        wait_until(lambda: bytes(picture.evaluate(fetch_image)) == expected.picture.value)
+        assert [websocket.is_closed() for websocket in sockets] == [False]
+        expect(notice).to_be_hidden()
+    expect(notice).to_be_visible()  # now that the server has stopped
+    expect(notice).to_contain_text(re.compile("lost its connection|has stopped"))
+
+
+def kernels_in(folder):
+    """The kernels of the server that this test started in `folder`."""
+    (server,) = (child for child in psutil.Process().children() if child.cwd() == str(folder))
+    return server.children()
+
+
+# Keeps the page's websocket where a test can close it.
+KEEP_SOCKET = """
+const {send} = WebSocket.prototype;
+WebSocket.prototype.send = function (data) { window.lastSocket = this; send.call(this, data) };
+"""
+
+
+def test_reloads_leave_one_kernel_and_a_break_is_reported(page, tmp_path):
+    page.add_init_script(KEEP_SOCKET)
+    notice = page.locator("#connection-notice")
+    widget = page.locator(".datakde")
+    # Without the search for abandoned kernels, only the page's own request can stop a kernel.
+    command = f"from datakde._cli import serve; serve.ABANDONED_KERNEL_SECONDS = 0; {COMMAND}"
+    with served(tmp_path, "-c", command, "explore", "--no-browser") as address:
+        page.goto(address)
+        for _ in range(5):
+            pixels(widget.locator("img"))
+            page.reload()
+        pixels(widget.locator("img"))
+        wait_until(lambda: len(kernels_in(tmp_path)) == 1)
+        expect(notice).to_be_hidden()
+
+        page.evaluate("lastSocket.close(4000)")
+        expect(notice).to_contain_text("has been restored")
+        move_left(widget, "Smoothing")
+        expect(widget.locator("pre")).to_contain_text("smooth=0.917")
+
+        (kernel,) = kernels_in(tmp_path)
+        kernel.kill()
+        expect(notice).to_contain_text("Python process has stopped")
+
+
+# The explorer's server, which stops abandoned kernels at once, but only after the file "go" exists.
+QUICK_CULLING = f"""
+import os
+from jupyter_server.services.kernels.kernelmanager import MappingKernelManager
+from datakde._cli import serve
+async def cull_kernels(self, cull_kernels=MappingKernelManager.cull_kernels):
+    if os.path.exists("go"):
+        await cull_kernels(self)
+MappingKernelManager.cull_kernels = cull_kernels
+serve.ABANDONED_KERNEL_SECONDS = serve.KEEP_ALIVE_SECONDS = 1
+{OTHER_NOTEBOOK}
+"""
+
+
+def test_the_kernel_of_a_page_that_never_connects_is_stopped(tmp_path):
+    with served(tmp_path, "-c", QUICK_CULLING, notebook_of("1")) as address:
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(address, timeout=PATIENCE) as response:
+            response.read()
+        assert len(kernels_in(tmp_path)) == 1
+        (tmp_path / "go").touch()
+        wait_until(lambda: not kernels_in(tmp_path))
+
+
+def test_a_large_upload_is_refused_in_jupyter_and_the_next_is_read(page, tmp_path):
+    # The widget has Jupyter's limit, because this notebook does not raise it.
+    source = "import datakde; datakde.widgets.explore()"
+    with served(tmp_path, "-c", OTHER_NOTEBOOK, notebook_of(source)) as address:
+        page.goto(address)
+        widget = page.locator(".datakde")
+        pixels(widget.locator("img"))
+        upload(page, "big.txt", b"1.5\n" * 3_000_000)
+        expect(widget.get_by_role("alert")).to_contain_text("big.txt is larger than")
+        expect(widget.locator("img")).to_be_hidden()
+
+        small = tmp_path / "small.txt"  # a file on the disk has the same date at each upload
+        small.write_text("1\n2\n4\n8\n")
+        for _ in range(2):
+            with page.expect_file_chooser() as chooser:
+                page.get_by_role("button", name="Upload a file").click()
+            chooser.value.set_files(small)
+            expect(widget.locator("pre")).to_contain_text("small.txt")
+            widget.get_by_label("Source").select_option(label="Cauchy distribution")
+            expect(widget).to_contain_text("Tail error")
+
+        # The widest table still shows its last column in a narrow window.
+        page.set_viewport_size({"width": 760, "height": 768})
+        widget.get_by_label("adaptive-iterated").check()
+        type_into(widget, "Evaluate at", "1234.5678")
+        expect(widget).to_contain_text("Density at 1234.5678")
+        overflow = "table => table.parentElement.scrollWidth - table.parentElement.clientWidth"
+        assert widget.locator("table").evaluate(overflow) == 0
 
 
 def test_iteration_and_bandwidth(page, tmp_path):
