@@ -38,7 +38,7 @@ FOLDER = "reference/api"  # within nbs/
 INDEX_PAGE = "api.ipynb"
 COMMAND_PAGE = "reference/command_line.ipynb"
 COMMANDS = ("fit", "demo", "simulate", "explore")
-LINE_LENGTH = 100
+LINE_LENGTH = 80
 SIDEBAR_START = "# scripts/make_reference.py writes the entries from here"
 SIDEBAR_END = "# to here"
 
@@ -292,9 +292,9 @@ def source_links(entry: Entry) -> str:
     source_link = link(page_title(source_page), source_page, entry.page)
     pages = [f"{name}.ipynb" for name in EXPLANATIONS.get(entry.name, [])]
     if not pages:
-        return f"The source and its explanation are in {source_link}."
+        return f"The source and its explanation are in the notebook {source_link}."
     links = " and ".join(link(page_title(page), page, entry.page) for page in pages)
-    return f"The source is in {source_link}. For the background, read {links}."
+    return f"The source is in the notebook {source_link}. For the background, read {links}."
 
 
 def docstring_cells(entry: Entry, level: str, draw: bool) -> Iterator[Cell]:

@@ -106,6 +106,7 @@ def _requirements(arguments: Namespace, grid: OutputGrid) -> Requirements:
         # With --source or --model, a forecast looks at where each particle entered.
         keep_particles=bool(arguments.source is not None or arguments.model),
         all_statistics=reports_table,
+        intervals=arguments.by is None,
         check_group_count=grid.check_row_count if computes_curves else None,
     )
 
@@ -172,11 +173,6 @@ def _check_option_combinations(arguments: Namespace) -> None:
         _plot_format(arguments.plot)
     if arguments.table and arguments.table.lower().endswith((".xlsx", ".xls", ".ods")):
         raise ValueError("--table writes CSV, which a spreadsheet opens; end its name in .csv")
-    if arguments.band and arguments.concentration is not None:
-        raise ValueError(
-            "a measured curve has no band, since its readings are no random sample of arrivals; "
-            "its plot shows their scatter"
-        )
     if arguments.band and not (arguments.output or arguments.plot):
         raise ValueError("--band adds to the curve and the plot; give -o or --plot too")
     if arguments.band and arguments.input is not None:

@@ -25,7 +25,7 @@ from .._kernels.bandwidth import BANDWIDTH_RULES
 from .._methods import DEFAULT_METHOD, METHODS
 
 # %% auto #0
-__all__ = ['Subcommands', 'make_parser']
+__all__ = ['Subcommands', 'window_end', 'make_parser']
 
 # %% ../../nbs/internals/cli/05_options.ipynb #e8e4fc32
 _EXAMPLES = """examples:
@@ -218,6 +218,11 @@ def _add_fitting_options(command: argparse.ArgumentParser) -> None:
     )
 
 
+def window_end(text: str) -> float | str | None:
+    """One end of `--window`: a number, a date or a clock time, or None for the text "none"."""
+    return None if text.lower() == "none" else number_or_text(text)
+
+
 def _add_tracer_options(command: argparse.ArgumentParser) -> None:
     """Add the options that describe a tracer test."""
     group = command.add_argument_group("tracer tests", "These options need --concentration.")
@@ -230,7 +235,13 @@ def _add_tracer_options(command: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--background",
         type=number_or_text,
-        help="the reading of water without tracer, or auto to estimate it (default: 0)",
+        help="the reading of water without tracer, or auto to fit its level and its drift (default: 0)",
+    )
+    group.add_argument(
+        "--area",
+        type=positive_number,
+        help="the known total area, such as the height of a step; what the readings do not "
+        "account for is put in the tail (default: estimate it)",
     )
     group.add_argument(
         "--start",
@@ -238,6 +249,14 @@ def _add_tracer_options(command: argparse.ArgumentParser) -> None:
         help="the time of the injection: a number in the file's own unit, or a date or clock "
         "time such as '2020-06-21 09:30'; dates and clock times become seconds since the "
         "injection",
+    )
+    group.add_argument(
+        "--window",
+        nargs=2,
+        type=window_end,
+        metavar=("FIRST", "LAST"),
+        help="use only the readings between these times, which are given like --start; none "
+        "leaves an end open",
     )
 
 

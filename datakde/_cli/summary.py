@@ -20,6 +20,7 @@ from .._density.phrases import atoms_text, convergence_text, streamtubes_text
 from .._density.storage import as_strict_json
 from .._diagnostics import Diagnostic
 from .._files.intake import UNSPLIT_LABEL
+from .._methods import DEFAULT_METHOD
 from .._wells.display import abridge_notes, describe_groups, text_table
 from .._wells.fitting import GroupFits
 from .._wells.kinds import SummaryLine
@@ -82,7 +83,11 @@ def _single_fit_lines(fits: GroupFits, n: float | None) -> list[SummaryLine]:
     row = fits.rows[UNSPLIT_LABEL]
     summary = row.summary
     quantiles = ", ".join(row.format_time(column) for column in ("q05", "q50", "q95"))
-    convergence = convergence_text(summary) or "complete (no convergence test needed)"
+    method = summary["method"]
+    if convergence := convergence_text(summary):
+        method += f", {convergence}"
+    elif method == DEFAULT_METHOD:
+        method += " (the default)"
     highest = ""
     if row.highest_concentration is not None:
         highest = f"at most {row.highest_concentration:.4g}, at time {row.time_of_highest:.6g}"
@@ -93,7 +98,7 @@ def _single_fit_lines(fits: GroupFits, n: float | None) -> list[SummaryLine]:
         ("point masses", atoms_text(dict(summary["atoms"]))),
         ("concentration", highest),
         ("streamtubes", streamtubes_text(summary)),
-        ("method", f"{summary['method']}, {convergence}"),
+        ("method", method),
     ]
 
 # %% ../../nbs/internals/cli/03_summary.ipynb #bd3ea9c6

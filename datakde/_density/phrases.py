@@ -60,11 +60,11 @@ def effective_size_text(summary: Mapping[str, Any]) -> str:
     if summary.get("correlated"):
         reason = "allowing for correlation"
     elif effective_size > summary["count"]:
-        reason = "as n gives it"
+        reason = "as given by n"
     elif summary.get("equal_weights"):  # only the command line adds this key, from the file
         reason = "since some rows are copies of others"
     else:
-        reason = "since weights are unequal or rows are copies"
+        reason = "the equivalent number of unweighted observations"
     return f"effective size {effective_size:,}, {reason}"
 
 

@@ -76,15 +76,15 @@ def _remedy(data: SampleData) -> str:
     bounded = replace(data, sample=replace(data.sample, support=(low, high)))
     sharper = Recipe(options=Options(smooth=SHARPER_SMOOTH))
     trials = [
-        (data, Recipe(), "use the default method and smoothing"),
-        (bounded, Recipe(), f"the default method fits with the bounds support=({low}, {high})"),
-        (data, sharper, f"the default method fits with smooth={SHARPER_SMOOTH}"),
+        (data, Recipe(), "leave method and smooth at their defaults"),
+        (bounded, Recipe(), f"use the default method and pass support=({low}, {high})"),
+        (data, sharper, f"use the default method and pass smooth={SHARPER_SMOOTH}"),
     ]
     for trial_data, recipe, advice in trials:
         error, _ = worst_cdf_error(FitRecord._fit(trial_data, recipe), trial_data.sample)
         if error <= allowed_cdf_error(trial_data.observations, recipe):
-            return advice
-    return "name any exact values as atoms, or take probabilities from the sample itself"
+            return f"To fix this, {advice}"
+    return "List any exact, repeated values in atoms, or take probabilities from the sample itself"
 
 # %% ../../nbs/internals/density/11_self_check.ipynb #7e5d2f28
 def misfit_diagnostics(density: FitRecord) -> list[Diagnostic]:
@@ -103,7 +103,7 @@ def misfit_diagnostics(density: FitRecord) -> list[Diagnostic]:
     if error <= allowed_error:
         return []
     message = (
-        f"the fitted cdf differs from the sample's by {error:.2g} near {location:.4g}, which is "
-        f"more than chance explains; {_remedy(data)}"
+        f"the fitted cdf differs from the sample's cdf by {error:.2g} near x = {location:.4g}, "
+        f"which is more than chance explains. {_remedy(data)}"
     )
     return [Diagnostic("misfit", message, error)]

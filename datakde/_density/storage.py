@@ -17,12 +17,14 @@ import json
 import math
 import zlib
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arrays import Array
 from .._curves.curve import Curve
 from .._curves.estimate import Estimate, Options
 from .correlated import CorrelatedData
@@ -35,7 +37,9 @@ from .._sample.autocorrelation import Dependence
 from .._sample.counts import NO_COUNTS, Counts
 from .._sample.observations import Observations
 from .._sample.summary import Support
+from .._tracer.body import TracerProblem
 from .._tracer.injection import Injection
+from .._tracer.means import MeanReadings
 from .._tubes.tubes import Streamtubes
 
 # %% auto #0
@@ -279,6 +283,59 @@ def _restore_injection(times: ArrayLike, values: ArrayLike) -> Injection:
     return Injection(times=np.asarray(times, float), concentrations=np.asarray(values, float))
 
 
+def _store_problem(problem: TracerProblem) -> Stored:
+    """What a refit of a tracer test needs besides its times and its injection, as plain values."""
+    means = problem.readings
+    has_limits = means.limit_counts.any()
+    return {
+        "values": means.values,
+        "counts": means.counts,
+        "limit_counts": means.limit_counts if has_limits else None,
+        "limits": means.limits if has_limits else None,
+        "support": problem.support,
+        "fits_baseline": problem.fits_baseline,
+        "rounding_step": problem.rounding_step,
+        "area": problem.area,
+        "ends_at_total": problem.ends_at_total,
+        "inlet_noise": problem.inlet_noise,
+    }
+
+
+def _restore_problem(
+    times: Array,
+    injection: Injection | None,
+    values: ArrayLike,
+    counts: ArrayLike,
+    limit_counts: ArrayLike | None,
+    limits: ArrayLike | None,
+    support: Sequence[float],
+    fits_baseline: bool,
+    rounding_step: float,
+    area: float | None,
+    ends_at_total: bool,
+    inlet_noise: float,
+) -> TracerProblem:
+    """The inverse of `_store_problem`, given the `times` and the `injection` of the readings."""
+    no_limits = np.zeros(len(times))
+    means = MeanReadings(
+        times=times,
+        values=np.asarray(values, float),
+        counts=np.asarray(counts, float),
+        limit_counts=no_limits if limit_counts is None else np.asarray(limit_counts, float),
+        limits=no_limits if limits is None else np.asarray(limits, float),
+    )
+    return TracerProblem(
+        readings=means,
+        injection=injection,
+        support=_float_pair(support),
+        fits_baseline=bool(fits_baseline),
+        rounding_step=float(rounding_step),
+        area=None if area is None else float(area),
+        ends_at_total=bool(ends_at_total),
+        inlet_noise=float(inlet_noise),
+    )
+
+
 def _store_readings(readings: Readings) -> Stored:
     """A tracer test's readings as plain values."""
     return {
@@ -293,6 +350,8 @@ def _store_readings(readings: Readings) -> Stored:
         "injection": None if readings.injection is None else _store_injection(readings.injection),
         "fitted": readings.fitted,
         "recovery": readings.recovery,
+        "baseline": readings.baseline,
+        "problem": None if readings.problem is None else _store_problem(readings.problem),
     }
 
 
@@ -308,10 +367,15 @@ def _restore_readings(
     injection: Stored | None = None,
     fitted: ArrayLike | None = None,
     recovery: float | None = None,
+    baseline: ArrayLike | None = None,
+    problem: Stored | None = None,
 ) -> Readings:
     """The inverse of `_store_readings`."""
+    reading_times = np.asarray(times, float)
+    inlet = None if injection is None else _restore(_restore_injection, injection)
+    restore_problem = partial(_restore_problem, reading_times, inlet)
     return Readings(
-        times=np.asarray(times, float),
+        times=reading_times,
         heights=np.asarray(heights, float),
         noise=np.asarray(noise, float),
         count=int(count),
@@ -319,9 +383,11 @@ def _restore_readings(
         fraction_before=float(before),
         fraction_after=float(after),
         background=float(background),
-        injection=None if injection is None else _restore(_restore_injection, injection),
+        injection=inlet,
         fitted=None if fitted is None else np.asarray(fitted, float),
         recovery=None if recovery is None else float(recovery),
+        baseline=None if baseline is None else np.asarray(baseline, float),
+        problem=None if problem is None else _restore(restore_problem, problem),
     )
 
 # %% ../../nbs/internals/density/08_storage.ipynb #03257d75

@@ -290,6 +290,7 @@ def read_by(
     concentration: str | int | None = None,
     inlet: str | int | None = None,
     start: float | str | datetime | None = None,
+    window: tuple[Any, Any] | None = None,
 ) -> dict[Label, Arrivals]:
     """Read a file once, and split its arrivals by well, source or label.
 
@@ -338,12 +339,16 @@ def read_by(
         The sheet of a workbook, by name or by number from 1.
     concentration : str or int, optional
         The column of concentrations, if the table is the record of a tracer test. `times` then
-        holds the sampling times, and `particles["concentration"]` the readings.
+        holds the sampling times, and `particles["concentration"]` the readings. A non-detect
+        is 0 there, and has its limit in `particles["detection-limit"]`.
     inlet : str or int, optional
         With `concentration`, a column of readings at the inlet. They go in `particles["inlet"]`.
     start : float, str or datetime, optional
         With `concentration`, the moment of injection, from which the times are counted. It is a
         number, a date or a clock time.
+    window : tuple, optional
+        The first and the last time of the readings to use, each given like `start`, or None
+        for an open end. Use it for a logger that lay in the air before and after the test.
 
     Returns
     -------
@@ -396,6 +401,7 @@ def read_by(
         concentration=concentration,
         inlet=inlet,
         start=start,
+        window=window,
         column=column,
         weights=weights,
         censored=censored,

@@ -195,7 +195,7 @@ def abramson_bandwidths(
         floor = np.maximum(floor, gap_width)
     return np.asarray(np.maximum(factors * np.minimum(bandwidths, ceiling), floor))
 
-
+# %% ../../nbs/method/kernels/01_gaussian.ipynb #e7ae4b1f
 def adaptive_bandwidths(
     nodes: Summary, h0: float, xi: Adaptation, pilot_bandwidths: Array | None = None
 ) -> Array:

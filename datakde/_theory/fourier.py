@@ -37,7 +37,7 @@ def error_spectrum(
     variance = np.abs(kernel_response) ** 2 * (1 - signal_power) / n
     return np.asarray(squared_bias + variance)
 
-
+# %% ../../nbs/theory/02_fourier.ipynb #583f0187
 def fourier_mise(
     h: ArrayLike, n: float, density: Function, *, kernel: Function = gaussian_cf
 ) -> Array:
@@ -167,7 +167,7 @@ def _integrate_over_frequency(spectrum: Function, typical_frequency: float) -> t
     if significant[-1] == _LOG_FREQUENCIES[-1]:
         raise ValueError(
             "density or kernel decays too slowly in t for the MISE to be computed: "
-            "the squares of both laws must have finite integrals"
+            "the square of each probability density must have a finite integral"
         )
     low = significant[0] - 1
     high = significant[-1] + 1

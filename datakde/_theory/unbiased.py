@@ -49,7 +49,7 @@ def gaussian_pair_term(u: Array, n: float) -> Array:
     decay = np.exp(-(np.minimum(np.abs(u), GAUSSIAN_REACH) ** 2) / 4)
     return np.asarray(decay * ((1 - 1 / n) * GAUSSIAN_ROUGHNESS - 2 * GAUSSIAN_PEAK * decay))
 
-
+# %% ../../nbs/theory/03_unbiased.ipynb #298455a7
 def _sum_pair_terms(pair_term: Function, h: Array, distances: Array, weights: Array) -> Array:
     """Return Σ weights · pair_term(distances / h) for each h, one h at a time to save memory."""
     sums = [weights @ pair_term(distances / bandwidth) for bandwidth in h.flat]
@@ -242,7 +242,7 @@ def published_epsilon(h: ArrayLike, x: ArrayLike, weights: ArrayLike, n: float) 
     weights = as_finite_array("weights", weights)
     n = as_sample_size(n)
     if weights.shape != x.shape or weights.min() < 0 or abs(weights.sum() - 1) > _WEIGHT_TOLERANCE:
-        raise ValueError("weights must be one share for each x, none negative, that sum to 1")
+        raise ValueError("weights must have the shape of x, be non-negative and sum to 1")
 
     centred = x - weights @ x
     sums, pair_weights = _binned_pair_sums(

@@ -5,27 +5,48 @@
 # %% ../../nbs/method/tracer/12_body.ipynb #af9b4f8c
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
-from .._arrays import Array, Mask
+from .._arrays import Array, Index, Mask
 from .._sample.summary import Support
-from .injection import Injection, response_matrix
-from .means import MeanReadings
+from .baseline import baseline_matrix, cost_of_stray_tracer
+from .injection import ONSET_FRACTION, Injection, response_matrix
+from .means import MeanReadings, average_readings
 from datakde._tracer.smoothing import (
     Equations,
+    LogCurveFit,
     fit_log_curve,
     interpolate_log_curve,
-    noise_variance_terms,
+    noise_of_means,
 )
 
 # %% auto #0
-__all__ = ['CELL_COUNTS', 'NARROWEST_FIRST_CELL', 'WIDEST_FIRST_CELL', 'FRONT_HEIGHT', 'Clock', 'ORDER_HANDICAP', 'TEMPERATURE',
-           'KNOT_COUNT', 'initial_cell_edges', 'refine_cell_edges', 'build_equations', 'candidate_clocks', 'Body',
-           'fit_body']
+__all__ = ['CELL_COUNTS', 'NARROWEST_FIRST_CELL', 'WIDEST_FIRST_CELL', 'MOST_MEAN_READINGS', 'FRONT_HEIGHT', 'Clock',
+           'ORDER_HANDICAP', 'TEMPERATURE', 'KNOT_COUNT', 'TracerProblem', 'initial_cell_edges', 'refine_cell_edges',
+           'build_equations', 'candidate_clocks', 'Body', 'WeightedFit', 'fit_on_each_clock', 'average_fits']
+
+# %% ../../nbs/method/tracer/12_body.ipynb #27a6f2b9
+class TracerProblem(NamedTuple):
+    """The readings of a tracer test, and what is known about the test."""
+
+    readings: MeanReadings  # minus a first estimate of the background, and scaled to a peak of 1
+    injection: Injection | None  # None for a brief pulse
+    support: Support  # the bounds of the travel times
+    fits_baseline: bool = False  # if False, the baseline of `readings` is known to be 0
+    rounding_step: float = 0.0  # of readings whose rounding errors do not average out
+    area: float | None = None  # the known area under the curve, on the scale of `readings`
+    ends_at_total: bool = False  # whether an exact cumulative table would be complete
+    inlet_noise: float = 0.0  # of each reading of a measured inlet, in the inlet's own units
+
+    def baseline_matrix(self, times: Array) -> Array:
+        """The matrix that turns the baseline's coefficients, if any, into its values at `times`."""
+        if not self.fits_baseline:
+            return np.empty((len(times), 0))
+        return baseline_matrix(times, self.readings.times[0], self.readings.times[-1])
 
 # %% ../../nbs/method/tracer/12_body.ipynb #0d114a83
 CELL_COUNTS = (40, 60, 90)  # in each of two rough fits, and in the final one
@@ -55,39 +76,62 @@ def refine_cell_edges(edges: Array, log_curve: Array, n_cells: int) -> Array:
     return np.interp(np.linspace(0, progress[-1], n_cells + 1), progress, edges)
 
 # %% ../../nbs/method/tracer/12_body.ipynb #3685659e
+MOST_MEAN_READINGS = 200  # after a brief pulse, the time to fit grows as the cube of their number
 _TINY = 1e-300  # stands for a reading of 0 or less, which has no logarithm
 
 
-def build_equations(
-    injection: Injection | None, times: Array, means: MeanReadings, support: Support
-) -> tuple[Equations, Array, Array]:
+def _equations_on(
+    edges: Array, problem: TracerProblem, means: MeanReadings, runs: Index
+) -> Equations:
+    """The equations for the cells between these edges. `runs` gives each reading's mean.
+
+    After a brief pulse, each mean is a height of the curve, and `edges` are the means' times.
+    """
+    readings = problem.readings
+    if problem.injection is None:
+        ages = edges
+        widths = np.gradient(ages)
+        matrix = np.eye(len(ages))
+    else:
+        ages = (edges[:-1] + edges[1:]) / 2
+        widths = np.diff(edges)
+        matrix = response_matrix(problem.injection, readings.times, runs, edges, readings.counts)
+
+    late_cost = np.zeros(len(ages))
+    if problem.fits_baseline:
+        # The cost is per unit of probability. A cell's probability is about the area that it adds
+        # under the readings, divided by the area under the clear readings.
+        clear_area = np.trapezoid(means.values * (means.values > ONSET_FRACTION), means.times)
+        area_per_height = np.gradient(means.times) @ matrix
+        area_per_mass = np.abs(area_per_height / widths).max()
+        probability_per_height = widths * area_per_mass / clear_area
+        late_cost = probability_per_height * cost_of_stray_tracer(ages, means, problem.injection)
+    baseline = problem.baseline_matrix(means.times)
+    return Equations(ages, matrix, means, baseline, late_cost, problem.rounding_step)
+
+
+def build_equations(problem: TracerProblem) -> tuple[Equations, Array, Array]:
     """Choose cells of travel time, and set up the equations that link them to the readings.
 
-    `injection` is None for a brief pulse. `times` are those of the original readings, and `means`
-    are their averages. Returns the equations, a rough log curve on the cells, and the cells' edges.
+    Returns the equations, a rough log curve on the cells, and the cells' edges.
     """
-    if injection is None:  # each reading is a height of the curve, in a cell of no width
-        equations = Equations(means.times, np.eye(len(means.times)), means.values, means.counts)
+    means, runs = average_readings(problem.readings, MOST_MEAN_READINGS)
+    if problem.injection is None:
+        equations = _equations_on(means.times, problem, means, runs)
         return equations, np.log(np.maximum(means.values, _TINY)), means.times
 
-    def equations_on(edges: Array) -> Equations:
-        """The equations for the cells between these edges."""
-        matrix = response_matrix(injection, times, means.runs, edges)
-        centres = (edges[:-1] + edges[1:]) / 2
-        return Equations(centres, matrix, means.values, means.counts)
-
     # Begin with a curve that falls as 1 / √age, scaled so that its readings peak at 1.
-    edges = initial_cell_edges(means.times - injection.onset, support)
-    equations = equations_on(edges)
+    edges = initial_cell_edges(means.times - problem.injection.onset, problem.support)
+    equations = _equations_on(edges, problem, means, runs)
     log_curve = -np.log(equations.ages - edges[0]) / 2
-    log_curve -= np.log(np.abs(equations.predicted_readings(log_curve)).max())
+    log_curve -= np.log(np.abs(equations.signal(log_curve)).max())
 
     for n_cells in CELL_COUNTS[1:]:
         old_ages = equations.ages
         log_ages = np.log(old_ages - edges[0])
         log_curve = fit_log_curve(equations, log_ages, log_curve, order=2).log_curve
         edges = refine_cell_edges(edges, log_curve, n_cells)
-        equations = equations_on(edges)
+        equations = _equations_on(edges, problem, means, runs)
         log_curve = np.interp(equations.ages, old_ages, log_curve)
     return equations, log_curve, edges
 
@@ -115,9 +159,8 @@ def candidate_clocks(ages: Array, log_curve: Array) -> list[Clock]:
 # %% ../../nbs/method/tracer/12_body.ipynb #43899ecb
 # Added to the cost, for each order of derivative: a few readings seldom justify bumps.
 ORDER_HANDICAP = {3: 0.0, 2: 3.0}
-TEMPERATURE = (
-    3.0  # divides the costs; 2 is Bayes's rule, which trusts Laplace's approximation fully
-)
+# The costs are divided by this. Bayes's rule has 2, which trusts Laplace's approximation fully.
+TEMPERATURE = 3.0
 KNOT_COUNT = 1600  # between the first age and the last, roughly
 
 
@@ -130,11 +173,18 @@ class Body(NamedTuple):
     is_detected: Mask  # whether the tracer up to each age, and from it on, both exceed the noise
     knots: Array  # a finer grid of ages
     log_curve_at_knots: Array  # at the knots
-    noise_coefficients: (
-        Array  # the constant, linear and quadratic coefficients of the noise variance
-    )
+    baseline: Array  # the baseline's coefficients; empty if the baseline is known
+    noise_coefficients: Array  # of the constant, linear and quadratic terms of the noise variance
     noise: Array  # the standard deviation of each mean reading
     degrees_of_freedom: float  # the effective number of parameters
+
+
+class WeightedFit(NamedTuple):
+    """The fit on one clock with one order of penalty, and its weight in the average."""
+
+    clock: Clock
+    fit: LogCurveFit
+    weight: float
 
 # %% ../../nbs/method/tracer/12_body.ipynb #6f1f9517
 def _detected_ages(equations: Equations, log_curve: Array, noise: Array) -> Mask:
@@ -145,38 +195,43 @@ def _detected_ages(equations: Equations, log_curve: Array, noise: Array) -> Mask
     return np.asarray(np.minimum(up_to_age.max(axis=0), from_age_on.max(axis=0)) > 1)
 
 
-def fit_body(equations: Equations, initial: Array, smooth: float) -> Body:
-    """Fit the curve on each clock with each order of penalty, and average by marginal likelihood.
+def fit_on_each_clock(equations: Equations, initial: Array, smooth: float) -> list[WeightedFit]:
+    """Fit the curve on each clock with each order of penalty, weighted by marginal likelihood.
 
     Every fit begins from the log curve `initial`. `smooth` multiplies the width of the smoothing.
     """
-    ages = equations.ages
-    knots_per_cell = KNOT_COUNT // len(ages)
-    fractional_indices = np.linspace(0, len(ages) - 1, (len(ages) - 1) * knots_per_cell + 1)
-    knots = np.unique(np.interp(fractional_indices, np.arange(len(ages)), ages))
-
+    clocks = []
     fits = []
-    log_curves_at_knots = []
     costs = []
-    for clock in candidate_clocks(ages, initial):
-        positions = clock(ages)
+    for clock in candidate_clocks(equations.ages, initial):
+        positions = clock(equations.ages)
         if not np.all(np.diff(positions) > 0):  # rounding has merged two ages on this clock
             continue
         for order, handicap in ORDER_HANDICAP.items():
             fit = fit_log_curve(equations, positions, initial, order, smooth)
+            clocks.append(clock)
             fits.append(fit)
-            log_curves_at_knots.append(
-                interpolate_log_curve(positions, fit.log_curve, clock(knots))
-            )
             costs.append(fit.cost + handicap)
-
     weights = softmax(-np.array(costs) / TEMPERATURE)
+    return [WeightedFit(*entry) for entry in zip(clocks, fits, weights, strict=True)]
+
+
+def average_fits(equations: Equations, weighted_fits: Sequence[WeightedFit]) -> Body:
+    """The weighted average of several fits to the same equations. The weights sum to 1."""
+    ages = equations.ages
+    knots_per_cell = KNOT_COUNT // len(ages)
+    fractional_indices = np.linspace(0, len(ages) - 1, (len(ages) - 1) * knots_per_cell + 1)
+    knots = np.unique(np.interp(fractional_indices, np.arange(len(ages)), ages))
+    log_curves_at_knots = [
+        interpolate_log_curve(clock(ages), fit.log_curve, clock(knots))
+        for clock, fit, _ in weighted_fits
+    ]
+
+    fits = [entry.fit for entry in weighted_fits]
+    weights = np.array([entry.weight for entry in weighted_fits])
     log_curve_at_ages = weights @ np.array([fit.log_curve for fit in fits])
     noise_coefficients = weights @ np.array([fit.noise_coefficients for fit in fits])
-    noise_terms = noise_variance_terms(
-        equations.predicted_readings(log_curve_at_ages), equations.counts
-    )
-    noise = np.sqrt(noise_coefficients @ noise_terms)
+    noise = noise_of_means(equations, log_curve_at_ages, noise_coefficients)
     return Body(
         ages=ages,
         log_curve_at_ages=log_curve_at_ages,
@@ -184,6 +239,7 @@ def fit_body(equations: Equations, initial: Array, smooth: float) -> Body:
         is_detected=_detected_ages(equations, log_curve_at_ages, noise),
         knots=knots,
         log_curve_at_knots=weights @ np.array(log_curves_at_knots),
+        baseline=weights @ np.array([fit.baseline for fit in fits]),
         noise_coefficients=noise_coefficients,
         noise=noise,
         degrees_of_freedom=weights @ np.array([fit.degrees_of_freedom for fit in fits]),

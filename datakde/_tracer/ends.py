@@ -14,7 +14,8 @@ from .body import Body
 
 # %% auto #0
 __all__ = ['FLATTEST_POWER', 'RELIABLE_ERROR', 'FULL_FADING_ERROR', 'FADING_TIME', 'OUTER_KNOTS', 'FARTHEST_KNOT',
-           'extrapolate_tail', 'extrapolate_front', 'extend_to_support']
+           'MISSING_TAIL_SCALE', 'extrapolate_tail', 'extrapolate_front', 'extend_to_support', 'area_under',
+           'with_total_area']
 
 # %% ../../nbs/method/tracer/13_ends.ipynb #1758fcd9
 FLATTEST_POWER = 1.25  # a flatter tail is cut off; matrix diffusion's 1.5 must pass
@@ -52,9 +53,7 @@ def extrapolate_front(ages: Array, log_curve: Array, earlier_ages: Array) -> Arr
 # Two limits on the standard error of the log curve:
 RELIABLE_ERROR = 0.4  # below this the readings determine the curve; at 0.15 real peaks are lost
 FULL_FADING_ERROR = 0.12  # well below this at the last age, the tail continues almost unfaded
-FADING_TIME = (
-    0.1  # of the span of ages: a tail that was lost in the noise falls e-fold in this time
-)
+FADING_TIME = 0.1  # of the span of ages; a tail that is lost in noise falls e-fold in this time
 OUTER_KNOTS = 400  # past each end
 FARTHEST_KNOT = 1e6  # in spans of the ages
 _STEPS_PER_SPAN = 1000  # the first step outward is at most the span divided by this
@@ -128,3 +127,39 @@ def extend_to_support(body: Body, support: Support) -> Curve:
 
     knots, distinct = np.unique(np.append(front_knots, knots).clip(*support), return_index=True)
     return Curve(knots, np.append(log_front, log_curve)[distinct], support)
+
+# %% ../../nbs/method/tracer/13_ends.ipynb #cc02f294
+MISSING_TAIL_SCALE = 0.5  # of the range of travel times that the readings show
+_LEAST_TAIL_FACTOR = 1e-30  # on a tail that should hold nothing; keeps its logarithm finite
+_JUMP_WIDTH = 1e-9  # relative to the range of travel times
+
+
+def area_under(curve: Curve) -> float:
+    """The area under a curve's own heights, which are on the scale of the readings."""
+    return float(np.exp(curve.log_density.max() - curve.logpdf(curve.knots).max()))
+
+
+def with_total_area(curve: Curve, area: float, first: float, last: float) -> Curve:
+    """Change the tail of a curve so that the area under the whole curve is `area`.
+
+    The readings show the travel times from `first` to `last`, and the curve stays as it is there.
+    """
+    if last >= curve.knots[-1]:  # the support leaves no room for a tail
+        return curve
+    fitted_area = area_under(curve)
+    tail_area = fitted_area * float(curve.sf(np.array([last]))[0])
+    missing_area = area - fitted_area
+
+    tail_start = max(last + _JUMP_WIDTH * (last - first), np.nextafter(last, np.inf))
+    knots = np.union1d(curve.knots, [last, tail_start])
+    log_curve = np.interp(knots, curve.knots, curve.log_density)
+    is_tail = knots > last
+    if missing_area > 0:
+        scale = MISSING_TAIL_SCALE * (last - first)
+        effective_width = -scale * np.expm1(-(knots[-1] - last) / scale)  # up to any upper bound
+        log_added = np.log(missing_area / effective_width) - (knots[is_tail] - last) / scale
+        log_curve[is_tail] = np.logaddexp(log_curve[is_tail], log_added)
+    elif tail_area > 0:
+        factor = max(tail_area + missing_area, 0) / tail_area
+        log_curve[is_tail] += np.log(factor + _LEAST_TAIL_FACTOR)
+    return Curve(knots, log_curve, curve.support)

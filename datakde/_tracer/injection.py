@@ -13,12 +13,10 @@ import scipy  # its submodules load when they are first used, which keeps our im
 from .._arrays import Array, Index
 
 # %% auto #0
-__all__ = ['ONSET_FRACTION', 'Injection', 'response_matrix']
+__all__ = ['ONSET_FRACTION', 'Injection', 'observed_span', 'response_matrix']
 
 # %% ../../nbs/method/tracer/01_deconvolution.ipynb #a1987706
-ONSET_FRACTION = (
-    0.1  # the fraction of its peak above which an inlet's concentration is no longer noise
-)
+ONSET_FRACTION = 0.1  # of its peak; above this, a concentration is clearly more than noise
 
 
 @dataclass(frozen=True)
@@ -39,12 +37,26 @@ class Injection:
         )
         return float(self.times[max(first_high - 1, 0)])
 
+    @property
+    def is_unit_step(self) -> bool:
+        """Whether the concentration jumps to 1 at the time 0, and stays there."""
+        return self.times.tolist() == [0] and self.concentrations.tolist() == [1]
+
+
+def observed_span(times: Array, injection: Injection | None) -> tuple[float, float]:
+    """The least and the greatest travel time that readings at these `times` can show."""
+    if injection is None:  # after a brief pulse, the time of a reading is a travel time
+        return float(times[0]), float(times[-1])
+    return float(max(times[0] - injection.times[-1], 0)), float(times[-1] - injection.onset)
+
 # %% ../../nbs/method/tracer/01_deconvolution.ipynb #a7af3148
-def response_matrix(injection: Injection, times: Array, runs: Index, edges: Array) -> Array:
+def response_matrix(
+    injection: Injection, times: Array, runs: Index, edges: Array, counts: Array | None = None
+) -> Array:
     """The matrix that turns the heights of a travel-time histogram into readings at the outlet.
 
     It has a column for each cell between the `edges`. The readings are taken at `times`, and those
-    with the same index in `runs` are averaged into one row.
+    with the same index in `runs` are averaged into one row, with the weights `counts` if given.
     """
     # Integrate the piecewise linear inlet, to get the amount that has entered by any time.
     durations = np.diff(injection.times)
@@ -53,9 +65,10 @@ def response_matrix(injection: Injection, times: Array, runs: Index, edges: Arra
     breakpoints = np.append(injection.times, np.inf)
     amount_entered = scipy.interpolate.PPoly(coefficients, breakpoints).antiderivative()
 
+    weights = np.ones(len(times)) if counts is None else counts
     sums_by_edge = []
     for edge in edges:
         entry_times = (times - edge).clip(injection.times[0])
-        sums_by_edge.append(np.bincount(runs, amount_entered(entry_times)))
-    readings_per_run = np.bincount(runs)
+        sums_by_edge.append(np.bincount(runs, weights * amount_entered(entry_times)))
+    readings_per_run = np.bincount(runs, weights)
     return (-np.diff(sums_by_edge, axis=0) / readings_per_run).T

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Array, Index
+from .._arrays import Array, Index, Mask
 from .._sample.counts import run_means, run_starts
 
 # %% auto #0
@@ -20,30 +20,43 @@ SAME_TIME_TOLERANCE = 1e-12  # relative; closer times differ only by rounding
 
 
 class MeanReadings(NamedTuple):
-    """The means of runs of consecutive readings."""
+    """The means of runs of consecutive readings. A run may be a single reading."""
 
-    times: Array  # the mean time of each run, increasing
-    values: Array  # the mean reading of each run
+    times: Array  # the mean time of each run, in order
+    values: Array  # the mean reading of each run; an upper limit counts as its own value
     counts: Array  # how many readings each run holds
-    runs: Index  # for each original reading, the index of its run
+    limit_counts: Array  # how many of those readings are only upper limits
+    limits: Array  # the mean of those limits, or 0 in a run without any
+
+    @classmethod
+    def from_readings(
+        cls, times: Array, values: Array, is_limit: Mask | None = None
+    ) -> MeanReadings:
+        """Make a run of each reading. `is_limit` marks the values that are upper limits."""
+        limit_counts = np.zeros(len(times)) if is_limit is None else is_limit.astype(float)
+        return cls(times, values, np.ones(len(times)), limit_counts, limit_counts * values)
 
 
-def average_readings(times: Array, values: Array, most: int) -> MeanReadings:
-    """Average readings, which are in order of time, into at most `most` means.
+def average_readings(readings: MeanReadings, most: int) -> tuple[MeanReadings, Index]:
+    """Average readings into at most `most` means. Also return the index of each reading's mean.
 
     Readings at the same time are always averaged. Others are averaged only if there are too many.
     """
+    times = readings.times
     magnitude = np.maximum(np.abs(times[1:]), abs(times[0]))
     is_new_time = np.diff(times) > SAME_TIME_TOLERANCE * magnitude
     runs = np.append(0, np.cumsum(is_new_time))
     if runs[-1] >= most:
-        progress = _progress_along_curve(times, values, most)
+        progress = _progress_along_curve(times, readings.values, most)
         first_replicate = np.searchsorted(runs, runs)  # so that replicates stay in one run
         interval = np.minimum(np.floor(most * progress[first_replicate]), most - 1)
         _, runs = np.unique(interval, return_inverse=True)
     first_readings = run_starts(np.diff(runs) > 0)
-    counts, mean_times, mean_values = run_means(first_readings, np.ones(len(runs)), times, values)
-    return MeanReadings(mean_times, mean_values, counts, runs)
+    counts, mean_times, values = run_means(first_readings, readings.counts, times, readings.values)
+    limit_counts = np.bincount(runs, readings.limit_counts)
+    limit_sums = np.bincount(runs, readings.limit_counts * readings.limits)
+    limits = limit_sums / np.maximum(limit_counts, 1)
+    return MeanReadings(mean_times, values, counts, limit_counts, limits), runs
 
 # %% ../../nbs/method/tracer/10_means.ipynb #3f67b498
 _WINDOWS_PER_RUN = 4  # a run of average length spans this many moving averages

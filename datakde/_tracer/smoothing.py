@@ -11,28 +11,59 @@ import numpy as np
 import scipy  # its submodules load when they are first used, which keeps our import quick
 
 from .._arrays import Array
+from .baseline import INITIAL_DRIFT, baseline_precision, update_drift
+from .limits import misfit, working_residuals
+from .means import MeanReadings
 
 # %% auto #0
 __all__ = ['LEAST_DAMPING', 'HIGHEST_RISE', 'MOST_HALVINGS', 'LEAST_FREEDOM', 'NOISELESS_FREEDOM', 'FASTEST_CHANGE',
            'LEAST_RELATIVE_NOISE', 'LARGEST_BLANK_NOISE', 'NEIGHBOURHOOD', 'COMMON_FREEDOM', 'LEAST_ROUGHNESS',
            'FEWEST_ITERATIONS', 'MOST_ITERATIONS', 'TOLERANCE', 'INITIAL_ROUGHNESS', 'INITIAL_RELATIVE_NOISE',
-           'INITIAL_BLANK_NOISE', 'CENTRED_WEIGHT', 'MOST_OVERSHOOT', 'Equations', 'bend_matrix', 'penalty_matrix',
-           'NewtonStep', 'penalised_chi_square', 'gauss_newton_step', 'noise_variance_terms',
+           'INITIAL_POWER', 'INITIAL_BLANK_NOISE', 'CENTRED_WEIGHT', 'MOST_OVERSHOOT', 'Equations', 'bend_matrix',
+           'penalty_matrix', 'Objective', 'NewtonStep', 'gauss_newton_step', 'noise_variance_terms', 'noise_of_means',
            'least_noise_coefficients', 'update_noise_coefficients', 'update_roughness', 'marginal_cost', 'LogCurveFit',
            'fit_log_curve', 'interpolate_log_curve']
 
 # %% ../../nbs/method/tracer/11_smoothing.ipynb #0c8ceb96
 class Equations(NamedTuple):
-    """The linear model `values ≈ matrix @ curve`, which links readings to a travel-time curve."""
+    """The model that links tracer readings to a travel-time curve and a baseline.
+
+    Its parameters are the log of the curve at the m ages, followed by the baseline's coefficients.
+    """
 
     ages: Array  # the m travel times at which the curve is sought
-    matrix: Array  # of shape (n, m); times the curve at those ages, it gives the readings
-    values: Array  # the n mean readings, scaled to a peak of about 1
-    counts: Array  # how many readings each of the n values stands for
+    matrix: Array  # of shape (n, m); times the curve at those ages, it gives the tracer's signal
+    means: MeanReadings  # the n mean readings, scaled to a peak of about 1
+    baseline_matrix: Array  # of shape (n, coefficients); it has no columns for a known baseline
+    late_cost: Array  # what a unit of the curve's height at each age adds to the misfit
+    rounding_step: float = 0.0  # of readings whose rounding errors do not average out
 
-    def predicted_readings(self, log_curve: Array) -> Array:
-        """The readings that a curve would give, from its log at the ages."""
-        return self.matrix @ np.exp(log_curve)
+    @classmethod
+    def without_baseline(cls, ages: Array, matrix: Array, means: MeanReadings) -> Equations:
+        """The equations of readings whose baseline is known to be 0."""
+        return cls(ages, matrix, means, np.empty((len(matrix), 0)), np.zeros(len(ages)))
+
+    def split(self, parameters: Array) -> tuple[Array, Array]:
+        """The log curve and the baseline's coefficients."""
+        return parameters[: len(self.ages)], parameters[len(self.ages) :]
+
+    def signal(self, parameters: Array) -> Array:
+        """What the tracer alone adds to each reading. The log curve is enough as `parameters`."""
+        return self.matrix @ np.exp(parameters[: len(self.ages)])
+
+    def predicted_readings(self, parameters: Array) -> Array:
+        """The tracer's signal plus the baseline, at each reading."""
+        return self.signal(parameters) + self.baseline_matrix @ parameters[len(self.ages) :]
+
+    def jacobian(self, parameters: Array) -> Array:
+        """The derivative of each predicted reading (row) by each parameter (column)."""
+        log_curve, _ = self.split(parameters)
+        return np.hstack([self.matrix * np.exp(log_curve), self.baseline_matrix])
+
+    def late_costs(self, parameters: Array) -> Array:
+        """The cost of late tracer that is due to each parameter; 0 for those of the baseline."""
+        log_curve, baseline = self.split(parameters)
+        return np.append(self.late_cost * np.exp(log_curve), np.zeros(len(baseline)))
 
 # %% ../../nbs/method/tracer/11_smoothing.ipynb #a458961e
 def bend_matrix(positions: Array, order: int) -> Array:
@@ -70,56 +101,79 @@ LEAST_FREEDOM = 1e-12  # keeps every number of degrees of freedom positive
 _QR_BLOCK_SIZE = 16  # for LAPACK
 
 
+class Objective(NamedTuple):
+    """What a fit minimises, once the noise, the roughness and the drift are given."""
+
+    equations: Equations
+    noise: Array  # the standard deviation of each mean reading
+    penalty: Array  # the matrix that turns the parameters into standardised bends and changes
+    prior_mean: Array | float = 0.0  # of `penalty @ parameters`; only a replicate moves it from 0
+
+    def value(self, parameters: Array) -> float:
+        """The misfit to the readings, plus the penalties for roughness, drift and late tracer."""
+        predicted = self.equations.predicted_readings(parameters)
+        prior_cost = np.sum((self.penalty @ parameters - self.prior_mean) ** 2)
+        late_cost = self.equations.late_costs(parameters).sum()
+        return float(misfit(self.equations.means, predicted, self.noise) + prior_cost + late_cost)
+
+    def linearised(self, parameters: Array) -> tuple[Array, Array]:
+        """The residuals and the Jacobian of the readings, both divided by the noise."""
+        predicted = self.equations.predicted_readings(parameters)
+        residuals, noise = working_residuals(self.equations.means, predicted, self.noise)
+        return residuals / noise, self.equations.jacobian(parameters) / noise[:, None]
+
+
 class NewtonStep(NamedTuple):
     """The result of one Gauss–Newton step."""
 
-    log_curve: Array  # after the step
-    bend_freedom: Array  # the degrees of freedom that are spent on each bend
-    residual_freedom: Array  # those that are left in each reading, to measure the noise
-    triangular_factor: Array  # R, where inv(R.T @ R) is the covariance of the log curve
+    parameters: Array  # after the step
+    design: Array  # the rows of the penalty, above the standardised Jacobian
+    triangular_factor: Array  # R, where inv(R.T @ R) is the covariance of the parameters
+
+    def freedom(self) -> Array:
+        """One minus the leverage of each row of the design.
+
+        For a row of the penalty, that is the degrees of freedom that are spent on it. For a
+        reading, it is the degrees of freedom that are left to measure the noise.
+        """
+        q_transposed = scipy.linalg.solve_triangular(
+            self.triangular_factor, self.design.T, trans="T", check_finite=False
+        )
+        return np.asarray(np.maximum(1 - np.sum(q_transposed**2, axis=0), LEAST_FREEDOM))
 
 
-def penalised_chi_square(
-    log_curve: Array, equations: Equations, noise: Array, penalty: Array
-) -> float:
-    """The sum of squared standardised residuals, plus the roughness penalty."""
-    residuals = (equations.values - equations.predicted_readings(log_curve)) / noise
-    return float(np.sum(residuals**2) + np.sum((penalty @ log_curve) ** 2))
-
-
-def gauss_newton_step(
-    log_curve: Array, equations: Equations, noise: Array, penalty: Array
-) -> NewtonStep:
-    """Take one damped Gauss–Newton step that lowers `penalised_chi_square`, if one can be found.
-
-    `noise` is the standard deviation of each reading, and `penalty` comes from `penalty_matrix`.
-    """
-    jacobian = equations.matrix * np.exp(log_curve) / noise[:, None]
-    residuals = (equations.values - equations.predicted_readings(log_curve)) / noise
+def gauss_newton_step(parameters: Array, objective: Objective) -> NewtonStep:
+    """Take one damped Gauss–Newton step that lowers the objective, if one can be found."""
+    residuals, jacobian = objective.linearised(parameters)
+    n_ages = len(objective.equations.ages)
+    # The late cost is exponential in the log curve, so its slope is also its curvature.
+    late_slope = objective.equations.late_costs(parameters) / 2
     # Where the curve is too high, the true curvature exceeds the Gauss–Newton approximation.
-    damping = np.sqrt(np.maximum(-residuals @ jacobian, LEAST_DAMPING**2))
+    extra_curvature = late_slope - residuals @ jacobian
+    extra_curvature[n_ages:] = 0  # the readings are linear in the baseline
+    damping = np.sqrt(np.maximum(extra_curvature, LEAST_DAMPING**2))
 
     # The weights span many orders of magnitude, which the normal equations would square. So we
     # take the QR factors of the design under a diagonal of damping; LAPACK is quick on that shape.
-    design = np.vstack([penalty, jacobian])
-    block_size = min(len(log_curve), _QR_BLOCK_SIZE)
-    r_factor = scipy.linalg.lapack.dtpqrt(0, block_size, np.diag(damping), design)[0]
-    q_factor = scipy.linalg.solve_triangular(r_factor, design.T, trans="T", check_finite=False).T
-    target = q_factor.T @ np.append(-penalty @ log_curve, residuals)
-    step = scipy.linalg.solve_triangular(r_factor, target, check_finite=False)
+    # The right-hand side goes along as a last column, which the factorisation rotates for us.
+    design = np.vstack([objective.penalty, jacobian])
+    target = np.append(objective.prior_mean - objective.penalty @ parameters, residuals)
+    upper = np.diag(np.append(damping, 0))
+    upper[:-1, -1] = -late_slope / damping
+    block_size = min(len(parameters), _QR_BLOCK_SIZE)
+    factor = scipy.linalg.lapack.dtpqrt(0, block_size, upper, np.column_stack([design, target]))[0]
+    r_factor = np.asfortranarray(factor[:-1, :-1])
+    step = scipy.linalg.solve_triangular(r_factor, factor[:-1, -1], check_finite=False)
 
-    leverage = np.sum(q_factor * q_factor, axis=1)
-    freedom = np.maximum(1 - leverage, LEAST_FREEDOM)
-    bend_freedom, residual_freedom = np.split(freedom, [len(penalty)])
-
+    log_curve = parameters[:n_ages]
     headroom = log_curve.max() + HIGHEST_RISE - log_curve
-    step /= max(1, np.max(step / headroom))
-    chi_square = penalised_chi_square(log_curve, equations, noise, penalty)
+    step /= max(1, np.max(step[:n_ages] / headroom))
+    value = objective.value(parameters)
     for _ in range(MOST_HALVINGS):
-        if penalised_chi_square(log_curve + step, equations, noise, penalty) <= chi_square:
-            return NewtonStep(log_curve + step, bend_freedom, residual_freedom, r_factor)
+        if objective.value(parameters + step) <= value:
+            return NewtonStep(parameters + step, design, r_factor)
         step /= 2
-    return NewtonStep(log_curve, bend_freedom, residual_freedom, r_factor)
+    return NewtonStep(parameters, design, r_factor)
 
 # %% ../../nbs/method/tracer/11_smoothing.ipynb #97966aaa
 # Degrees of freedom with no residual, which favour a curve without noise.
@@ -134,9 +188,20 @@ def noise_variance_terms(fitted: Array, counts: Array) -> Array:
     """The three terms of each mean reading's variance, of shape (3, n).
 
     They are constant, linear and quadratic in the `fitted` reading, and divided by the `counts` of
-    readings in each mean. The variance is `noise_coefficients @ noise_parts(...)`.
+    readings in each mean. The variance is `noise_coefficients @ noise_variance_terms(...)`.
     """
     return np.array([1 / counts, np.abs(fitted) / counts, fitted**2 / counts])
+
+
+def noise_of_means(equations: Equations, parameters: Array, coefficients: Array) -> Array:
+    """The standard deviation of each mean reading, from the three noise `coefficients`."""
+    terms = noise_variance_terms(_noise_level(equations, parameters), equations.means.counts)
+    return np.sqrt(coefficients @ terms + equations.rounding_step**2 / 12)
+
+
+def _noise_level(equations: Equations, parameters: Array) -> Array:
+    """The concentration that sets each mean's noise: the signal, or a detection limit above it."""
+    return np.maximum(equations.signal(parameters), equations.means.limits)
 
 
 def least_noise_coefficients(readings: Array) -> Array:
@@ -150,13 +215,22 @@ def least_noise_coefficients(readings: Array) -> Array:
 
 
 def update_noise_coefficients(
-    coefficients: Array, terms: Array, residuals: Array, residual_freedom: Array
+    coefficients: Array, objective: Objective, before: Array, after: Array, freedom: Array
 ) -> Array:
-    """One REML update of the noise variance's three `coefficients`, which multiply its `terms`."""
-    variance = coefficients @ terms
-    relative_terms = terms / variance
-    observed = relative_terms @ (residuals**2 / variance)
-    expected = relative_terms @ (residual_freedom + NOISELESS_FREEDOM / len(residual_freedom))
+    """One REML update of the noise variance's three `coefficients`.
+
+    `before` and `after` are the parameters on either side of a step on `objective`, and `freedom`
+    is the degrees of freedom that the step left in each mean reading.
+    """
+    equations = objective.equations
+    means = equations.means
+    predicted = equations.predicted_readings(after)
+    residuals, noise = working_residuals(means, predicted, objective.noise)
+    terms = noise_variance_terms(_noise_level(equations, before), means.counts)
+    is_measured = means.limit_counts < means.counts  # limits alone show no scatter
+    relative_terms = is_measured * terms / objective.noise**2
+    observed = relative_terms @ (residuals / noise) ** 2
+    expected = relative_terms @ (freedom + NOISELESS_FREEDOM / len(freedom))
     return coefficients * np.clip(observed / expected, 1 / FASTEST_CHANGE, FASTEST_CHANGE)
 
 # %% ../../nbs/method/tracer/11_smoothing.ipynb #79253631
@@ -189,18 +263,19 @@ def _log_gram_determinant(*blocks: Array) -> float:
     return float(2 * np.sum(np.log(np.abs(np.diag(r_factor)))))
 
 
-def marginal_cost(
-    log_curve: Array, equations: Equations, noise: Array, penalty: Array, positions: Array
-) -> float:
-    """−2 log of the readings' marginal likelihood, by Laplace's approximation at `log_curve`."""
-    jacobian = equations.matrix * np.exp(log_curve) / noise[:, None]
-    parabola_basis = np.linalg.qr(np.vander(positions, 3))[0].T
-    damping = LEAST_DAMPING * np.eye(len(log_curve))
-    log_posterior_precision = _log_gram_determinant(penalty, jacobian, damping)
-    log_prior_precision = _log_gram_determinant(penalty, parabola_basis)
+def marginal_cost(parameters: Array, objective: Objective, positions: Array) -> float:
+    """−2 log of the readings' marginal likelihood, by Laplace's approximation at `parameters`."""
+    equations = objective.equations
+    _, jacobian = objective.linearised(parameters)
+    parabola_basis = np.zeros((3, len(parameters)))
+    parabola_basis[:, : len(positions)] = np.linalg.qr(np.vander(positions, 3))[0].T
+    damping = np.diag(np.sqrt(LEAST_DAMPING**2 + equations.late_costs(parameters) / 2))
+    log_posterior_precision = _log_gram_determinant(objective.penalty, jacobian, damping)
+    log_prior_precision = _log_gram_determinant(objective.penalty, parabola_basis)
     complexity = log_posterior_precision - log_prior_precision
-    chi_square = penalised_chi_square(log_curve, equations, noise, penalty)
-    return float(chi_square + 2 * np.sum(np.log(noise)) + complexity)
+    is_measured = equations.means.limit_counts < equations.means.counts
+    log_noise = np.sum(np.log(objective.noise[is_measured]))
+    return float(objective.value(parameters) + 2 * log_noise + complexity)
 
 # %% ../../nbs/method/tracer/11_smoothing.ipynb #00f33bee
 FEWEST_ITERATIONS = 14  # the curve may stand still while the variances are far off
@@ -208,6 +283,7 @@ MOST_ITERATIONS = 40
 TOLERANCE = 0.01  # the greatest move of a fitted reading in one iteration, relative to its noise
 INITIAL_ROUGHNESS = {3: 1e4, 2: 1e3}  # for each order of derivative: enough for a few peaks
 INITIAL_RELATIVE_NOISE = 0.03  # that of a typical laboratory
+INITIAL_POWER = 3.0  # of the late tail; from a flat tail, the curve would keep the drift
 INITIAL_BLANK_NOISE = 0.01  # of the peak; from a greater noise, a clean curve is slow to emerge
 
 
@@ -215,16 +291,38 @@ class LogCurveFit(NamedTuple):
     """A smooth curve that was fitted to tracer readings."""
 
     log_curve: Array  # at each age
+    baseline: Array  # the baseline's coefficients; empty if the baseline is known
+    objective: Objective  # with the estimated noise, roughness and drift
     standard_error: Array  # of the log curve
     noise_coefficients: Array  # of the constant, linear and quadratic terms of the noise variance
     degrees_of_freedom: float  # the effective number of parameters
     cost: float  # −2 log of the marginal likelihood; lower is better
 
 
+def _faded_when_late(log_curve: Array, equations: Equations) -> Array:
+    """A first guess that falls as a power of the age wherever late tracer has a cost."""
+    is_late = (equations.late_cost > 0) & (equations.ages > 0)
+    if not is_late.any():
+        return log_curve
+    late_ages = equations.ages[is_late]
+    late_logs = np.minimum.accumulate(log_curve[is_late])
+    late_logs = np.minimum(
+        late_logs, late_logs[0] - INITIAL_POWER * np.log(late_ages / late_ages[0])
+    )
+    return np.append(log_curve[~is_late], late_logs)
+
+
+def _with_baseline_penalty(curve_penalty: Array, equations: Equations, drift: float) -> Array:
+    """The penalty on all the parameters: that on the curve, and that on a fitted baseline."""
+    if not equations.baseline_matrix.size:
+        return curve_penalty
+    return np.asarray(scipy.linalg.block_diag(curve_penalty, np.diag(baseline_precision(drift))))
+
+
 def fit_log_curve(
     equations: Equations, positions: Array, initial: Array, order: int, smooth: float = 1
 ) -> LogCurveFit:
-    """Fit a smooth log curve to readings, and estimate their noise and the curve's roughness.
+    """Fit a smooth log curve to readings, and estimate the noise, the roughness and the drift.
 
     Parameters
     ----------
@@ -237,47 +335,71 @@ def fit_log_curve(
     order : {2, 3}
         Which derivative of the log curve is penalised.
     smooth : float, default: 1
-        A factor on the width of the smoothing. It changes only the fit's `log_curve`.
+        A factor on the width of the smoothing. It does not change the fit's cost.
     """
-    readings = equations.values
+    readings = equations.means.values
     positions = (positions - positions[0]) / (positions[-1] - positions[0])
     least_coefficients = least_noise_coefficients(readings)
     blank_noise = max(-readings.min(), np.sqrt(least_coefficients[0]), INITIAL_BLANK_NOISE)
     relative_variance = INITIAL_RELATIVE_NOISE**2
     coefficients = np.array([blank_noise**2, blank_noise * relative_variance, relative_variance])
-    log_curve = np.maximum(initial, initial.max() + np.log(blank_noise))
     to_bends = bend_matrix(positions, order)
     roughness = np.full(len(to_bends), INITIAL_ROUGHNESS[order])
+    drift = INITIAL_DRIFT
+
+    # The curve starts no lower than the noise, since the readings cannot lift a negligible curve.
+    log_curve = np.maximum(initial, initial.max() + np.log(blank_noise))
+    log_curve = _faded_when_late(log_curve, equations)
+    parameters = np.append(log_curve, np.zeros(equations.baseline_matrix.shape[1]))
 
     for iteration in range(MOST_ITERATIONS):
-        previous = equations.predicted_readings(log_curve)
-        terms = noise_variance_terms(previous, equations.counts)
-        noise = np.sqrt(coefficients @ terms)
-        penalty, parabola_freedom = penalty_matrix(to_bends, roughness, positions)
+        previous = parameters
+        noise = noise_of_means(equations, previous, coefficients)
+        curve_penalty, parabola_freedom = penalty_matrix(to_bends, roughness, positions)
+        penalty = _with_baseline_penalty(curve_penalty, equations, drift)
+        objective = Objective(equations, noise, penalty)
 
-        step = gauss_newton_step(log_curve, equations, noise, penalty)
-        log_curve = step.log_curve
-        fitted = equations.predicted_readings(log_curve)
-        if iteration >= FEWEST_ITERATIONS and np.all(np.abs(fitted - previous) < TOLERANCE * noise):
+        step = gauss_newton_step(previous, objective)
+        parameters = step.parameters
+        log_curve, baseline = equations.split(parameters)
+        bend_freedom, baseline_freedom, residual_freedom = np.split(
+            step.freedom(), [len(to_bends), len(penalty)]
+        )
+        moves = np.append(
+            equations.predicted_readings(parameters) - equations.predicted_readings(previous),
+            equations.signal(parameters) - equations.signal(previous),
+        )
+        if iteration >= FEWEST_ITERATIONS and np.all(np.abs(moves) < TOLERANCE * np.tile(noise, 2)):
             break
 
-        residuals = readings - fitted
         coefficients = update_noise_coefficients(
-            coefficients, terms, residuals, step.residual_freedom
+            coefficients, objective, previous, parameters, residual_freedom
         )
         coefficients = np.clip(coefficients, least_coefficients, 1)
-        bends = np.sqrt(roughness) * (penalty @ log_curve)
-        bend_freedom = np.maximum(step.bend_freedom - parabola_freedom, LEAST_FREEDOM)
+        bends = np.sqrt(roughness) * (curve_penalty @ log_curve)
+        bend_freedom = np.maximum(bend_freedom - parabola_freedom, LEAST_FREEDOM)
         roughness = update_roughness(roughness, bends, bend_freedom)
+        if len(baseline):
+            drift = update_drift(drift, baseline[1:], baseline_freedom[1:])
+            drift = max(drift, equations.rounding_step)  # a smaller drift would not show
 
-    cost = marginal_cost(log_curve, equations, noise, penalty, positions)
+    cost = marginal_cost(parameters, objective, positions)
     if smooth != 1:
-        scaled_penalty = penalty * smooth**order
+        penalty = _with_baseline_penalty(curve_penalty * smooth**order, equations, drift)
+        objective = objective._replace(penalty=penalty)
         for _ in range(MOST_ITERATIONS // 2):
-            log_curve = gauss_newton_step(log_curve, equations, noise, scaled_penalty).log_curve
-    standard_error = np.linalg.norm(np.linalg.inv(step.triangular_factor), axis=1)
-    degrees_of_freedom = float(len(readings) - step.residual_freedom.sum())
-    return LogCurveFit(log_curve, standard_error, coefficients, degrees_of_freedom, cost)
+            parameters = gauss_newton_step(parameters, objective).parameters
+    log_curve, baseline = equations.split(parameters)
+    standard_errors = np.linalg.norm(np.linalg.inv(step.triangular_factor), axis=1)
+    return LogCurveFit(
+        log_curve=log_curve,
+        baseline=baseline,
+        objective=objective,
+        standard_error=standard_errors[: len(log_curve)],
+        noise_coefficients=coefficients,
+        degrees_of_freedom=float(len(readings) - residual_freedom.sum()),
+        cost=cost,
+    )
 
 # %% ../../nbs/method/tracer/11_smoothing.ipynb #2bf5a12b
 CENTRED_WEIGHT = 4.0  # the centred parabola's slope has half the error of the other two

@@ -29,6 +29,7 @@ _WHOLE_FLOWS_ABOVE = 1000  # a larger flow is printed in full, without an expone
 # The printed heading of each column, by the column's name.
 _TIME_HEADINGS = {"peak": "peak", "q05": "5%", "q50": "50%", "q95": "95%"}
 _BALANCE_HEADINGS = {"flow": "flow", "pumping": "pumping"}
+_TRACER_COLUMNS = ("std", "area", "recovery")  # each is shown under its own name
 _FORECAST_HEADINGS = {"highest_concentration": "highest", "time_of_highest": "at time"}
 _STAR_FOOTNOTE = (
     "* extrapolated, past the last time in the data; only a longer record would show it"
@@ -42,6 +43,8 @@ def _format_cell(row: Row, column: str) -> str:
         return "-"
     if column in _BALANCE_HEADINGS:
         return f"{value:.0f}" if value > _WHOLE_FLOWS_ABOVE else f"{value:.4g}"
+    if column in _TRACER_COLUMNS:
+        return f"{value:.1%}" if column == "recovery" else f"{value:.4g}"
     if column in _FORECAST_HEADINGS:
         text = f"{value:.6g}" if column == "time_of_highest" else f"{value:.4g}"
         return f"{text}*" if row.highest_is_extrapolated else text
@@ -59,6 +62,9 @@ def _format_rows(
     has_flow_model = any(row.pumping for row in rows)  # only a flow model gives pumping rates
     if has_flow_model:
         headings = {**_BALANCE_HEADINGS, **headings}
+    if any(row.area is not None for row in rows):  # tracer tests
+        amount = "recovery" if any(row.recovery is not None for row in rows) else "area"
+        headings = {amount: amount, **headings, "mean": "mean", "std": "std"}
     shown_rows = rows
     footnotes = []
     if len(rows) > MOST_LINES:

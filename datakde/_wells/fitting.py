@@ -64,6 +64,7 @@ class Requirements:
     keep_densities: bool = True  # for curves, a plot or a forecast
     keep_particles: bool = True  # for a forecast that looks at where the water entered
     all_statistics: bool = True  # also the quartiles, the means and the tail exponent
+    intervals: bool = False  # also the confidence intervals that a single fit's summary prints
     # Called with the number of groups before any is fitted, so that it can refuse too many.
     check_group_count: Callable[[int], None] | None = None
 
@@ -177,6 +178,8 @@ def _record_group(
         return fit_diagnostics
 
     statistic_diagnostics, remarks = fits.kind.fill_in(row, density, requirements.all_statistics)
+    if requirements.intervals:
+        fits.kind.fill_in_intervals(row, density)
     diagnostics = fit_diagnostics + statistic_diagnostics
     row.write_note(diagnostics, remarks)
     if fits.by is None:

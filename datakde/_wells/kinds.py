@@ -29,7 +29,7 @@ from .._density.fit import atom_diagnostic, checked_atoms, fit_chunks
 from .._density.measured.fit_curve import curve_and_diagnostics
 from .._density.phrases import effective_size_text, extrapolated_area_text, tracer_lines
 from .._density.summary import exponent_and_diagnostics
-from .._diagnostics import Diagnostic
+from .._diagnostics import Diagnostic, muted
 from .._files.arrivals import PLAIN_FORMATS, Arrivals
 from .._files.groups import Label
 from .._files.intake import FileTally, concatenate_arrivals
@@ -82,6 +82,10 @@ class DataKind(ABC):
     @abstractmethod
     def fill_in(self, row: Row, density: Density, all_statistics: bool) -> RowDiagnostics:
         """Put a fit's statistics in its row. Slow ones may be skipped unless `all_statistics`."""
+
+    @abstractmethod
+    def fill_in_intervals(self, row: Row, density: Density) -> None:
+        """Put the confidence intervals that `summary_lines` prints in the fit's row."""
 
     @abstractmethod
     def set_shares(self, rows: Collection[Row]) -> None:
@@ -202,7 +206,7 @@ class SampleKind(DataKind):
 
     def split_options(self, options: Mapping[str, Any], file_count: int) -> tuple[Options, Options]:
         """Return the options of `read` and of `fit`, and refuse those of a tracer test."""
-        for name in (*option_names(Use.FIT_CURVE), "start"):
+        for name in (*option_names(Use.FIT_CURVE), "start", "window"):
             if name not in option_names(Use.FIT) and options.get(name) is not None:
                 raise ValueError(
                     f"{spell_option(name)} is for the readings in {spell_option('concentration')}"
@@ -260,6 +264,9 @@ class SampleKind(DataKind):
         row.data_mean = density._data.empirical_distribution(density).mean
         return RowDiagnostics(warnings, remarks=mean_diagnostics + tail_diagnostics)
 
+    def fill_in_intervals(self, row: Row, density: Density) -> None:
+        """Do nothing, because the summary of a sample prints no intervals."""
+
     def set_shares(self, rows: Collection[Row]) -> None:
         """Keep the shares that the reader computed from the particles' counts or weights."""
 
@@ -275,12 +282,12 @@ class SampleKind(DataKind):
         if intake.only_plain_tables:
             return [count_line, ("tail", extrapolation)]
 
-        recovered = f"{row.summary['recovered_share']:.1%}"
+        arrived = f"{row.summary['recovered_share']:.1%}"
         if not math.isclose(row.share, 1):
-            recovered += " of that share"
+            arrived += " of the selected particles"
         if extrapolation:
-            recovered += f"; {extrapolation}"
-        return [count_line, ("recovered", recovered)]
+            arrived += f" ({extrapolation})"
+        return [count_line, ("arrived", arrived)]
 
     def assumes_equal_flows(self, intake: FileTally) -> bool:
         """True unless the rows have weights."""
@@ -300,9 +307,22 @@ def _fit_tracer_readings(chunks: Chunks, **options: Any) -> FitResult:
     if "inlet" in table.particles:
         options["injection"] = _station_readings(table, "inlet")
     times, concentrations = _station_readings(table, "concentration")
+    if "detection-limit" in table.particles:
+        has_reading = ~np.isnan(table.particles["concentration"])
+        options["detection_limits"] = table.particles["detection-limit"][has_reading]
     return curve_and_diagnostics(times, concentrations, **options)
 
 # %% ../../nbs/internals/wells/05_kinds.ipynb #78857dbf
+def _intervals_text(row: Row) -> str:
+    """The confidence intervals of a tracer test's moments; empty if they were not computed."""
+    if row.mean_low is None:
+        return ""
+    return (
+        f"mean {row.format_time('mean_low')} to {row.format_time('mean_high')}, "
+        f"standard deviation {row.std_low:.4g} to {row.std_high:.4g}"
+    )
+
+
 class TracerKind(DataKind):
     """Each row is one reading of the concentration in a tracer test."""
 
@@ -346,12 +366,19 @@ class TracerKind(DataKind):
         row.tail_exponent, row.tail_low, row.tail_high = exponent_and_interval
         row.std, std_diagnostics = std_and_diagnostics(density)
         warnings = mean_diagnostics + std_diagnostics
-        # Only a test with a step, a long pulse or a measured inlet is deconvolved.
-        if not density._data.is_deconvolved:
-            return RowDiagnostics(warnings, remarks=tail_diagnostics)
         row.area = row.summary["area"]
         row.recovery = row.summary.get("recovery")
-        return RowDiagnostics(warnings, remarks=[])
+        # Only the readings after a brief pulse are expected to show the tail's exponent.
+        return RowDiagnostics(warnings, [] if density._data.is_deconvolved else tail_diagnostics)
+
+    def fill_in_intervals(self, row: Row, density: Density) -> None:
+        """Fill in the 95% limits of the mean and the standard deviation, with a fixed seed."""
+        with muted():  # `fill_in` has reported any doubts about these moments
+            low, high = density.confidence_interval(lambda d: [d.mean(), d.std()], random_state=0)
+        row.mean_low = max(float(low[0]), density.support()[0])
+        row.mean_high = float(high[0])
+        row.std_low = max(float(low[1]), 0.0)
+        row.std_high = float(high[1])
 
     def set_shares(self, rows: Collection[Row]) -> None:
         """Give each curve its fraction of the total area under all the curves."""
@@ -365,6 +392,7 @@ class TracerKind(DataKind):
             ("area", f"{row.summary['area']:.4g}; {extrapolated_area_text(row.summary)}"),
             *tracer_lines(row.summary),
             ("mean", f"{row.format_time('mean')}, standard deviation {row.std:.4g}"),
+            ("95% intervals", _intervals_text(row)),
         ]
 
     def assumes_equal_flows(self, intake: FileTally) -> bool:

@@ -26,7 +26,7 @@ from .._files.arrivals import Arrivals
 from .._files.intake import FileTally
 
 # %% auto #0
-__all__ = ['COLUMNS', 'ROW_KEYS', 'Row', 'table_columns']
+__all__ = ['COLUMNS', 'INTERVAL_KEYS', 'ROW_KEYS', 'Row', 'table_columns']
 
 # %% ../../nbs/internals/wells/03_table.ipynb #3d5be1ae
 COLUMNS = (
@@ -50,11 +50,13 @@ COLUMNS = (
     "extrapolated_from",
     "area",
     "recovery",
+    "std",
     "highest_concentration",
     "time_of_highest",
     "note",
 )
-ROW_KEYS = (*COLUMNS, "codes", "arrived", "ranges", "std", "highest_is_extrapolated")
+INTERVAL_KEYS = ("mean_low", "mean_high", "std_low", "std_high")
+ROW_KEYS = (*COLUMNS, "codes", "arrived", "ranges", *INTERVAL_KEYS, "highest_is_extrapolated")
 
 # %% ../../nbs/internals/wells/03_table.ipynb #c262f8c7
 _TIME_COLUMNS = ("peak", "q05", "q25", "q50", "q75", "q95", "mean")
@@ -84,7 +86,7 @@ class Row:
     tail_high: float | None = None  # the upper end of that interval
     still_moving: int = 0  # the number of censored particles
     extrapolated_from: float | None = None  # the time past which the fit has no data
-    area: float | None = None  # of a tracer curve, after a step, a long pulse or a measured inlet
+    area: float | None = None  # under a tracer test's curve
     recovery: float | None = None  # the recovered fraction of the tracer at a measured inlet
     highest_concentration: float | None = None  # in a forecast
     time_of_highest: float | None = None  # when the forecast reaches that concentration
@@ -93,6 +95,10 @@ class Row:
     arrived: int = 0  # the number of particles that are not censored
     ranges: int = 0  # the number of arrivals that are known only as a range
     std: float | None = None  # the standard deviation of a tracer test's fit
+    mean_low: float | None = None  # mean_low to std_high are 95% confidence limits of a tracer test
+    mean_high: float | None = None
+    std_low: float | None = None
+    std_high: float | None = None
     highest_is_extrapolated: bool | None = None  # True if that forecast rests on extrapolated ages
     summary: Mapping[str, Any] = field(default_factory=dict)  # from `Density.summary`
 
@@ -173,6 +179,7 @@ _OPTIONAL_COLUMNS = (
     "pumping",
     "area",
     "recovery",
+    "std",
     "highest_concentration",
     "time_of_highest",
 )

@@ -360,7 +360,9 @@ def fit_by(
     injection: float | str | tuple[ArrayLike, ArrayLike] | None = None,
     inlet: str | int | None = None,
     background: float | str = _default(0),
+    area: float | None = None,
     start: float | str | None = None,
+    window: tuple[float | str | None, float | str | None] | None = None,
 ) -> Densities:
     """Read a file, and fit the distribution of each well, source or other group in it.
 
@@ -448,10 +450,15 @@ def fit_by(
     inlet : str or int, optional
         A table's column of readings at the inlet. Naming the column in `injection` is preferred.
     background : float or "auto", default: 0
-        The reading of water with no tracer, or "auto" to estimate it.
+        The reading of water with no tracer, or "auto" to fit its level and its drift.
+    area : float, optional
+        The known total area under each group's curve, as for `fit_curve`.
     start : float or str, optional
         The moment of injection. It is a number in the file's own unit, or text such as
         "2020-06-21 09:30" if the file has dates or clock times. Those become seconds since it.
+    window : tuple, optional
+        The first and the last time of the readings to use, each given like `start`, or None
+        for an open end. Use it for a logger that lay in the air before and after the test.
 
     Returns
     -------

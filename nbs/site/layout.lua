@@ -56,6 +56,28 @@ function Code(code)
   return pandoc.RawInline("html", "<code>" .. words .. "</code>")
 end
 
+-- On a phone, a table of sentences shows each row as a block, with its headings beside the cells.
+local LONGEST_ROW_ON_A_PHONE = 90 -- characters
+
+function Table(tbl)
+  local head, body = tbl.head.rows[1], tbl.bodies[1]
+  if not (head and body) or #head.cells < 3 or #head.cells > 4 then
+    return nil
+  end
+  local function text(cell) return pandoc.utils.stringify(cell.contents) end
+  local function is_long(row) return #table.concat(row.cells:map(text)) > LONGEST_ROW_ON_A_PHONE end
+  if not body.body:find_if(is_long) then
+    return nil
+  end
+  for _, row in ipairs(body.body) do
+    for column, cell in ipairs(row.cells) do
+      -- Quarto drops the attributes of a cell itself.
+      cell.contents = { pandoc.Div(cell.contents, { ["data-heading"] = text(head.cells[column]) }) }
+    end
+  end
+  return tbl
+end
+
 -- Without the last attribute, Quarto would turn the link to the notebook into one to its page.
 local DOWNLOAD = '<p class="download"><a href="%s" download data-noresolveinput="true">'
   .. "Download this notebook</a></p>"

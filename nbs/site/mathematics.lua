@@ -18,10 +18,16 @@ local function respelled(tex)
   return (tex:gsub("(\\operatorname%b{})(%a)", "%1\\,%2"))
 end
 
+-- Chromium draws a combining accent to the left of its letter, and centres a spacing one.
+local SPACING_ACCENTS = { ["\u{303}"] = "\u{2DC}", ["\u{302}"] = "\u{2C6}" }
+
 -- MathML without the copy of its TeX, which a search would show as text.
 local function mathml(kind, tex)
   local page = pandoc.Pandoc(pandoc.Plain(pandoc.Math(kind, tex)))
   local html = pandoc.write(page, "html", { html_math_method = "mathml", wrap_text = "none" })
+  for combining, spacing in pairs(SPACING_ACCENTS) do
+    html = html:gsub(combining .. "</mo>", spacing .. "</mo>")
+  end
   return pandoc.RawInline("html", (html:gsub("<annotation.-</annotation>", ""):gsub("%s+$", "")))
 end
 

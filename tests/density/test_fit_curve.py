@@ -201,8 +201,8 @@ def test_it_is_a_whole_density(d, tmp_path):
     for again in (datakde.load(tmp_path / "curve.json"), pickle.loads(pickle.dumps(d))):
         assert (again.summary(), repr(again), again.method) == (d.summary(), repr(d), "curve")
         assert np.array_equal(again._data.readings.heights, d._data.readings.heights)
-    with pytest.raises(ValueError, match="no band: .*no random sample"):
-        d.band(100)
+    low, high = d.band(100, random_state=0)
+    assert low < LAW.pdf(100) < high < 1.05 * low
     with pytest.raises(ValueError, match="no kernel"):
         _ = d.kernel
 

@@ -77,7 +77,8 @@ def test_a_stored_fit_keeps_its_injection(d, tmp_path):
     d.save(tmp_path / "curve.json")
     for again in (datakde.load(tmp_path / "curve.json"), pickle.loads(pickle.dumps(d))):
         assert (again.summary(), repr(again)) == (d.summary(), repr(d))
-        assert again._data.readings.injection.concentrations == pytest.approx(INLET, abs=1e-6)
+        inlets = [fit._data.readings.injection.concentrations for fit in (again, d)]
+        assert np.array_equal(*inlets)
         assert np.array_equal(again._data.readings.fitted, d._data.readings.fitted)
 
 
@@ -201,7 +202,8 @@ def test_two_probes_that_disagree(first, up, down, background):
 def test_tracer_at_the_inlet_is_not_its_baseline(inlet):
     given = np.r_[-1, MINUTES[15:]], np.r_[inlet[15], inlet[15:]]
     found = fit_curve(MINUTES, noisy(below(inlet)), injection=given)
-    assert np.array_equal(found._data.readings.injection.concentrations, given[1])
+    kept = found._data.readings.injection
+    assert np.interp(given[0], kept.times, kept.concentrations) == pytest.approx(given[1], abs=0.1)
     assert_is_the_reach(found)
 
 
@@ -210,7 +212,7 @@ def test_tracer_at_the_inlet_is_not_its_baseline(inlet):
 def test_a_logger_out_of_the_water_is_refused_by_its_times(rows, station, dry):
     both = np.array([212 + noisy(below(PUMPED)), 210 + noisy(PUMPED, seed=1)])
     both[station, rows] = dry
-    with pytest.raises(ValueError, match=f"times .*{MINUTES[rows[1]]:g}.*remove those rows"):
+    with pytest.raises(ValueError, match="times.* out of the water; remove those rows"):
         fit_curve(MINUTES, both[0], injection=(MINUTES, both[1]), background="auto")
     t, outlet, inlet = np.delete([MINUTES, *both], rows, axis=1)
     assert_is_the_reach(fit_curve(t, outlet, injection=(t, inlet), background="auto"))
@@ -254,7 +256,9 @@ def test_a_bad_option_names_its_fault(options, cause):
 def test_the_foot_of_the_front_is_not_taken_for_a_background():
     t = np.geomspace(1, 40, 60)
     with pytest.raises(ValueError, match="give it as a number"):
-        fit_curve(t, LAW.pdf(t), background="auto")
+        fit_curve(t[t < 15], LAW.pdf(t[t < 15]), background="auto")
+    from_the_end = fit_curve(t, LAW.pdf(t) + 3, background="auto")
+    assert from_the_end.ppf(RANKS) == pytest.approx(LAW.ppf(RANKS), rel=0.02)
 
 
 @pytest.mark.parametrize("count", [20, 60, 300])

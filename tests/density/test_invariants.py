@@ -184,7 +184,7 @@ def test_any_few_values_give_a_distribution(method, x, bounded, stopped):
     censored = np.arange(len(x) + stopped) >= len(x)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*did not converge")  # its best iterate must do, too
-        warnings.filterwarnings("ignore", "the fitted cdf misses")  # a poor fit is a law too
+        warnings.filterwarnings("ignore", "the fitted cdf differs")  # a poor fit must pass too
         d = datakde.fit(x + [max(x)] * stopped, censored=censored, method=method, support=support)
     assert_is_a_law(d)
 

@@ -38,7 +38,7 @@ def test_a_misfit_names_the_bounds_that_cure_it(shift, unit, weights):
 
 def test_a_kernels_gross_miss_points_to_the_default():
     x = stats.pareto(0.3).rvs(5000, random_state=0)
-    with pytest.warns(datakde.DatakdeWarning, match="use the default method"):
+    with pytest.warns(datakde.DatakdeWarning, match="leave method and smooth at their defaults"):
         datakde.fit(x, method="data-kernel")
     datakde.fit(x)
 
@@ -89,5 +89,5 @@ def test_an_infinite_moment_of_a_small_sample_comes_with_the_samples_own():
 def test_a_stopped_run_has_no_mean_of_its_own_to_give():
     x = stats.levy.rvs(size=300, random_state=0)
     d = datakde.fit(np.minimum(x, 100), censored=x > 100, support=(0, None))
-    with pytest.warns(datakde.DatakdeWarning, match="cannot tell if one exists; a quantile"):
+    with pytest.warns(datakde.DatakdeWarning, match=r"true mean is finite\. Consider"):
         assert d.mean() == np.inf

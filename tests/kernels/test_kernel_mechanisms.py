@@ -64,7 +64,7 @@ def half_rounding_interval_in_bandwidths():
 # Gaussian kernels.
 
 
-@mechanism("mirror images", Summary, 0.2, images=lambda self: [self.x])
+@mechanism("mirror images", Summary, 0.2, with_reflections=lambda self: [self.x])
 def error_at_the_bounds_of_a_uniform_density():
     x = np.random.default_rng(0).random(2000)
     d = datakde.fit(x, method="fixed", support=(0, 1), bandwidth=0.05)
@@ -94,7 +94,7 @@ def widest_kernel_when_the_pilot_vanishes_at_a_node():
     return bandwidths[-1] / (nodes.x[-1] - nodes.median + nodes.spread)
 
 
-@mechanism("ranks toward the longer tail", Summary, 1e-3, leans_right=True)
+@mechanism("ranks toward the longer tail", Summary, 1e-3, is_right_skewed=True)
 def asymmetry_of_the_universal_bandwidth():
     x = sample("lognormal", 200)
     return log_ratio(datakde.fit(-x, method="uab").pdf(-x), datakde.fit(x, method="uab").pdf(x))
@@ -122,7 +122,7 @@ def largest_log_factor_on_a_sample_with_a_clump():
 # The data-based kernel.
 
 
-@mechanism("freezing the bandwidths", data_kernel, 13, ADAPTING_SWEEPS=1000, FREEZING_CHANGE=0)
+@mechanism("freezing the bandwidths", data_kernel, 13, ADAPTING_ITERATIONS=1000, FREEZING_CHANGE=0)
 def iterations_on_lognormal_data():
     return datakde.fit(sample("lognormal", 300), method="data-kernel").n_iter
 

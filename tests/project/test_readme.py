@@ -21,15 +21,17 @@ def test_its_links_and_its_picture_lead_to_files():
 
 def test_its_evidence_is_what_the_pages_have_saved():
     pages = ROOT / "nbs" / "experiments"
-    for row in running.saved_table(pages / "00_particles.ipynb", "## The headline"):
+    for row in running.saved_table(pages / "00_particles.ipynb", "## Main results"):
         assert "{particles} particles | {whole} | {front} | {tail} |".format(**row) in README
     needed = running.saved_table(pages / "00_particles.ipynb", "## How many particles")[1][
-        "the best peer's"
+        "particles that it needs"
     ]
     assert f"needs about {needed} particles" in README
     columns = running.saved_table(pages / "02_real_data.ipynb", "## The ratios")[0]
     assert f"500 values | {columns['mean ratio']} |" in README
-    distributions = running.saved_table(pages / "01_accuracy.ipynb", "## With two rivals")[-1]
+    distributions = running.saved_table(
+        pages / "01_accuracy.ipynb", "## Including two libraries from R"
+    )[-1]
     assert "1,000 values | {L1} | not measured | {tail} |".format(**distributions) in README
     tubes = ROOT / "nbs/method/streamtubes/01_streamtubes.ipynb"
     cdf = running.saved_table(tubes, "## How many particles it saves")[0]

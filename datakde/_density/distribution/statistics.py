@@ -47,8 +47,8 @@ def _expected_value(
 
     if np.isfinite(value) and extrapolated > absolute / 2:
         message = (
-            f"{name} comes mostly from beyond the data, where the curve is extrapolated; "
-            "a quantile is safer"
+            f"{name} comes mostly from beyond the data, where the curve is extrapolated. "
+            "Consider reporting quantiles instead"
         )
         return value, [Diagnostic("beyond-data", message, extrapolated / absolute)]
     return value, []
@@ -78,11 +78,12 @@ def _infinite_moment_diagnostics(fitted: FitRecord, order: int, name: str) -> li
     sample = EmpiricalDistribution.of(observations)
     sample_moment = sample.mean if order == 1 else sample.variance
     message = (
-        f"the fitted tail is too heavy to have a {name}, but the data cannot tell if one exists"
+        f"the fitted {name} is not finite, but the sample is too small to show "
+        f"whether the true {name} is finite"
     )
     if sample_moment is not None:
-        message += f": the sample's own {name} is {sample_moment:.6g}"
-    return [Diagnostic("unknown-moment", f"{message}; a quantile is safer")]
+        message += f". The sample {name} is {sample_moment:.6g}"
+    return [Diagnostic("unknown-moment", f"{message}. Consider reporting quantiles instead")]
 
 
 def mean_and_diagnostics(fitted: FitRecord) -> tuple[float, list[Diagnostic]]:

@@ -5,8 +5,8 @@
 # %% ../../../nbs/internals/density/measured/04_data.ipynb #0b23b93f
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from scipy.special import stdtrit
 
 from ..._arrays import Array
 from ..._curves.curve import Curve
-from ..data import FittedData, Interval, SampleData
+from ..._curves.estimate import Estimate
+from ..data import FittedData, Interval, Replicate, SampleData
 from ..distribution.probabilities import HasDistribution, pdf, ppf, support
 from .readings import Readings
 from ..phrases import extrapolated_area_text, support_text, tracer_lines
@@ -25,6 +26,8 @@ from ..._sample.empirical import EmpiricalDistribution
 from ..._sample.observations import prepare_observations
 from ..._sample.scan import scan
 from ..._sample.summary import Support
+from ..._tracer.ends import area_under
+from ..._tracer.solution import replicate_curves
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -153,9 +156,25 @@ class TracerData(FittedData):
     def as_sample(self, purpose: str) -> SampleData:
         """Raise a ValueError, because readings are not a random sample."""
         raise ValueError(
-            f"a measured curve has no {purpose}: that comes from resampling arrivals, and "
-            "readings are no random sample of them; its plot shows their scatter"
+            f"a measured curve has no {purpose}, because its readings are not a random sample"
         )
+
+    def replicates(
+        self, estimate: Estimate, recipe: Recipe, rng: np.random.Generator, purpose: str
+    ) -> Iterator[Replicate]:
+        """Refit perturbed readings. The summary of each refit has its own area and recovery."""
+        readings = self.readings
+        problem = readings.problem
+        if problem is None:
+            raise ValueError(
+                f"this tracer fit has no {purpose}, because it was saved by datakde 0.3 or "
+                "earlier, which did not store what a refit needs; fit the readings again"
+            )
+        for curve in replicate_curves(problem, recipe.options.smooth, rng):
+            area_ratio = 1.0 if problem.area else area_under(curve) / area_under(estimate.curve)
+            recovery = None if readings.recovery is None else area_ratio * readings.recovery
+            refitted = replace(readings, area=area_ratio * readings.area, recovery=recovery)
+            yield Replicate(Estimate(curve, estimate.bandwidth), (), recipe, TracerData(refitted))
 
     def check_has_kernel(self) -> None:
         """Raise a ValueError, because a tracer fit is not a sum of kernels."""

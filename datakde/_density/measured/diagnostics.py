@@ -13,34 +13,85 @@ from ..._arrays import Array
 from ..._curves.curve import Curve
 from .readings import Readings
 from ..._diagnostics import Diagnostic
+from ..._tracer.injection import ONSET_FRACTION
 
 # %% auto #0
-__all__ = ['NOTABLE_FRACTION', 'CLEAR_OF_ZERO', 'BOX_TESTS', 'NEAR_PEAK', 'PLATEAU_RATIO', 'MOST_RESIDUAL',
-           'MOST_RESIDUAL_TO_NOISE', 'LEAST_CHI_SQUARE', 'BODY_PROBABILITIES', 'check_extrapolation',
-           'check_background', 'check_spikes', 'check_flat_top', 'check_flush', 'check_negative_times',
-           'check_residuals', 'check_resolution']
+__all__ = ['NOTABLE_FRACTION', 'NOTABLE_SLOPE', 'CLEAR_SLOPE', 'FEWEST_FOR_SLOPE', 'CLEAR_OF_ZERO', 'BOX_TESTS', 'NEAR_PEAK',
+           'PLATEAU_RATIO', 'MOST_RESIDUAL', 'MOST_RESIDUAL_TO_NOISE', 'LEAST_CHI_SQUARE', 'BODY_PROBABILITIES',
+           'check_extrapolation', 'check_still_rising', 'check_background', 'check_spikes', 'report_replaced_spikes',
+           'check_flat_top', 'check_flush', 'check_negative_times', 'check_residuals', 'check_resolution']
 
 # %% ../../../nbs/internals/density/measured/03_diagnostics.ipynb #90aa1d99
 NOTABLE_FRACTION = 0.02  # of the area; a smaller fraction is reported, but draws no warning
 
 
-def check_extrapolation(readings: Readings) -> Iterator[Diagnostic]:
+def check_extrapolation(readings: Readings, area_is_known: bool) -> Iterator[Diagnostic]:
     """Warn of each end of the curve at which much of the area lies beyond the readings."""
     first, last = readings.span
     if readings.fraction_before > NOTABLE_FRACTION:
         message = (
             f"the tracer was there at the first reading: {readings.fraction_before:.1%} of the "
-            f"curve, before {first:g}, is a guess; if that reading is a background, give "
+            f"curve, before {first:g}, is extrapolated; if that reading is a background, give "
             "`background`"
         )
         yield Diagnostic("front-guessed", message, readings.fraction_before)
     if readings.fraction_after > NOTABLE_FRACTION:
+        if area_is_known:
+            advice = "`area` sets the size of that tail but not its shape, so the mean is uncertain"
+        else:
+            advice = (
+                "if you know the total, give `area`, and if the readings level off at a "
+                "background, give `background`"
+            )
         message = (
             f"sampling stopped before the tail ended: {readings.fraction_after:.1%} of the curve, "
-            f"past {last:g}, is a guess; if the readings level off at a background, give "
-            "`background`"
+            f"past {last:g}, is extrapolated; {advice}"
         )
         yield Diagnostic("tail-guessed", message, readings.fraction_after)
+
+# %% ../../../nbs/internals/density/measured/03_diagnostics.ipynb #4614393c
+# A slope is given as the fraction of the height that it would add in the time since the arrival.
+NOTABLE_SLOPE = 0.2  # an exponential rise has this slope when about 3% is still to come
+CLEAR_SLOPE = 2.5  # standard errors
+FEWEST_FOR_SLOPE = 3  # readings
+
+
+def _final_slope(readings: Readings, fraction: float) -> tuple[float, float]:
+    """The slope of the readings in the last `fraction` of their rise, and its standard error."""
+    height = readings.heights.max()
+    arrival = readings.times[np.argmax(readings.heights > ONSET_FRACTION * height)]
+    duration = readings.times[-1] - arrival
+    is_late = readings.times >= readings.times[-1] - fraction * duration
+    if is_late.sum() < FEWEST_FOR_SLOPE:
+        return 0.0, np.inf
+    progress = (readings.times[is_late] - arrival) / duration
+    weights = height / readings.noise[is_late]
+    line, covariance = np.polyfit(
+        progress, readings.heights[is_late] / height, 1, w=weights, cov="unscaled"
+    )
+    return float(line[0]), float(np.sqrt(covariance[0, 0]))
+
+
+def check_still_rising(readings: Readings) -> Iterator[Diagnostic]:
+    """Warn if the readings of a step still rise at the end, although the fitted tail is small."""
+    inlet = readings.injection
+    if inlet is None or readings.fraction_after > NOTABLE_FRACTION:  # the latter has its warning
+        return
+    if (
+        np.interp(readings.times[-1], inlet.times, inlet.concentrations)
+        < inlet.concentrations.max() / 2
+    ):
+        return  # the injection has ended, so this is not a step
+    slope, error = _final_slope(readings, 1 / 3)
+    last_slope, last_error = _final_slope(readings, 1 / 6)
+    has_levelled_off = last_slope + CLEAR_SLOPE * last_error < NOTABLE_SLOPE
+    if slope > max(NOTABLE_SLOPE, CLEAR_SLOPE * error) and not has_levelled_off:
+        message = (
+            f"the test is incomplete: the readings are still rising at {readings.times[-1]:g}, so "
+            "the area and the travel times are probably too small; if you know the total, such "
+            "as the height of the step, give it as `area`"
+        )
+        yield Diagnostic("tail-guessed", message, NOTABLE_FRACTION)
 
 # %% ../../../nbs/internals/density/measured/03_diagnostics.ipynb #d9023506
 CLEAR_OF_ZERO = 4.0  # standard errors
@@ -75,11 +126,22 @@ def check_spikes(times: Array, values: Array, despiked: Array) -> Iterator[Diagn
     if spike_area > NOTABLE_FRACTION * total_area:
         area_fraction = spike_area / total_area
         message = (
-            f"lone wild readings, such as the one at {times[spike_heights.argmax()]:g}, hold "
+            f"isolated outliers, such as the one at {times[spike_heights.argmax()]:g}, hold "
             f"{area_fraction:.0%} of the area; if they are faults, remove their rows, and if they "
-            "are the peak itself, its width is a guess"
+            "are the peak itself, the readings do not show its width"
         )
         yield Diagnostic("wild-reading", message, area_fraction)
+
+
+def report_replaced_spikes(spike_times: Array) -> Iterator[Diagnostic]:
+    """Warn that the spikes in the baseline at these times, if there are any, were replaced."""
+    if len(spike_times):
+        message = (
+            f"isolated outliers in the baseline ({len(spike_times):,} in all, the first at "
+            f"{spike_times[0]:g}, as from a bubble) were replaced by the median of their "
+            "neighbours; if they are tracer, give `background` as a number"
+        )
+        yield Diagnostic("wild-reading", message)
 
 # %% ../../../nbs/internals/density/measured/03_diagnostics.ipynb #bbe96175
 # Each test has two heights, as fractions of the peak, and a ratio. A curve is shaped like a box
@@ -147,8 +209,8 @@ def check_residuals(values: Array, fitted: Array) -> Iterator[Diagnostic]:
     noise = np.sqrt(np.mean(np.diff(residuals) ** 2) / 2)
     if rms_residual > MOST_RESIDUAL and rms_residual > MOST_RESIDUAL_TO_NOISE * noise:
         message = (
-            "no travel times turn this injection into the readings, which the fit misses by "
-            f"{rms_residual:.0%} of their peak; check `injection`, its unit of time, and "
+            "no distribution of travel times turns this injection into the readings: the "
+            f"residuals are {rms_residual:.0%} of the peak; check `injection`, its unit of time, and "
             "`background`"
         )
         yield Diagnostic("injection-misfit", message, rms_residual)

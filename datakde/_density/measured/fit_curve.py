@@ -5,18 +5,18 @@
 # %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #532dfb4b
 from __future__ import annotations
 
-from dataclasses import replace
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays import Array
-from ..._curves.curve import Curve
 from ..._curves.estimate import Estimate, Options
 from ..density import Density
 from ..fit import Bounds, checked_support
 from . import diagnostics as checks
 from .data import TracerData
+from .inlet import blank_noise, pulse_only, subtract_inlet_background
 from datakde._density.measured.readings import (
     MOST_KEPT_READINGS,
     InjectionOption,
@@ -26,20 +26,24 @@ from datakde._density.measured.readings import (
     checked_readings,
     parse_injection,
     refuse_dry_readings,
-    subtract_inlet_background,
+    rounding_step,
+    spikes_in_baseline,
+    upper_limits,
     without_spikes,
 )
 from ..recipe import Recipe
 from ..._diagnostics import Diagnostic, warn
 from ..._sample.summary import UNBOUNDED, Support
-from ..._tracer.body import Body, build_equations, fit_body
-from ..._tracer.ends import extend_to_support
-from ..._tracer.injection import Injection, response_matrix
+from ..._tracer.baseline import STRETCH_COUNT
+from ..._tracer.body import Body, TracerProblem
+from ..._tracer.ends import area_under
+from ..._tracer.injection import Injection, observed_span, response_matrix
 from ..._tracer.means import MeanReadings, average_readings
 from ..._tracer.smoothing import noise_variance_terms
+from ..._tracer.solution import AREA_TOLERANCE, Solution, solve
 
 # %% auto #0
-__all__ = ['MOST_MEAN_READINGS', 'FEWEST_TIMES', 'STILL_HIGH', 'fit_curve', 'curve_and_diagnostics']
+__all__ = ['TABLE_TOTALS', 'FEWEST_TIMES', 'STILL_HIGH', 'fit_curve', 'curve_and_diagnostics']
 
 # %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #23464acb
 def fit_curve(
@@ -48,6 +52,7 @@ def fit_curve(
     *,
     injection: float | tuple[ArrayLike, ArrayLike] | None = None,
     background: float | str = 0,
+    area: float | None = None,
     support: Bounds | None = None,
     smooth: float = 1.0,
 ) -> Density:
@@ -59,17 +64,23 @@ def fit_curve(
         The time of each reading, counted from the start of the injection, or on the same clock
         as a measured inlet. The times may be uneven, in any order, and repeated.
     concentrations : array_like
-        The readings, in any unit. Small negative readings count as noise.
+        The readings, in any unit. Small negative readings count as noise. If the instrument
+        clipped its noise at 0, the zeros count as upper limits.
     injection : float or tuple of array_like, optional
         How the tracer went in. The default is a brief pulse. A number is the duration of a
         steady injection, and ``np.inf`` is a step. A pair ``(times, concentrations)`` is the
-        curve that was measured at the inlet. As in `Density.convolve`, the inlet is 0 before
-        its first row, linear between rows, and constant after its last row.
+        curve that was measured at the inlet. The inlet is 0 before its first row and linear
+        between rows. If it returns to its baseline, it has ended; otherwise it stays at its
+        last value.
     background : float or "auto", default: 0
-        The reading of water without tracer, which is subtracted. "auto" estimates it from the
-        readings before the tracer arrived. A measured inlet always has its own baseline
-        subtracted, from before or after the tracer. If it shows none, this background is
-        subtracted from it, with a warning.
+        The reading of water without tracer, which is subtracted. With "auto", the baseline's
+        level and its slow drift are fitted together with the curve. A measured inlet always has
+        its own baseline subtracted, from before or after the tracer. If it shows none, the
+        outlet's background is subtracted from it, with a warning.
+    area : float, optional
+        The known total area, with the meaning of ``summary()["area"]``. For example, it is 1
+        after a step of height 1 if no tracer is lost. Whatever the readings do not account for
+        is put in the tail, after the last reading. By default the area is estimated.
     support : tuple of (float or None), optional
         The bounds ``(low, high)`` of the travel times, as for `fit`. By default they start at
         0, unless the pulse is brief and a time is negative.
@@ -85,7 +96,8 @@ def fit_curve(
     ------
     ValueError
         If an option is invalid, if there are readings at fewer than four times, if no tracer
-        was seen, or if the curve after a brief pulse has not begun to fall.
+        was seen, if the curve after a brief pulse has not begun to fall and `area` is not
+        given, or if the readings hold clearly more than `area`.
 
     Warns
     -----
@@ -102,12 +114,16 @@ def fit_curve(
     Notes
     -----
     The noise is estimated from the readings, so the fit passes through clean ones. The tail is
-    extrapolated as a power law with a cut-off. The result has no `Density.band`, because
-    readings are not a random sample of arrivals.
+    extrapolated as a power law with a cut-off. A cumulative table without noise, given as
+    a step, is interpolated and keeps its far tail.
+
+    `Density.band` and `Density.confidence_interval` refit perturbed readings. They include the
+    uncertainty of a fitted baseline, and the noise of a measured inlet.
 
     The result's `Density.summary` relates the density to the readings. The fitted readings are
     ``"background"`` plus ``"area"`` times the pdf, or times the convolution of the pdf with
-    the injection. With a measured inlet, the area is the fraction of the tracer that came
+    the injection. For a baseline that drifts, ``"background"`` is its mean under the tracer.
+    With a measured inlet, the area is the fraction of the tracer that came
     back, ``"recovery"``. After a steady injection it is that fraction times the injected
     concentration. ``"recovered_share"`` is the fraction of the curve that the readings cover;
     the rest is extrapolated.
@@ -136,6 +152,7 @@ def fit_curve(
         concentrations,
         injection=injection,
         background=background,
+        area=area,
         support=support,
         smooth=smooth,
     )
@@ -143,7 +160,7 @@ def fit_curve(
     return density
 
 # %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #0f17303a
-MOST_MEAN_READINGS = 200  # after a brief pulse, the time to fit grows as the cube of their number
+TABLE_TOTALS = (1, 100)  # a cumulative table that ends at one of these values is complete
 
 
 def curve_and_diagnostics(
@@ -152,79 +169,152 @@ def curve_and_diagnostics(
     *,
     injection: InjectionOption = None,
     background: float | str = 0,
+    area: float | None = None,
     support: Bounds | None = None,
     smooth: float = 1.0,
+    detection_limits: Array | None = None,
 ) -> tuple[Density, list[Diagnostic]]:
-    """Fit a tracer test as `fit_curve` does, and return its warnings instead of issuing them."""
+    """Fit a tracer test as `fit_curve` does, and return its warnings instead of issuing them.
+
+    `detection_limits` marks a file's non-detects, as `upper_limits` describes.
+    """
     recipe = Recipe(options=Options(smooth=smooth))
-    times, values = checked_readings(times, concentrations, "concentration")
+    _check_area(area)
+    sorted_times, values = checked_readings(times, concentrations, "concentration")
+    if detection_limits is not None:
+        detection_limits = detection_limits[np.argsort(np.asarray(times), kind="stable")]
+    times = sorted_times
     inlet = parse_injection(injection)
     inlet_is_measured = bool(np.iterable(injection))
-    is_step = not inlet_is_measured and injection == np.inf
 
-    # Subtract the backgrounds.
-    subtracted, rise, diagnostics = _subtract_background(times, values, background)
-    peak = rise.max()
+    # Subtract a first estimate of each station's background.
+    limits = upper_limits(values, detection_limits)
+    level, rise, diagnostics = _subtract_background(times, values, background, limits)
+    peak = float(rise.max())
+    inlet_noise = 0.0
     if inlet and inlet_is_measured:
-        inlet, inlet_diagnostics = subtract_inlet_background(inlet, subtracted, peak)
+        inlet, inlet_diagnostics = subtract_inlet_background(inlet, level, peak)
+        inlet_noise = blank_noise(inlet.concentrations)
+        inlet = pulse_only(inlet, may_drift=bool(background))
         diagnostics += inlet_diagnostics
 
-    # Fit the travel times that the readings show, and then extrapolate both ends.
-    bounds = _travel_time_bounds(support, times, inlet)
-    mean_readings = average_readings(times, rise / peak, MOST_MEAN_READINGS)
-    _require_enough_readings(mean_readings, inlet, bounds)
-    equations, first_guess, cell_edges = build_equations(inlet, times, mean_readings, bounds)
-    body = fit_body(equations, first_guess, smooth)
-    curve = extend_to_support(body, bounds)
-    readings = _readings_to_keep(
-        times, rise / peak, inlet, cell_edges, curve, body.noise_coefficients
+    # Scale the readings to a peak of 1, and solve for the travel times.
+    is_limit = ~np.isnan(limits)
+    rise = np.where(is_limit, limits - level, rise)
+    scaled = MeanReadings.from_readings(times, rise / peak, is_limit)
+    # Non-detects where the baseline should be show that there is no background to fit.
+    blank_is_undetected = detection_limits is not None and is_limit.any() and level == 0
+    problem = TracerProblem(
+        readings=average_readings(scaled, MOST_KEPT_READINGS)[0],
+        injection=inlet,
+        support=_travel_time_bounds(support, times, inlet),
+        fits_baseline=isinstance(background, str) and not blank_is_undetected,
+        rounding_step=rounding_step(values) / peak,
+        area=None if area is None else area / peak,
+        ends_at_total=peak in TABLE_TOTALS,
+        inlet_noise=inlet_noise,
     )
+    _require_enough_readings(problem.readings, inlet, problem.support)
+    solution = solve(problem, smooth)
+    _require_room_in_area(problem, solution, peak)
+    readings = _readings_to_keep(problem, solution, level, peak, inlet_is_measured)
 
-    # Look for signs that the test was not as the options describe it.
-    has_open_tail = bounds[1] == np.inf
-    diagnostics += checks.check_extrapolation(readings)
     if support is None:
-        diagnostics += checks.check_negative_times(curve)
-    if has_open_tail and (inlet is None or is_step):
-        diagnostics += checks.check_flush(mean_readings.times, mean_readings.values)
-    if inlet:
-        predicted = equations.predicted_readings(body.log_curve_at_ages)
-        diagnostics += checks.check_residuals(mean_readings.values, predicted)
-        response_over_noise = readings.area * equations.matrix / body.noise[:, None]
-        diagnostics += checks.check_resolution(curve, cell_edges, response_over_noise)
-    elif has_open_tail:
-        _require_falling_end(body)
-    if has_open_tail and not inlet_is_measured and not is_step:
-        diagnostics += checks.check_flat_top(curve)
-
-    # Return to the units of the original readings.
-    area = float(readings.area * peak)
-    recovery = area if inlet_is_measured else None
-    readings = replace(readings, area=area, background=subtracted, recovery=recovery)
-    time_per_parameter = float(np.ptp(body.ages) / body.degrees_of_freedom)
-    estimate = Estimate(curve, bandwidth=time_per_parameter)
+        diagnostics += checks.check_negative_times(solution.curve)
+    diagnostics += _check_fit(problem, solution, readings, inlet_is_measured)
+    time_per_parameter = float(np.ptp(solution.body.ages) / solution.body.degrees_of_freedom)
+    estimate = Estimate(solution.curve, bandwidth=time_per_parameter)
     return Density(estimate, _recipe=recipe, _data=TracerData(readings)), diagnostics
 
 
 def _subtract_background(
-    times: Array, values: Array, background: float | str
+    times: Array, values: Array, background: float | str, limits: Array
 ) -> tuple[float, Array, list[Diagnostic]]:
-    """The outlet's background level, its readings above that level, and any warnings of them."""
+    """The outlet's background level, its readings above that level, and any warnings of them.
+
+    `limits` has NaN for each measured value, and the upper limit that any other stands for.
+    """
     if background:
         refuse_dry_readings(times, values)
     despiked = without_spikes(values)
-    baseline = baseline_readings(times, despiked)
-    level = background_level(background, baseline)
+    level = background_level(background, times, despiked)
+    diagnostics: list[Diagnostic] = []
+    if background == "auto":
+        is_spike = spikes_in_baseline(values - level, despiked - level)
+        values = np.where(is_spike, despiked, values)
+        diagnostics += checks.report_replaced_spikes(times[is_spike])
     _, rise = checked_readings(times, values - level, "rise over background")
-    diagnostics = [
-        *checks.check_background(times, rise, baseline - level),
-        *checks.check_spikes(times, rise, despiked - level),
-    ]
+    diagnostics += checks.check_spikes(times, rise, despiked - level)
+    # A blank that is partly made of upper limits has a positive mean without any background.
+    baseline = baseline_readings(times, despiked)
+    if background != "auto" and np.isnan(limits[: len(baseline)]).all():
+        diagnostics += checks.check_background(times, rise, baseline - level)
     return level, rise, diagnostics
+
+
+def _check_fit(
+    problem: TracerProblem, solution: Solution, readings: Readings, inlet_is_measured: bool
+) -> list[Diagnostic]:
+    """Look for signs that the test was incomplete, or was not as the options describe it."""
+    inlet = problem.injection
+    means = solution.equations.means
+    body = solution.body
+    has_open_tail = problem.support[1] == np.inf
+    is_step = inlet is not None and inlet.is_unit_step
+    area_is_known = problem.area is not None
+
+    diagnostics = list(checks.check_extrapolation(readings, area_is_known))
+    if solution.is_exact:
+        return diagnostics
+    if has_open_tail and (inlet is None or is_step):
+        diagnostics += checks.check_flush(means.times, means.values)
+    if inlet:
+        if has_open_tail and not area_is_known:
+            diagnostics += checks.check_still_rising(readings)
+        parameters = np.append(body.log_curve_at_ages, body.baseline)
+        predicted = solution.equations.predicted_readings(parameters)
+        is_measured = means.limit_counts < means.counts
+        diagnostics += checks.check_residuals(means.values[is_measured], predicted[is_measured])
+        response = area_under(solution.curve) * solution.equations.matrix / body.noise[:, None]
+        diagnostics += checks.check_resolution(solution.curve, solution.cell_edges, response)
+    elif has_open_tail and not area_is_known:
+        _require_falling_end(body)
+    if has_open_tail and not inlet_is_measured and not is_step:
+        diagnostics += checks.check_flat_top(solution.curve)
+    return diagnostics
 
 # %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #dc125195
 FEWEST_TIMES = 4  # three fix a parabola, and one more tests it
 STILL_HIGH = 0.9  # of the peak; a curve that ends higher has shown nothing of its tail
+
+
+def _check_area(area: object) -> None:
+    """Raise a ValueError unless the option `area` is None or a positive, finite number."""
+    if area is None:
+        return
+    if isinstance(area, bool) or not isinstance(area, Real) or not 0 < float(area) < np.inf:
+        raise ValueError(f"area must be a positive number, not {area!r}")
+
+
+def _require_room_in_area(problem: TracerProblem, solution: Solution, peak: float) -> None:
+    """Raise a ValueError if the fitted curve cannot have the area that the user gave.
+
+    `peak` converts an area from the scale of the `problem` to the units of the original readings.
+    """
+    if problem.area is None:
+        return
+    fitted = peak * area_under(solution.curve)
+    given = peak * problem.area
+    if fitted > (1 + AREA_TOLERANCE) * given:
+        raise ValueError(
+            f"the readings already hold an area of {fitted:.4g}, which is more than the `area` "
+            f"of {given:.4g}; check its unit and the background, or leave `area` out"
+        )
+    if fitted < (1 - AREA_TOLERANCE) * given:
+        raise ValueError(
+            f"the readings hold an area of only {fitted:.4g}, and the support leaves no room for "
+            f"the rest of the `area` of {given:.4g}; widen the support, or leave `area` out"
+        )
 
 
 def _travel_time_bounds(support: Bounds | None, times: Array, inlet: Injection | None) -> Support:
@@ -264,45 +354,54 @@ def _require_falling_end(body: Body) -> None:
             f"the curve has not begun to fall by the last reading, at {body.ages[-1]:g}, so its "
             "area is unknown. If the tracer was injected steadily, or the column is cumulative, "
             "give `injection` as inf, or as its duration. If the readings stand on a large "
-            "background, give `background`. To describe only the part of a brief pulse that was "
-            "sampled, end the support at the last reading"
+            "background, give `background`. If you know the total, give `area`. To describe only "
+            "the part of a brief pulse that was sampled, end the support at the last reading"
         )
 
 # %% ../../../nbs/internals/density/measured/01_fit_curve.ipynb #80a90f9a
 def _readings_to_keep(
-    times: Array,
-    values: Array,
-    inlet: Injection | None,
-    cell_edges: Array,
-    curve: Curve,
-    noise_coefficients: Array,
+    problem: TracerProblem, solution: Solution, level: float, peak: float, inlet_is_measured: bool
 ) -> Readings:
-    """The readings divided by the area under `curve`, with their noise and their fitted values.
+    """The readings above their baseline, with their noise and their fitted values.
 
-    `cell_edges` bound the cells of travel time in which the curve was fitted.
-    `noise_coefficients` multiply the parts of the variance that `noise_variance_terms` gives.
+    The original readings are `level` plus `peak` times those of the `problem`.
     """
-    means = average_readings(times, values, MOST_KEPT_READINGS)
-    # The curve's own heights are on the scale of the readings, and its pdf has an area of 1.
-    area = float(np.exp(curve.log_density.max() - curve.logpdf(curve.knots).max()))
-    if inlet:
-        pdf_in_cells = np.diff(curve.cdf(cell_edges)) / np.diff(cell_edges)
-        fitted = response_matrix(inlet, times, means.runs, cell_edges) @ pdf_in_cells
-    else:
+    means = problem.readings
+    inlet = problem.injection
+    curve = solution.curve
+    area = problem.area or area_under(curve)
+    if inlet is None:
         fitted = np.exp(curve.logpdf(means.times))
-    noise = np.sqrt(noise_coefficients @ noise_variance_terms(area * fitted, means.counts))
-    readings = Readings(
+    elif inlet.is_unit_step:
+        fitted = curve.cdf(means.times)
+    else:
+        edges = solution.cell_edges
+        pdf_in_cells = np.diff(curve.cdf(edges)) / np.diff(edges)
+        each_reading = np.arange(len(means.times))
+        fitted = response_matrix(inlet, means.times, each_reading, edges) @ pdf_in_cells
+    noise_terms = noise_variance_terms(area * fitted, means.counts)
+    noise = np.sqrt(solution.body.noise_coefficients @ noise_terms + problem.rounding_step**2 / 12)
+
+    drift = problem.baseline_matrix(means.times) @ solution.body.baseline
+    drift_under_tracer = np.average(drift, weights=np.abs(fitted) * np.gradient(means.times))
+    baseline = None
+    if problem.fits_baseline:
+        stretch_ends = np.linspace(means.times[0], means.times[-1], STRETCH_COUNT + 1)
+        baseline = level + peak * problem.baseline_matrix(stretch_ends) @ solution.body.baseline
+
+    span = np.array(observed_span(means.times, inlet))
+    return Readings(
         times=means.times,
-        heights=means.values / area,
+        heights=(means.values - drift) / area,
         noise=noise / area,
-        count=len(times),
-        area=area,
-        injection=inlet,
-        fitted=fitted if inlet else None,
-    )
-    span = np.array(readings.span)
-    return replace(
-        readings,
+        count=round(means.counts.sum()),
+        area=peak * area,
         fraction_before=float(curve.cdf(span)[0]),
         fraction_after=float(curve.sf(span)[1]),
+        background=level + peak * float(drift_under_tracer),
+        injection=inlet,
+        fitted=fitted if inlet else None,
+        recovery=peak * area if inlet_is_measured else None,
+        baseline=baseline,
+        problem=problem,
     )

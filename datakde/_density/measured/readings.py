@@ -12,16 +12,18 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from ..._arrays import Array
+from ..._arrays import Array, Mask
 from ..distribution.arguments import as_series
-from ..._diagnostics import Diagnostic
-from ..._tracer.injection import ONSET_FRACTION, Injection
+from ..._tracer.body import TracerProblem
+from ..._tracer.injection import ONSET_FRACTION, Injection, observed_span
+from ..._tracer.solution import NEGLIGIBLE_TAIL
 
 # %% auto #0
-__all__ = ['GAP_CODES', 'INVERTED_TRACER_ADVICE', 'STEADY_CORRELATION', 'LEAST_CLIMB', 'FLAT_RANGE', 'LEAST_WAIT', 'SPIKE_HEIGHT',
-           'SPIKE_WINDOW', 'FEWEST_IN_BASELINE', 'WIDE_GAP', 'InjectionOption', 'MOST_KEPT_READINGS', 'NEGLIGIBLE_TAIL',
-           'checked_readings', 'baseline_readings', 'background_level', 'without_spikes', 'refuse_dry_readings',
-           'parse_injection', 'subtract_inlet_background', 'Readings']
+__all__ = ['GAP_CODES', 'INVERTED_TRACER_ADVICE', 'STEADY_CORRELATION', 'LEAST_CLIMB', 'FLAT_RANGE', 'FEWEST_IN_BASELINE',
+           'LEAST_WAIT', 'SPIKE_HEIGHT', 'SPIKE_WINDOW', 'LARGE_SPIKE', 'CLEAR_PULSE', 'LEAST_PULSE', 'WIDE_GAP',
+           'FEWEST_LEVELS', 'FEWEST_SWITCHES', 'InjectionOption', 'MOST_KEPT_READINGS', 'checked_readings',
+           'baseline_readings', 'final_baseline_readings', 'background_level', 'without_spikes', 'spikes_in_baseline',
+           'refuse_dry_readings', 'rounding_step', 'upper_limits', 'parse_injection', 'Readings']
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #0afbcf2b
 GAP_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
@@ -51,6 +53,7 @@ def checked_readings(times: ArrayLike, concentrations: ArrayLike, noun: str) -> 
 STEADY_CORRELATION = 0.8  # of the readings with time, which noise seldom reaches
 LEAST_CLIMB = 0.01  # of the peak, since the injection
 FLAT_RANGE = LEAST_CLIMB / 100  # readings that vary by less have no meaningful correlation
+FEWEST_IN_BASELINE = 3  # readings, to show both a level and its noise
 LEAST_WAIT = 0.4  # of the time to rise from a tenth to a half; a straight front gives a quarter
 
 
@@ -87,22 +90,35 @@ def baseline_readings(times: Array, values: Array) -> Array:
     return values[:count]
 
 
-def background_level(background: float | str, baseline: Array) -> float:
-    """The level to subtract: the option `background`, or for "auto" the mean of `baseline`."""
+def final_baseline_readings(times: Array, values: Array) -> Array:
+    """The readings from after the tracer had passed; empty if sampling stopped too soon."""
+    return baseline_readings(times[-1] - times[::-1], values[::-1])
+
+
+def background_level(background: float | str, times: Array, values: Array) -> float:
+    """The level to subtract: the option `background`, or for "auto" a first estimate of it."""
     if isinstance(background, Real) and np.isfinite(background):
         return float(background)
     if str(background) != "auto":
         raise ValueError(f"background must be a number or 'auto', not {background!r}")
-    if not len(baseline):
+    before = baseline_readings(times, values)
+    if len(before):
+        return float(before.mean())
+    after = final_baseline_readings(times, values)
+    if len(after) < FEWEST_IN_BASELINE:
         raise ValueError(
-            "too few readings come before the tracer to find the background; give it as a number. "
-            + INVERTED_TRACER_ADVICE
+            "too few readings come before or after the tracer to find the background; give it as "
+            "a number. " + INVERTED_TRACER_ADVICE
         )
-    return float(baseline.mean())
+    return float(after.mean())
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #1e28a0f9
 SPIKE_HEIGHT = 6  # times the scatter; noise and the top of a peak stay well under it
 SPIKE_WINDOW = 5  # readings, whose median stands in for a spike
+LARGE_SPIKE = 0.05  # of the peak; a smaller spike may be a flicker of the last digit
+# Without its spikes, a record must still hold a pulse that passes both of these tests.
+CLEAR_PULSE = 10  # times the typical change between readings
+LEAST_PULSE = 0.1  # of the highest spike
 
 
 def without_spikes(values: Array) -> Array:
@@ -115,28 +131,84 @@ def without_spikes(values: Array) -> Array:
     is_spike = np.abs(values - local_median) > SPIKE_HEIGHT * (local_scatter + mean_step)
     return np.where(is_spike, local_median, values)
 
+
+def spikes_in_baseline(rise: Array, despiked: Array) -> Mask:
+    """Which readings are large spikes outside the pulse. Both arrays are above the background."""
+    peak = despiked.max()
+    if peak < CLEAR_PULSE * np.median(np.abs(np.diff(rise))) or peak < LEAST_PULSE * rise.max():
+        return np.zeros(len(rise), bool)  # the spike may be the tracer itself
+    is_outside_pulse = despiked < ONSET_FRACTION * peak
+    return np.asarray(is_outside_pulse & (np.abs(rise - despiked) > LARGE_SPIKE * peak))
+
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #0324919a
-FEWEST_IN_BASELINE = 3  # readings, to show both a level and its noise
 WIDE_GAP = 10  # times the noise
 
 
-def refuse_dry_readings(times: Array, values: Array) -> None:
-    """Raise a ValueError for readings far below the background, as of a probe in the air."""
-    is_wet = values > np.median(values) / 2
-    if is_wet.all():
-        return
+def _dry_readings(times: Array, values: Array, threshold: float) -> Mask | None:
+    """The readings up to `threshold`, if they lie far below a baseline that the others show."""
+    is_wet = values > threshold
+    if is_wet.all() or not is_wet.any():
+        return None
     baseline = baseline_readings(times[is_wet], values[is_wet])
     if len(baseline) < FEWEST_IN_BASELINE:
-        return
+        return None
     resolution = np.diff(np.unique(values)).min()
     noise = baseline.std() + resolution
     gap = baseline.mean() - values[~is_wet].max()
     rise = np.ptp(values[is_wet])
-    if min(gap, rise) > WIDE_GAP * noise:
-        raise ValueError(
-            f"the readings at the times {times[~is_wet]} are far below the background of "
-            f"{baseline.mean():.4g}; remove those rows, or subtract the background yourself"
+    return ~is_wet if min(gap, rise) > WIDE_GAP * noise else None
+
+
+def refuse_dry_readings(times: Array, values: Array) -> None:
+    """Raise a ValueError for readings far below the background, as of a probe in the air."""
+    is_dry = _dry_readings(times, values, np.median(values) / 2)
+    if is_dry is None:
+        is_dry = _dry_readings(times, values, values.max() / 2)
+    if is_dry is None:
+        return
+    wet_times = times[~is_dry]
+    dry_times = times[is_dry]
+    dry_in_between = dry_times[(dry_times > wet_times[0]) & (dry_times < wet_times[-1])]
+    if len(dry_in_between):
+        place = f"between the times {dry_in_between[0]:g} and {dry_in_between[-1]:g}"
+        remedy = "remove those rows"
+    else:
+        place = f"outside the times from {wet_times[0]:g} to {wet_times[-1]:g}"
+        remedy = (
+            "remove those rows, or give `window` when you fit a file, on the file's own clock "
+            "like `start`"
         )
+    raise ValueError(
+        f"the readings {place} are far below the background, as if the logger was out of the "
+        f"water; {remedy}. If they are right, subtract the background yourself"
+    )
+
+# %% ../../../nbs/internals/density/measured/02_readings.ipynb #ac33aeff
+FEWEST_LEVELS = 20  # distinct readings; with fewer, the gaps between them may be the curve's own
+FEWEST_SWITCHES = 8  # between zero and positive readings; a clean curve has two for each pulse
+
+
+def rounding_step(values: Array) -> float:
+    """The step to which readings were rounded, if most repeat the one before; otherwise 0."""
+    levels = np.unique(values)
+    if len(levels) < FEWEST_LEVELS or np.mean(np.diff(values) == 0) <= 1 / 2:
+        return 0.0
+    return float(np.diff(levels).min())
+
+
+def upper_limits(values: Array, detection_limits: Array | None) -> Array:
+    """The upper limit that each reading stands for, or NaN for a measured value.
+
+    `values` are in order of time, with 0 for a non-detect. `detection_limits` has NaN for a
+    measured value, the limit of a non-detect, and 0 for a non-detect that states no limit.
+    """
+    if detection_limits is not None and not np.isnan(detection_limits).all():
+        return np.where(detection_limits <= 0, values[values > 0].min(), detection_limits)
+    is_zero = values == 0
+    is_clipped = values.min() == 0 and np.sum(np.diff(is_zero)) >= FEWEST_SWITCHES
+    # A value below half of the rounding step would also have been reported as 0.
+    half_step = np.diff(np.unique(values)).min(initial=values.max()) / 2
+    return np.where(is_zero & is_clipped, half_step, np.nan)
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #227a5e09
 InjectionOption = float | tuple[ArrayLike, ArrayLike] | None  # as `fit_curve` takes it
@@ -161,59 +233,13 @@ def parse_injection(injection: object) -> Injection | None:
         f"or the pair (times, concentrations) at the inlet, not {injection!r:.60}"
     )
 
-# %% ../../../nbs/internals/density/measured/02_readings.ipynb #3ce81fe3
-def _inlet_baseline(inlet: Injection, outlet_background: float, outlet_peak: float) -> Array | None:
-    """The inlet's readings from before the tracer, or else after it; None if it has neither."""
-    rise = np.ptp(inlet.concentrations)
-    if not rise > outlet_peak / 2:  # noise about a steady inlet
-        return None
-    before = baseline_readings(inlet.times, inlet.concentrations)
-    after = baseline_readings(inlet.times[-1] - inlet.times[::-1], inlet.concentrations[::-1])
-    for baseline, floor in [(before, inlet.concentrations.min()), (after, outlet_background)]:
-        # A level far above the floor is a stage of the injection.
-        if len(baseline) >= FEWEST_IN_BASELINE and baseline.mean() < floor + rise / 4:
-            return baseline
-    return None
-
-
-def subtract_inlet_background(
-    inlet: Injection, outlet_background: float, outlet_peak: float
-) -> tuple[Injection, list[Diagnostic]]:
-    """A measured inlet minus its background, and a warning if that background is a guess.
-
-    `outlet_peak` is the height of the outlet's peak above `outlet_background`.
-    """
-    if outlet_background:
-        refuse_dry_readings(inlet.times, inlet.concentrations)
-    baseline = _inlet_baseline(inlet, outlet_background, outlet_peak)
-    background = outlet_background
-    diagnostics = []
-    if baseline is not None:
-        differs_from_zero = (
-            inlet.concentrations[0] != 0 and abs(baseline.mean()) > 2 * baseline.std()
-        )
-        if outlet_background or differs_from_zero:
-            background = baseline.mean()
-    elif inlet.concentrations.min() < outlet_background / 2:  # the outlet's cannot be the inlet's
-        background = 0
-    elif outlet_background > ONSET_FRACTION * (inlet.concentrations.max() - outlet_background):
-        message = (
-            "the inlet shows no baseline, so it loses the outlet's; if they differ, subtract "
-            "each yourself and leave out `background`"
-        )
-        diagnostics.append(Diagnostic("inlet-background", message))
-    rise = inlet.concentrations - background
-    times, rise = checked_readings(inlet.times, rise, "inlet's rise over background")
-    return Injection(times, rise), diagnostics
-
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #81f75900
-MOST_KEPT_READINGS = 5000  # more are averaged, so that a saved fit stays small
-NEGLIGIBLE_TAIL = 1e-3  # a curve with less of its area past the last reading has ended
+MOST_KEPT_READINGS = 3000  # more are averaged, so that a saved fit stays small
 
 
 @dataclass(frozen=True)
 class Readings:
-    """The readings of a fitted tracer test, minus their background and divided by `area`."""
+    """The readings of a fitted tracer test, minus their baseline and divided by `area`."""
 
     times: Array
     heights: Array  # the scaled readings
@@ -222,19 +248,25 @@ class Readings:
     area: float  # under the fitted curve of travel times, before it was scaled to a density
     fraction_before: float = 0.0  # of that area, at travel times too early for any reading
     fraction_after: float = 0.0  # of that area, at travel times too late for any reading
-    background: float = 0.0  # in the units of the original readings
+    background: float = 0.0  # the baseline under the tracer, in the units of the original readings
     injection: Injection | None = None  # None for a brief pulse
     fitted: Array | None = None  # the heights that the fit predicts, if there is an injection
     recovery: float | None = None  # the fraction that came back, if the inlet was measured
+    baseline: Array | None = None  # a fitted one, at evenly spaced times; units as `background`
+    problem: TracerProblem | None = None  # for refits; None in a fit that version 0.3 saved
 
     @property
     def span(self) -> tuple[float, float]:
         """The least and the greatest travel time that the readings show."""
-        first, last = self.times[[0, -1]]
-        if self.injection:
-            first = max(first - self.injection.times[-1], 0)
-            last = last - self.injection.onset
-        return float(first), float(last)
+        return observed_span(self.times, self.injection)
+
+    @property
+    def baseline_at_readings(self) -> Array:
+        """The baseline at the time of each reading, in the units of the original readings."""
+        if self.baseline is None:
+            return np.full(len(self.times), self.background)
+        baseline_times = np.linspace(self.times[0], self.times[-1], len(self.baseline))
+        return np.interp(self.times, baseline_times, self.baseline)
 
     @property
     def extrapolated_from(self) -> float | None:

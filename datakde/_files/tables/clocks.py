@@ -9,10 +9,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
-from ..._arrays import Array, Index
+from ..._arrays import Array, Index, Mask
 from ..._diagnostics import Diagnostic
 from ..dates import DateError, looks_like_dates, parse_dates, split_clock_time
 from .limits import check_missing
@@ -27,13 +28,15 @@ from datakde._files.tables.table import (
     find_column,
     format_column_list,
 )
+from .zones import ZONE_OFFSETS, with_numeric_zone
 
 # %% auto #0
 __all__ = ['find_timestamps', 'with_times_since_injection']
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #67eb19a3
 _N_CLASSIFIED_ROWS = 30  # the first rows, by which each column is classified
-_TIMESTAMP_LETTERS = re.compile("BH?|DCH?|CH?D?|D")  # in the letters of `_classify_column`
+_TIMESTAMP_LETTERS = re.compile("BH?Z?|DCH?Z?|CH?Z?D?|D")  # in the letters of `_classify_column`
+_ZONE_SUFFIX = re.compile(r" [A-Z]{3,5}([-+][:\d]+)?$")  # as in " EDT" or " GMT+2"
 
 
 def _filled_sample_cells(rows: Sequence[list[str]], position: int) -> list[str]:
@@ -42,11 +45,17 @@ def _filled_sample_cells(rows: Sequence[list[str]], position: int) -> list[str]:
 
 
 def _classify_column(cells: Sequence[str]) -> str:
-    """Return "D" for dates, "C" for clock times, "B" for both, "H" for AM or PM, and else "-"."""
+    """Return "D" for dates, "C" for clock times, "B" for both, and "H" for AM or PM.
+
+    A column of time zones is "Z", and any other column is "-".
+    """
     if not cells:
         return "-"
     if all(cell.upper() in ("AM", "PM") for cell in cells):
         return "H"
+    if all(cell in ZONE_OFFSETS for cell in cells):
+        return "Z"
+    cells = [_ZONE_SUFFIX.sub("", cell) for cell in cells]
     dates, seconds, _ = zip(*map(split_clock_time, cells), strict=True)
     if dates.count("") > len(dates) / 2:
         return "C"
@@ -69,12 +78,12 @@ _DAY = 86_400  # seconds
 
 
 def _parse_timestamps(
-    columns: Columns, timestamps: Sequence[str], start: str
+    columns: Columns, timestamps: Sequence[str], start: str, option: str = "start"
 ) -> tuple[Array, float, bool]:
     """Convert the timestamps and the injection time `start` to seconds on a common clock.
 
     The clock counts from midnight on the date of `start`, or else on the first timestamp's date.
-    `columns` is used only to name a faulty row.
+    `columns` is used only to name a faulty row, and `option` names the option that gave `start`.
 
     Returns
     -------
@@ -85,18 +94,23 @@ def _parse_timestamps(
     both_have_dates : bool
         Whether both `start` and the timestamps include dates.
     """
-    start_date, start_seconds, start_offset = split_clock_time(start)
+    start_date, start_seconds, start_offset = split_clock_time(with_numeric_zone(start))
     try:
         start_day = parse_dates([start_date])[0] if start_date else None
     except DateError:
         raise ValueError(
-            f"{spell_option('start')} must be written as in '2020-06-21 09:30:00', not "
+            f"{spell_option(option)} must be written as in '2020-06-21 09:30:00', not "
             f"{quoted(start)}"
         ) from None
 
     # Use the time zone of the first row. A timestamp without a zone has an offset of NaN.
     dates, times_of_day, utc_offsets = zip(*map(split_clock_time, timestamps), strict=True)
     zone_shifts = np.nan_to_num(np.subtract(utc_offsets, utc_offsets[0]))
+    if not np.isnan(start_offset) and np.isnan(utc_offsets[0]):
+        raise ValueError(
+            f"{spell_option(option)} has a time zone, but the times in {columns.name} have none; "
+            "give it as the logger's clock showed it, without a zone"
+        )
     start_seconds -= np.nan_to_num(start_offset - utc_offsets[0])
 
     date_codes, distinct_dates = factorize(np.array(dates, object))
@@ -117,6 +131,9 @@ def _parse_timestamps(
     origin = start_day or midnights[0]
     midnight_seconds = np.array([(midnight - origin).total_seconds() for midnight in midnights])
     seconds = midnight_seconds[date_codes] + times_of_day - zone_shifts
+    if both_have_dates and np.isnan(start_offset):
+        nearest_row = np.argmin(np.abs(seconds + zone_shifts - start_seconds))
+        start_seconds -= zone_shifts[nearest_row]
     return seconds, start_seconds, both_have_dates
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #bc923e68
@@ -182,12 +199,18 @@ def _join_timestamp(cells: Sequence[str]) -> str:
     """Join the cells of one row's timestamp into a single string, with the date first."""
     timestamp = " ".join(cells).strip()
     timestamp = _TIME_BEFORE_DATE.sub(r"\2 \1", timestamp)
-    return _REDUNDANT_MIDNIGHT.sub("", timestamp)
+    return with_numeric_zone(_REDUNDANT_MIDNIGHT.sub("", timestamp))
+
+
+def _timestamps_of_rows(columns: Columns, positions: range) -> list[str]:
+    """Return the timestamp of each row, from the columns at these `positions`."""
+    timestamp_columns = [columns.as_strings(position) for position in positions]
+    return [_join_timestamp(cells) for cells in zip(*timestamp_columns, strict=True)]
 
 
 def _diagnose_assumptions(first: str, seconds: Array, start: str | None) -> Iterator[Diagnostic]:
     """Yield diagnostics if the `first` timestamp may be a stopwatch's, or `start` lacks a time."""
-    start_date, start_seconds, _ = split_clock_time(start or "")
+    start_date, start_seconds, _ = split_clock_time(with_numeric_zone(start or ""))
     counts_from_zero = start and start_seconds == 0
     may_be_stopwatch = counts_from_zero or seconds[0] < _HOUR
     if may_be_stopwatch and re.fullmatch(r"\d+:\d\d", first):
@@ -207,8 +230,7 @@ def _seconds_since_start(
 
     With `omit`, a missing timestamp gives NaN. Notes and diagnostics are added to `columns`.
     """
-    timestamp_columns = [columns.as_strings(position) for position in timestamp_positions]
-    timestamps = [_join_timestamp(cells) for cells in zip(*timestamp_columns, strict=True)]
+    timestamps = _timestamps_of_rows(columns, timestamp_positions)
     missing = np.array([not timestamp for timestamp in timestamps])
     check_missing(columns, missing, "the time", omit)
     # Fill the gaps with the first timestamp, so that every row can be parsed.
@@ -237,6 +259,69 @@ def _seconds_since_start(
         f"from {np.nanmin(times):g} to {np.nanmax(times):g}"
     )
     return times
+
+# %% ../../../nbs/internals/files/tables/11_clocks.ipynb #830cc42d
+def _checked_window(window: Any, uses_timestamps: bool) -> tuple[Any, Any]:
+    """Return the two ends of the option `window`, or raise a ValueError if they are unusable."""
+    is_pair = np.iterable(window) and not isinstance(window, str) and len(window) == 2
+    ends = [end for end in window if end is not None] if is_pair else []
+    if not is_pair or any(_is_timestamp(end) != uses_timestamps for end in ends):
+        example = "dates or clock times" if uses_timestamps else "numbers"
+        raise ValueError(
+            f"{spell_option('window')} must be the first and the last time to use, as two "
+            f"{example} like the times in the file, not {window!r:.60}"
+        )
+    return window[0], window[1]
+
+
+def _timestamp_window(
+    columns: Columns, positions: range, times: Array, window: tuple[Any, Any]
+) -> tuple[float, float]:
+    """Convert a window of dates or clock times to the scale of `times`, the rows' seconds."""
+    has_time = ~np.isnan(times)
+    all_timestamps = _timestamps_of_rows(columns, positions)
+    timestamps = [timestamp or all_timestamps[np.argmax(has_time)] for timestamp in all_timestamps]
+    row = int(np.argmax(has_time))
+
+    def convert(end: object, earliest: float) -> float:
+        """One end of the window. Without a date, it is the first such time from `earliest` on."""
+        # An end without a date cannot settle ambiguous dates, and needs only one time of day.
+        has_date = bool(split_clock_time(with_numeric_zone(str(end)))[0])
+        used_timestamps = timestamps if has_date else [timestamps[row]]
+        seconds, end_seconds, both_have_dates = _parse_timestamps(
+            columns, used_timestamps, str(end), "window"
+        )
+        time = float(times[row] + end_seconds - seconds[row if has_date else 0])
+        return time if both_have_dates else earliest + (time - earliest) % _DAY
+
+    first = -np.inf if window[0] is None else convert(window[0], earliest=-_DAY / 2)
+    last = np.inf if window[1] is None else convert(window[1], earliest=max(first, 0))
+    return first, last
+
+
+def _rows_in_window(columns: Columns, times: Array, first: float, last: float) -> Mask:
+    """Return which rows to keep, and add a note of how many lie outside the window."""
+    if not np.any((times >= first) & (times <= last)):
+        raise ValueError(
+            f"no reading in {columns.name} lies in {spell_option('window')}; give its first and "
+            f"its last time on the file's own clock, before any {spell_option('divide')}"
+        )
+    is_outside = (times < first) | (times > last)
+    if is_outside.any():
+        columns.notes.append(
+            f"the rows outside the window, {is_outside.sum():,} in all, are not used"
+        )
+    return ~is_outside
+
+
+def _select_rows(columns: Columns, is_kept: Mask) -> Columns:
+    """Return the same columns with only the rows that are kept."""
+    return replace(
+        columns,
+        values={position: cells[is_kept] for position, cells in columns.values.items()},
+        sides={kind: sides[is_kept] for kind, sides in columns.sides.items()},
+        line_numbers=columns.line_numbers[is_kept],
+    )
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #d97ad858
 _N_SKIPPED_VALUES = 40  # a clock skips the values from 60 to 99
@@ -393,6 +478,9 @@ def with_times_since_injection(table: Table, request: Request) -> tuple[Table, R
     table = replace(table, diagnostics=table.diagnostics + second_clock)
     table, timestamp = _choose_time_columns(table, request, timestamps)
     _check_start_matches_times(table.name, request, uses_timestamps=timestamp is not None)
+    window = None
+    if request.window is not None:
+        window = _checked_window(request.window, uses_timestamps=timestamp is not None)
 
     def read(kinds: ColumnKinds, omit: bool) -> Columns:
         """Read the columns in `kinds`, and replace the first by the times since the injection."""
@@ -404,6 +492,15 @@ def with_times_since_injection(table: Table, request: Request) -> tuple[Table, R
             columns = table.read(kinds, omit)
             columns.diagnostics.extend(_diagnose_clock_digits(columns.cells_of_kind("number")))
             times = columns.cells_of_kind("number") - (start or 0)
+        if window is not None:
+            if timestamp is None:
+                first = -np.inf if window[0] is None else window[0] - (start or 0)
+                last = np.inf if window[1] is None else window[1] - (start or 0)
+            else:
+                first, last = _timestamp_window(columns, timestamp, times, window)
+            is_kept = _rows_in_window(columns, times, first, last)
+            columns = _select_rows(columns, is_kept)
+            times = times[is_kept]
         if request.inlet is None:
             columns.diagnostics.extend(_diagnose_late_readings(times))
         if start and not np.any(times > 0):

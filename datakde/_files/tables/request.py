@@ -80,6 +80,7 @@ class Request:
     concentration: str | int | None = None  # the column of readings of a measured curve
     inlet: str | int | None = None  # the column of readings at the upstream station
     start: Any = None  # the moment of injection: a number, a date or a clock time
+    window: Any = None  # the first and the last time of the readings to use, each like `start`
     streamtubes: bool = True  # whether the arrivals keep their start positions
     required_keys: frozenset[str] = (
         frozenset()
@@ -189,7 +190,8 @@ def _concentrations(columns: Columns, kind: ColumnKind, omit: bool) -> Array:
         sides > 0, "the reading is off the scale; estimate it, or remove the row"
     )
     if n_non_detects := np.count_nonzero(sides):
-        note = f"the non-detects, {n_non_detects:,} in all, are taken as readings of 0"
+        meaning = "readings of 0 at the inlet" if kind == "inlet" else "upper limits"
+        note = f"the non-detects, {n_non_detects:,} in all, are taken as {meaning}"
         columns.notes.append(note)
     concentrations = np.where(sides < 0, 0, columns.cells_of_kind(kind))
     check_missing(columns, np.isnan(concentrations), "the reading", omit)
@@ -197,10 +199,17 @@ def _concentrations(columns: Columns, kind: ColumnKind, omit: bool) -> Array:
 
 
 def _curve_readings(columns: Columns, omit: bool) -> dict[str, Array]:
-    """Return the "concentration" and "inlet" readings of a measured curve, where requested."""
+    """Return the "concentration" and "inlet" readings of a measured curve, where requested.
+
+    If the first has non-detects, "detection-limit" holds their limits, and NaN in other rows.
+    """
     readings = {}
     if "number" in columns:
         readings["concentration"] = _concentrations(columns, "result", omit)
+        is_non_detect = columns.sides["result"] < 0
+        if is_non_detect.any():  # one that states no limit, such as "ND", gets 0
+            limits = np.nan_to_num(columns.cells_of_kind("result"))
+            readings["detection-limit"] = np.where(is_non_detect, limits, np.nan)
     if "inlet" in columns:
         readings["inlet"] = _concentrations(columns, "inlet", omit)
     return readings

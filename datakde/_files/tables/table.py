@@ -245,6 +245,20 @@ class Columns:
         return values
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #9cd72817
+def _blank_notes(columns: Columns) -> None:
+    """In a tracer test, empty each time that is a note, such as "tracer in", with no reading.
+
+    The row is then treated like any other row with missing values.
+    """
+    if "number" not in columns or columns.cells_of_kind("number").dtype != object:
+        return
+    times = columns.cells_of_kind("number")
+    stations = [position for position, kind in columns.kinds.items() if kind in ("result", "inlet")]
+    for row, cells in enumerate(zip(*map(columns.as_strings, stations), strict=True)):
+        if not any(cells) and str(times[row])[:1].isalpha():
+            times[row] = ""
+
+
 def convert_and_validate(
     columns: Columns, omit: bool, original_row: Callable[[int], Sequence[str]]
 ) -> Columns:
@@ -259,6 +273,7 @@ def convert_and_validate(
     original_row : callable
         Given a row's index, returns all of its cells as they were written.
     """
+    _blank_notes(columns)
     for position, kind in columns.kinds.items():
         if kind not in TEXT_KINDS:
             columns.values[position] = columns.as_numbers(position, kind)
