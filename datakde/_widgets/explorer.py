@@ -21,7 +21,7 @@ from .._density.density import Density
 from .._density.grid import resolving_grid
 from .._files.read import list_choices
 from .._methods import DEFAULT_METHOD, METHODS
-from .._plots.style import line_properties
+from .._plots.style import GREY, line_properties
 from .._plots.view import View
 from .advice import Controls, explorer_message, naming_controls, with_control_labels
 from .canvas import Canvas
@@ -125,6 +125,18 @@ _TRACER_SUGGESTION = "This file looks like readings of concentration over time, 
 # %% ../../nbs/internals/widgets/07_explorer.ipynb #fe1daa67
 _STALE_ALPHA = 0.12  # the opacity of curves and bands that are out of date
 _PICTURE_HEIGHT = 320  # pixels
+
+
+def _is_readings(line: Line2D) -> bool:
+    """Return whether a line is the dots of a tracer test's readings."""
+    return line.get_linestyle() == "None"
+
+
+def _make_readings_grey(axes: list[Axes]) -> None:
+    """Give any readings the colour of data, so that many of them cannot hide their fit."""
+    for ax in axes:
+        for line in filter(_is_readings, ax.lines):
+            line.set_color(GREY)
 
 
 def _visible_peak(line: Line2D) -> float:
@@ -242,6 +254,7 @@ class Explorer(DataPanel):
             self._deferred_artists += self._draw_view(canvas, ax, view)
         if has_readings_plot:
             self._deferred_artists += self._draw_readings(canvas.axes[0])
+        _make_readings_grey(canvas.axes)
         canvas.changing_artists += self._deferred_artists
         self._drawn_peaks = {line: _visible_peak(line) for line in canvas.moving_lines}
 
@@ -361,7 +374,7 @@ class Explorer(DataPanel):
         # The curve of a censored sample is two lines, and both follow the slider. The vertical line
         # of a point mass, which is not in data coordinates, and the dots of the readings do not.
         for line in ax.lines:
-            if line.get_linestyle() != "None" and line.get_transform() is ax.transData:
+            if not _is_readings(line) and line.get_transform() is ax.transData:
                 canvas.moving_lines[line] = partial(self._first_curve, view, line.get_xdata())
         other_lines = overlay_and_zoom(ax, self._data, densities, view, self.zoom.value)
         return [*other_lines, *ax.collections, *ax.texts]  # with the band, and notes with numbers
@@ -370,7 +383,7 @@ class Explorer(DataPanel):
         """Draw a tracer test's readings and their fit, and return the line of that fit."""
         density = self._entries[0].density
         density._data.draw_readings(ax, line_properties(density.method)["color"])
-        return [line for line in ax.lines if line.get_linestyle() != "None"]
+        return [line for line in ax.lines if not _is_readings(line)]
 
     def _first_curve(self, view: View, t: ArrayLike, _smooth: float) -> tuple[Array, Array]:
         """Return the x and y of the first method's curve, which `follow_slider` has refitted."""
