@@ -175,13 +175,17 @@ _CONNECTION_NOTICE_HTML = """
   addEventListener("beforeunload", () => { isLeaving = true; });
   addEventListener("pageshow", event => event.persisted && location.reload());
 
-  window.WebSocket = class extends WebSocket {
-    constructor(...parameters) {
-      super(...parameters);
+  // Voilà may have loaded before this script, so each websocket is found when it first sends.
+  const watchedSockets = new WeakSet();
+  const {send} = WebSocket.prototype;
+  WebSocket.prototype.send = function (data) {
+    if (!watchedSockets.has(this)) {
+      watchedSockets.add(this);
       this.addEventListener("close", () => show(LOST));
-      this.addEventListener("open", () => notice.hidden || show(RESTORED));
       this.addEventListener("message", checkStatus);
+      if (!notice.hidden) show(RESTORED);
     }
+    send.call(this, data);
   };
 })();
 </script>

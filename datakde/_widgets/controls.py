@@ -12,8 +12,8 @@ import ipywidgets
 import traitlets
 
 # %% auto #0
-__all__ = ['CSS', 'control', 'text_box', 'checkbox', 'offer', 'NewSampleButton', 'titled_column', 'folded_section', 'set_visible',
-           'html_table', 'parse_number', 'number_or_text']
+__all__ = ['CSS', 'control', 'text_box', 'checkbox', 'offer', 'NewSampleButton', 'titled_column', 'aligned_row', 'folded_section',
+           'set_visible', 'html_table', 'parse_number', 'number_or_text']
 
 # %% ../../nbs/internals/widgets/02_controls.ipynb #9f3adc8f
 def control(widget_class: type[ipywidgets.Widget], label: str, **options: Any) -> ipywidgets.Widget:
@@ -56,6 +56,13 @@ def titled_column(title: str, *controls: ipywidgets.Widget) -> ipywidgets.VBox:
     """Return the controls stacked under a heading."""
     heading = ipywidgets.HTML(f"<h4>{title}</h4>")
     return ipywidgets.VBox([heading, *controls])
+
+
+def aligned_row(controls: Sequence[ipywidgets.Widget]) -> ipywidgets.HBox:
+    """Return a row of controls of equal width, which lines up with other such rows."""
+    row = ipywidgets.HBox(controls)
+    row.add_class("aligned-row")
+    return row
 
 
 def folded_section(title: str, content: ipywidgets.Widget) -> ipywidgets.Accordion:
@@ -136,9 +143,10 @@ CSS = """<style>
 .datakde dt { font-weight: bold; }
 .datakde dd { margin: 0 0 4px 1.5em; }
 /* The upload button would add its number of files to its label, and that number is always 0. */
-.datakde .widget-upload { font-size: 0; }
+.datakde .widget-upload { font-size: 0; display: flex; justify-content: center; }
 .datakde .widget-upload::after { content: "Upload a file"; font-size: var(--jp-widgets-font-size); }
-.datakde .widget-upload::after { display: block; }
+.datakde .aligned-row { display: grid; grid: auto / repeat(auto-fill, minmax(215px, 1fr)); }
+.datakde .aligned-row input, .datakde .aligned-row select { width: 0; min-width: 0; }
 .datakde .widget-checkbox, .datakde .widget-checkbox label { height: auto; white-space: normal; }
 .datakde .widget-checkbox label { line-height: 20px; }
 .datakde .jupyter-widget-Collapse-contents { padding: 6px 10px; }

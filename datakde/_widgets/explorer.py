@@ -136,7 +136,7 @@ def _make_readings_grey(axes: list[Axes]) -> None:
     """Give any readings the colour of data, so that many of them cannot hide their fit."""
     for ax in axes:
         for line in filter(_is_readings, ax.lines):
-            line.set_color(GREY)
+            line.set(color=GREY, alpha=0.8)
 
 
 def _visible_peak(line: Line2D) -> float:

@@ -14,6 +14,7 @@ import ipywidgets
 from .._files.groups import Label
 from .._wells.fitting import Requirements, fit_files
 from datakde._widgets.controls import (
+    aligned_row,
     control,
     number_or_text,
     offer,
@@ -65,7 +66,7 @@ class TracerControls:
         first_row = [self.times, self.readings, self.injection, self.duration, self.inlet]
         second_row = [self.background, self.start, self.window_start, self.window_end]
         self.controls = [*first_row, *second_row]
-        self.box = ipywidgets.VBox([ipywidgets.HBox(first_row), ipywidgets.HBox(second_row)])
+        self.box = ipywidgets.VBox([aligned_row(first_row), aligned_row(second_row)])
         offer(self.injection, [PULSE, STEADY, STEP, MEASURED], "choose")
         self.reset()
 

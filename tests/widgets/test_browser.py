@@ -169,7 +169,7 @@ def median_shown(widget):
 
 
 def type_into(widget, label, text):
-    box = widget.get_by_label(label, exact=True)
+    box = widget.get_by_role("textbox", name=label)
     box.fill(text)
     box.press("Enter")
 
@@ -193,13 +193,15 @@ def test_real_tracer_tests_give_their_medians_and_so_does_their_code(page, tmp_p
             if name == "logger.csv":  # the mode then stays for the other files
                 widget.get_by_role("button", name="Fit it as a tracer test").click()
             expect(widget.get_by_role("status")).to_contain_text("Choose under “Injection”")
-            widget.get_by_label("Injection").select_option(label=injection)
+            widget.get_by_role("combobox", name="Injection").select_option(label=injection)
             if name == "loam_pulse.csv":
                 type_into(widget, "Duration", "3.102")
             expect(widget.locator("pre")).to_contain_text(name)
+            expect(widget.locator("img")).to_be_visible()
             pixels(widget.locator("img"))
             assert median_shown(widget) == pytest.approx(median, rel=0.05)
             picture = widget.locator("img").bounding_box()
+            page.screenshot(path=tmp_path / f"{name}.png")  # to look at if this fails
             assert picture["y"] + picture["height"] - widget.bounding_box()["y"] < 600
 
             widget.get_by_role("button", name="Copy the code").click()
@@ -431,7 +433,8 @@ def test_controls_and_picture_fit_a_laptop_and_a_narrow_window(page, tmp_path):
             for widget in page.locator(".datakde").all():
                 pixels(widget.locator("img"))
                 top, picture = widget.bounding_box()["y"], widget.locator("img").bounding_box()
-                assert picture["y"] + picture["height"] - top < 600  # JupyterLab's bars take 120
+                page.screenshot(path=tmp_path / f"{name}.png")  # to look at if this fails
+            assert picture["y"] + picture["height"] - top < 600  # JupyterLab's bars take 120
                 assert picture["x"] + picture["width"] <= width
 
 
