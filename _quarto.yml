@@ -319,9 +319,16 @@ website:
               - internals/widgets/01_canvas.ipynb
               - internals/widgets/02_controls.ipynb
               - internals/widgets/03_panel.ipynb
+              - internals/widgets/12_upload.ipynb
+              - internals/widgets/13_fonts.ipynb
               - internals/widgets/04_datasets.ipynb
+              - internals/widgets/14_advice.ipynb
               - internals/widgets/05_chooser.ipynb
               - internals/widgets/06_entries.ipynb
+              - internals/widgets/15_help.ipynb
+              - internals/widgets/18_fit_controls.ipynb
+              - internals/widgets/16_tracer_files.ipynb
+              - internals/widgets/17_tracer.ipynb
               - internals/widgets/07_explorer.ipynb
               - internals/widgets/08_iteration.ipynb
               - internals/widgets/09_criterion.ipynb
