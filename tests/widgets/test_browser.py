@@ -433,8 +433,7 @@ def test_controls_and_picture_fit_a_laptop_and_a_narrow_window(page, tmp_path):
             for widget in page.locator(".datakde").all():
                 pixels(widget.locator("img"))
                 top, picture = widget.bounding_box()["y"], widget.locator("img").bounding_box()
-                page.screenshot(path=tmp_path / f"{name}.png")  # to look at if this fails
-            assert picture["y"] + picture["height"] - top < 600  # JupyterLab's bars take 120
+                assert picture["y"] + picture["height"] - top < 600  # JupyterLab's bars take 120
                 assert picture["x"] + picture["width"] <= width
 
 

@@ -109,6 +109,7 @@ def test_clock_times_ask_for_a_start_and_a_window_leaves_out_a_second_pulse(expl
     assert_finds_travel_time(explorer)
 
 
+@pytest.mark.filterwarnings("ignore:sampling stopped")
 def test_a_known_area_reaches_the_fit(explore_test):
     explorer = explore_test("minutes,dye", MINUTES[:21], AFTER_PULSE[:21])
     explorer.fit_controls.area.value = "30"
