@@ -35,6 +35,7 @@ website:
           - guide/02_choosing_a_method.ipynb
           - guide/03_from_scipy.ipynb
           - guide/04_tables.ipynb
+          - guide/10_groups.ipynb
           - guide/09_bands.ipynb
           - method/sample/18_censoring.ipynb
           - guide/06_widgets.ipynb
@@ -77,6 +78,7 @@ website:
           - gallery/07_plume_profiles.ipynb
           - gallery/08_wells.ipynb
           - gallery/09_tracer_test.ipynb
+          - gallery/10_diamond_prices.ipynb
       - section: Evidence
         contents:
           - experiments/00_particles.ipynb
@@ -152,6 +154,7 @@ website:
           - reference/command_line.ipynb
           - reference/file_formats.ipynb
           - reference/large_samples.ipynb
+          - reference/tracer_records.ipynb
           - reference/warnings.ipynb
           - glossary.ipynb
       - section: Internals
@@ -184,6 +187,9 @@ website:
               - method/sample/24_suitability.ipynb
               - method/sample/25_series.ipynb
               - method/sample/26_autocorrelation.ipynb
+              - method/sample/27_residue.ipynb
+              - method/sample/28_heaps.ipynb
+              - method/sample/29_releases.ipynb
           - section: Curves
             contents:
               - method/curves/10_estimate.ipynb
@@ -221,6 +227,7 @@ website:
               - internals/plots/04_view.ipynb
               - internals/plots/05_crowd.ipynb
               - internals/plots/06_labels.ipynb
+              - internals/plots/07_groups.ipynb
               - internals/plots/09_slider.ipynb
           - section: The Density
             contents:
@@ -246,16 +253,22 @@ website:
               - method/tracer/11_smoothing.ipynb
               - method/tracer/12_body.ipynb
               - method/tracer/13_ends.ipynb
+              - method/tracer/14_limits.ipynb
+              - method/tracer/15_baseline.ipynb
+              - method/tracer/16_exact.ipynb
+              - method/tracer/17_solution.ipynb
               - internals/density/measured/01_fit_curve.ipynb
               - internals/density/measured/02_readings.ipynb
               - internals/density/measured/03_diagnostics.ipynb
               - internals/density/measured/04_data.ipynb
+              - internals/density/measured/05_inlet.ipynb
           - section: The fitted distribution
             contents:
               - internals/density/distribution/01_probabilities.ipynb
               - internals/density/distribution/02_arguments.ipynb
               - internals/density/distribution/03_quadrature.ipynb
               - internals/density/distribution/04_statistics.ipynb
+              - internals/density/distribution/07_moments.ipynb
               - internals/density/distribution/05_regions.ipynb
               - internals/density/distribution/06_convolution.ipynb
           - section: Files
@@ -283,10 +296,13 @@ website:
               - internals/files/tables/09_limits.ipynb
               - internals/files/tables/10_misreadings.ipynb
               - internals/files/tables/11_clocks.ipynb
+              - internals/files/tables/12_memory.ipynb
+              - internals/files/tables/14_zones.ipynb
               - internals/files/simulators/01_endpoints.ipynb
               - internals/files/simulators/02_modpath.ipynb
               - internals/files/simulators/03_prt.ipynb
               - internals/files/simulators/04_dfnworks.ipynb
+              - internals/files/simulators/05_flopy_arrays.ipynb
               - internals/files/model/01_grid.ipynb
               - internals/files/model/02_folder.ipynb
               - internals/files/model/03_flows.ipynb

@@ -129,7 +129,8 @@ def _render_outputs(
         from datakde._wells.pictures import Picture  # only a plot loads matplotlib
 
         announce("drawing the plot")
-        picture = Picture.from_fits(fits, arguments.label, arguments.scale, arguments.band)
+        kind = arguments.kind or "curves"
+        picture = Picture.from_fits(fits, arguments.label, arguments.scale, arguments.band, kind)
         picture.forecast = forecast
         contents[arguments.plot] = picture.to_bytes(_plot_format(arguments.plot))
         diagnostics = picture.diagnostics()
@@ -173,6 +174,10 @@ def _check_option_combinations(arguments: Namespace) -> None:
         _plot_format(arguments.plot)
     if arguments.table and arguments.table.lower().endswith((".xlsx", ".xls", ".ods")):
         raise ValueError("--table writes CSV, which a spreadsheet opens; end its name in .csv")
+    if arguments.kind and not arguments.plot:
+        raise ValueError("--kind chooses the kind of plot; give --plot too")
+    if arguments.kind in ("ridge", "violin") and arguments.input is not None:
+        raise ValueError(f"a {arguments.kind} plot cannot show a forecast; leave out --kind")
     if arguments.band and not (arguments.output or arguments.plot):
         raise ValueError("--band adds to the curve and the plot; give -o or --plot too")
     if arguments.band and arguments.input is not None:

@@ -235,7 +235,8 @@ def _add_tracer_options(command: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--background",
         type=number_or_text,
-        help="the reading of water without tracer, or auto to fit its level and its drift (default: 0)",
+        help="the reading of water without tracer, or auto to fit its level and its drift "
+        "(default: 0)",
     )
     group.add_argument(
         "--area",
@@ -331,6 +332,11 @@ def _add_output_options(command: argparse.ArgumentParser) -> None:
         help="the spacing of x in the saved curve; auto resolves both the front and the tail",
     )
     group.add_argument("--plot", metavar="PICTURE", help="save a plot as .png, .svg or .pdf")
+    group.add_argument(
+        "--kind",
+        choices=("curves", "ridge", "violin"),
+        help="how the plot shows the groups (default: curves)",
+    )
     scales = "linear", "logx", "semilog", "loglog"
     group.add_argument(
         "--scale",

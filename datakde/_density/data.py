@@ -70,6 +70,11 @@ class FittedData:
         return False
 
     @property
+    def has_readings_plot(self) -> bool:
+        """Whether a plot needs axes of their own for the readings, which `draw_readings` fills."""
+        return False
+
+    @property
     def arrived_fraction(self) -> float:
         """The fraction of a sample's weight that is not right-censored; 1 for other data."""
         return 1.0
@@ -135,7 +140,7 @@ class FittedData:
         return PlotSubject(density, grid)
 
     def draw_readings(self, ax: Axes, color: ColorType | None) -> None:
-        """Draw the readings from which the density was deconvolved, if it was."""
+        """Draw the readings of a tracer test, if `has_readings_plot` is true."""
 
 # %% ../../nbs/internals/density/12_data.ipynb #3a68267b
 REPLICATES = 32  # more replicates would narrow the band by 4% at most

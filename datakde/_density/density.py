@@ -20,7 +20,7 @@ from .._curves.curve import Curve
 from .._curves.estimate import Estimate
 from . import bands, intervals, saving
 from . import summary as summaries
-from .distribution import convolution, probabilities, statistics
+from .distribution import convolution, moments, probabilities, statistics
 from .grid import resolving_grid
 from .record import FitRecord
 from .storage import Stored, from_stored, read_json, to_json, to_stored
@@ -48,7 +48,7 @@ class Density(FitRecord):
 
     - Probabilities: `pdf`, `logpdf`, `cdf`, `logcdf`, `sf` and `logsf`.
     - Quantiles and regions: `ppf`, `isf`, `median`, `interval`, `hdr`, `mode` and `support`.
-    - Moments: `mean`, `var`, `std`, `expect` and `entropy`.
+    - Moments: `mean`, `var`, `std`, `moment`, `stats`, `expect` and `entropy`.
     - Uncertainty and the tail: `band`, `confidence_interval` and `tail_exponent`.
     - Simulation and forecasts: `rvs` and `convolve`.
     - Output: `summary`, `plot` and `save`.
@@ -103,6 +103,8 @@ class Density(FitRecord):
     mean = statistics.mean
     var = statistics.var
     std = statistics.std
+    moment = moments.moment
+    stats = moments.stats
     entropy = statistics.entropy
     expect = statistics.expect
     mode = statistics.mode
@@ -272,7 +274,8 @@ class Density(FitRecord):
             tracer test with a brief pulse are always drawn, as dots.
         **line : dict, optional
             Properties of the line, such as ``color`` or ``label``, as
-            `matplotlib.axes.Axes.plot` takes them.
+            `matplotlib.axes.Axes.plot` takes them. By default the line takes the next colour of
+            the axes.
 
         Returns
         -------
@@ -304,13 +307,13 @@ class Density(FitRecord):
             """The confidence band of the drawn function, with a fixed seed."""
             return self.band(t, random_state=0, of="cdf" if cumulative else "pdf")
 
-        line_properties = style.line_properties(self.method, **line)
+        line_properties = style.cycling_line_properties(self.method, **line)
         # The subject is the density, the points at which it is drawn, and the data behind it.
         subject = self._data.plot_subject(self, resolving_grid(self))
-        if ax is None and self._data.is_deconvolved:
+        if ax is None and self._data.has_readings_plot:
             ax, readings_ax = plots.new_axes(ncols=2, figsize=TWO_PANEL_SIZE)
             ax.set_xlabel("travel time")
-            self._data.draw_readings(readings_ax, line_properties.get("color"))
+            self._data.draw_readings(readings_ax, line_properties.get("color", style.BLUE))
         return plots.plot_distribution(
             subject,
             view.View(scale, cumulative),

@@ -13,6 +13,7 @@ diagnostic is a warning that is held as a value until a public function issues i
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Set
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -31,8 +32,9 @@ from .._kernels.bandwidth import BANDWIDTH_RULES, apply_bandwidth_rule
 from .._methods import DEFAULT_METHOD
 from .._sample.checks import MAX_MAGNITUDE, Sample, as_column
 from .._sample.observations import prepare_observations
+from .._sample.releases import join_repeated_releases
 from .._sample.scan import SampleCounts, merge_scans, scan
-from .._sample.series import Series, diagnose_chain, join_chains
+from .._sample.series import Series, diagnose_chain, join_all_chains
 from .._sample.suitability import diagnose_class_table, diagnose_unused_size
 from .._sample.summary import UNBOUNDED, Support
 from datakde._tubes.tubes import (
@@ -120,8 +122,9 @@ def fit(
     positions : array_like of shape (n, 2) or (n, 3), optional
         The position at which each particle started. If the particles were released in rows,
         and neighbours arrive at similar times, the default method spreads each particle over
-        its streamtube. That gives a closer fit and a narrower band. Otherwise the positions
-        change nothing.
+        its streamtube. That gives a closer fit and a narrower band. Particles that started
+        from the same point and took nearly the same time count as one observation. Otherwise
+        the positions change nothing.
     correlated : bool, default: False
         Whether the values depend on those before them, as MCMC draws and time series do. `x`
         must then be in sampling order, or have the shape (chains, draws), and so must `weights`.
@@ -212,10 +215,9 @@ def fit(
     0.2
     """
     if correlated:
-        x = join_chains(x, "x")
-        weights = join_chains(weights, "weights")
-        censored = join_chains(censored, "censored")
-        upper = join_chains(upper, "upper")
+        x, weights, censored, upper = join_all_chains(
+            x=x, weights=weights, censored=censored, upper=upper
+        )
     sample = Sample.from_columns(x, weights, censored, nan_policy, upper, positions)
     density, diagnostics = fit_chunks(
         [sample],
@@ -298,9 +300,11 @@ def _scan_chunks(chunks: Iterable[Sample], use_positions: bool) -> ScanResult:
 
     def scan_chunk(sample: Sample) -> ScanResult:
         """The same three results for one chunk. It has streamtubes only with `use_positions`."""
-        counts = scan(sample)
-        streamtubes = build_streamtubes(sample) if use_positions else None
-        return counts, streamtubes, list(diagnose_chain(sample))
+        if not use_positions:
+            return scan(sample), None, list(diagnose_chain(sample))
+        sample, joined_rows = join_repeated_releases(sample)
+        counts = replace(scan(sample), joined_rows=joined_rows)
+        return counts, build_streamtubes(sample), list(diagnose_chain(sample))
 
     # `map` keeps no reference to a chunk. A loop variable would hold one while the next is read.
     scans = map(scan_chunk, chunks)

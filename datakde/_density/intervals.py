@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from .._arrays import Array
 from .bands import bootstrap_replicates
@@ -21,11 +21,12 @@ from .._diagnostics import muted
 from .._progress import progress
 
 # %% auto #0
-__all__ = ['DEGREES_OF_FREEDOM_PER_REPLICATE', 'Statistic', 'NAMED_STATISTICS', 'interval_from_replicates',
-           'statistic_in_replicates', 'confidence_interval']
+__all__ = ['DEGREES_OF_FREEDOM_PER_REPLICATE', 'NORMAL_MEDIAN_DISTANCE', 'Statistic', 'NAMED_STATISTICS',
+           'interval_from_replicates', 'statistic_in_replicates', 'confidence_interval']
 
 # %% ../../nbs/internals/density/14_intervals.ipynb #ca313e1f
 DEGREES_OF_FREEDOM_PER_REPLICATE = 2 / 5  # of a variance that is estimated from one side
+NORMAL_MEDIAN_DISTANCE = float(ndtri(0.75))  # from the mean, in standard deviations
 
 
 def _upper_limit(estimate: Array, replicate_values: Array, level: float) -> Array:
@@ -37,8 +38,11 @@ def _upper_limit(estimate: Array, replicate_values: Array, level: float) -> Arra
     with np.errstate(invalid="ignore"):
         excess = np.maximum(values - estimate, 0)
         # Unlike a sum of squares, hypot cannot overflow.
-        standard_error = np.hypot.reduce(excess, axis=0) * np.sqrt(2 / len(values))
-        limit = estimate + t_quantile * standard_error
+        one_sided_error = np.hypot.reduce(excess, axis=0) * np.sqrt(2 / len(values))
+        distances = np.abs(values - estimate)
+        finite_distances = np.where(np.isfinite(distances), distances, 0)
+        robust_error = np.median(finite_distances, axis=0) / NORMAL_MEDIAN_DISTANCE
+        limit = estimate + t_quantile * np.maximum(one_sided_error, robust_error)
     highest = np.maximum(estimate, values.max(axis=0))
     return np.asarray(np.where(np.isinf(estimate), highest, limit))
 

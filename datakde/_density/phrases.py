@@ -77,7 +77,7 @@ def streamtubes_text(summary: Mapping[str, Any]) -> str:
 
 def extrapolated_area_text(summary: Mapping[str, Any]) -> str:
     """The fraction of a tracer test's curve that lies beyond its readings, in words."""
-    return f"{1 - summary['recovered_share']:.1%} of the area is a guess, beyond the readings"
+    return f"{1 - summary['recovered_share']:.1%} of the area is extrapolated beyond the readings"
 
 
 def tracer_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

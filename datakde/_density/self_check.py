@@ -15,32 +15,46 @@ from .recipe import Recipe
 from .record import FitRecord
 from .._diagnostics import Diagnostic
 from .._methods import DEFAULT_METHOD
-from .._sample.counts import merge_counts
+from .._sample.counts import NO_COUNTS, merge_counts
+from .._sample.empirical import EmpiricalDistribution
+from .._sample.heaps import has_repeated_step
 from .._sample.observations import Observations
 from .._sample.summary import Resolution, Support
 
 # %% auto #0
-__all__ = ['KOLMOGOROV_LIMIT', 'LEAST_CDF_ERROR', 'LEAST_KERNEL_CDF_ERROR', 'SHARPER_SMOOTH', 'BOUND_DIGITS', 'worst_cdf_error',
-           'allowed_cdf_error', 'misfit_diagnostics']
+__all__ = ['KOLMOGOROV_LIMIT', 'LEAST_CDF_ERROR', 'USUAL_HEAP_RANK', 'LEAST_KERNEL_CDF_ERROR', 'SHARPER_SMOOTH', 'BOUND_DIGITS',
+           'FEW_VALUES', 'MIN_SPREAD_ROWS', 'worst_cdf_error', 'allowed_cdf_error', 'unknown_step_diagnostics',
+           'misfit_diagnostics']
 
 # %% ../../nbs/internals/density/11_self_check.ipynb #83d55c80
 KOLMOGOROV_LIMIT = 1.63  # divided by √n, the 1% point of Kolmogorov's distance
 LEAST_CDF_ERROR = 0.01  # sound fits of 100,000 particles err by up to half of this
+USUAL_HEAP_RANK = 5  # fewer heaps are too little evidence of rounding to excuse an error
 LEAST_KERNEL_CDF_ERROR = 0.05  # just over the data-based kernel's bias on the Lévy distribution
 
 
 def worst_cdf_error(density: FitRecord, observations: Observations) -> tuple[float, float]:
     """The largest distance from the fitted to the empirical cdf, and the value where it occurs."""
-    continuous, atoms, _ = observations.probabilities()
-    rows = merge_counts((continuous, atoms))
+    recorded = EmpiricalDistribution.of(observations).as_recorded()
+    rows = merge_counts((recorded.continuous, recorded.atoms))
     level_after = np.cumsum(rows.weight)
     level_before = np.append(0, level_after[:-1])
-    half_step = Resolution.from_stored(observations.resolution).at(rows.x) / 2
+    half_step = np.zeros(len(rows))
+    if not len(observations.recorded):  # bins that the caller declared are kept only once spread
+        half_step = Resolution.from_stored(observations.resolution).at(rows.x) / 2
 
     too_high_by = density._distribution.cdf(rows.x - half_step) - level_after
     too_low_by = level_before - density._distribution.cdf(rows.x + half_step)
     error = np.maximum(too_high_by, too_low_by)
     return float(error.max()), float(rows.x[error.argmax()])
+
+
+def _heap_allowance(observations: Observations) -> float:
+    """The probability of the `USUAL_HEAP_RANK`-th most frequent recorded value that is tied."""
+    recorded = EmpiricalDistribution.of(observations).as_recorded().continuous
+    is_tied = recorded.rows > recorded.distinct_values
+    tied_weights = np.sort(recorded.weight[is_tied])
+    return float(tied_weights[-USUAL_HEAP_RANK]) if len(tied_weights) >= USUAL_HEAP_RANK else 0.0
 
 
 def allowed_cdf_error(observations: Observations, recipe: Recipe) -> float:
@@ -50,7 +64,8 @@ def allowed_cdf_error(observations: Observations, recipe: Recipe) -> float:
     inverse_size = continuous.weight @ continuous.row_weight + atoms.weight @ atoms.row_weight
     inverse_size += censored_weight * continuous.row_weight[-1]
     least = LEAST_CDF_ERROR if recipe.method == DEFAULT_METHOD else LEAST_KERNEL_CDF_ERROR
-    return max(KOLMOGOROV_LIMIT * float(np.sqrt(inverse_size)), least)
+    by_chance = KOLMOGOROV_LIMIT * float(np.sqrt(inverse_size))
+    return max(by_chance, least) + _heap_allowance(observations)
 
 # %% ../../nbs/internals/density/11_self_check.ipynb #a670efb1
 SHARPER_SMOOTH = 0.3  # enough to follow a sharp peak, without a spike on each value
@@ -86,10 +101,34 @@ def _remedy(data: SampleData) -> str:
             return f"To fix this, {advice}"
     return "List any exact, repeated values in atoms, or take probabilities from the sample itself"
 
+# %% ../../nbs/internals/density/11_self_check.ipynb #91b2e4af
+FEW_VALUES = 4  # with more, each gap is limited by several others
+MIN_SPREAD_ROWS = 3  # a pair of equal values hardly changes the curve
+
+
+def unknown_step_diagnostics(observations: Observations) -> list[Diagnostic]:
+    """A warning if most rows were spread over a rounding step that the values do not confirm."""
+    recorded = observations.recorded
+    if not 0 < len(recorded) <= FEW_VALUES or has_repeated_step(recorded.x):
+        return []
+    if recorded.x[0] > 0 and has_repeated_step(np.log(recorded.x)):
+        return []
+    tied_fraction = recorded.weight[recorded.rows >= MIN_SPREAD_ROWS].sum() / recorded.weight.sum()
+    if tied_fraction <= 1 / 2:
+        return []
+    message = (
+        f"the curve rests on only {len(recorded)} different values, which do not show how finely "
+        "they were rounded, so its width comes only from the gaps between them; give the interval "
+        "that each value stands for with upper, or take probabilities from the sample itself"
+    )
+    return [Diagnostic("unknown-step", message, float(tied_fraction))]
+
 # %% ../../nbs/internals/density/11_self_check.ipynb #7e5d2f28
 def misfit_diagnostics(density: FitRecord) -> list[Diagnostic]:
-    """A warning if the fitted cdf is further from the empirical cdf than chance allows."""
+    """A warning if the fitted cdf is too far from the empirical cdf, or cannot be checked."""
     data = density._data.as_sample("check")
+    if unknown_step := unknown_step_diagnostics(data.sample):
+        return unknown_step
     recipe = density._recipe
     if recipe.bandwidth != "auto" or recipe.options.smooth > 1:
         return []
@@ -97,9 +136,8 @@ def misfit_diagnostics(density: FitRecord) -> list[Diagnostic]:
     allowed_error = allowed_cdf_error(data.observations, recipe)
     if error > allowed_error and data.streamtubes is not None:
         # A row of particles that arrive together makes a step, which streamtubes rightly smooth.
-        error, location = worst_cdf_error(
-            density, data.streamtubes.replace_particles_in(data.sample)
-        )
+        points = data.streamtubes.replace_particles_in(data.sample)
+        error, location = worst_cdf_error(density, replace(points, recorded=NO_COUNTS))
     if error <= allowed_error:
         return []
     message = (

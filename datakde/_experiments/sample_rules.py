@@ -26,9 +26,11 @@ from datakde._sample import (
     clumps,
     copies,
     counts,
+    heaps,
     observations,
     range_table,
     ranges,
+    residue,
     rounding,
     scan,
     tallies,
@@ -350,7 +352,7 @@ def _even_spacing_of_all_values() -> float:
 def _grid_arrivals(blurred_after: int) -> Array:
     """Return forty groups of thirty arrivals, one time unit apart. The later groups are blurred."""
     times = np.arange(1, 41)[:, None]
-    widths = np.where(times > blurred_after, 0.1, 1e-4)
+    widths = np.where(times > blurred_after, 0.1, 5e-3)
     return np.asarray(times + widths * default_rng(0).normal(size=(40, 30))).ravel()
 
 
@@ -386,8 +388,32 @@ def _chance_clumps_are_no_grid() -> float:
 
 @_rule(TIE_RULES, clumps, 50, CLUMPS_PER_MEMBER=0)
 def _full_peaks_are_no_grid() -> float:
-    """Values joined in ten narrow peaks of 100 values each"""
-    return _count_joined(np.repeat(np.arange(10), 100) + default_rng(0).normal(0, 0.01, 1000))
+    """Values joined in thirty narrow peaks of 100 values each"""
+    return _count_joined(np.repeat(np.arange(30), 100) + default_rng(0).normal(0, 0.01, 3000))
+
+
+@_rule(TIE_RULES, clumps, 50, COMPARABLE_CLUMP_FRACTION=0)
+def _clusters_are_no_clumps() -> float:
+    """Values joined in a distant cluster of 100 values, beside forty close pairs"""
+    pairs = np.append(np.arange(100, 140), np.arange(100, 140) + 1e-4)
+    x = np.concatenate([[-100], _quantile_sample(_NORMAL, 100), pairs])
+    return _count_joined(x) - 40
+
+
+@_rule(TIE_RULES, residue, 1.01, MIN_BREAK_RATIO=inf)
+def _residue_joined() -> float:
+    """Factor of error in the number of different values among differences of rounded times"""
+    rng = default_rng(0)
+    start = rng.uniform(0, 100, 500).round(1)
+    duration = rng.integers(1, 5, 500) / 10
+    return len(prepare_sample((start + duration).round(1) - start).recorded) / 4
+
+
+@_rule(TIE_RULES, heaps, 0, MIN_HEAP_RATIO=inf)
+def _fixed_amounts() -> float:
+    """Missed atoms, out of four at uneven distances"""
+    amounts = [-0.5, -0.1, 0.2, 0.9]
+    return _count_wrong_atoms(_normal_with_ties(amounts, 100), *amounts)
 
 # %% ../../nbs/experiments/16_sample_rules.ipynb #4e34d85b
 @_rule(OTHER_RULES, counts, 3, CLUSTER_GAP_RATIO=inf)

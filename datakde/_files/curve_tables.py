@@ -49,7 +49,8 @@ class OutputGrid:
         """Raise ValueError if a file of this many curves would have too many rows."""
         if curve_count * self.points > MAX_ROWS:
             raise ValueError(
-                f"{curve_count:,} parts of {self.points:,} points pass the limit of {MAX_ROWS:,} "
+                f"{curve_count:,} groups of {self.points:,} points exceed the limit of "
+                f"{MAX_ROWS:,} "
                 f"rows; give --points {MAX_ROWS // curve_count} or fewer"
             )
 

@@ -149,7 +149,7 @@ def parse_dates(cells: Sequence[str], near: datetime | None = None) -> list[date
     parsed_count = max(len(dates) for dates in attempts)
     if parsed_count < len(cells):
         expected = "like those above it" if parsed_count else "with a year of four digits"
-        raise DateError(parsed_count, f"{cells[parsed_count]!r} is no date {expected}")
+        raise DateError(parsed_count, f"{cells[parsed_count]!r} is not a date {expected}")
 
     interpretations = [dates for dates in attempts if len(dates) == len(cells)]
     if near:

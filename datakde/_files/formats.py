@@ -19,6 +19,7 @@ from datakde._files.simulators.dfnworks import (
     partime_table,
 )
 from .simulators.endpoints import Endpoints
+from .simulators.flopy_arrays import is_flopy_endpoints, read_flopy_endpoints
 from .simulators.modpath import MODPATH_SIGNATURE, read_modpath
 from datakde._files.simulators.prt import (
     PRT_CSV_LAYOUT,
@@ -37,11 +38,14 @@ from datakde._files.tables.binary import (
     sheet_as_text,
 )
 from .tables.layout import detect_layout
+from .tables.memory import memory_table
 from .tables.request import Request, text_table
 from .tables.rows import SPACES
 from datakde._files.tables.source import (
     Source,
+    TableInMemory,
     TextFile,
+    is_file,
     normalise_name,
     open_bytes,
     open_text,
@@ -143,12 +147,25 @@ def open_table_or_text(
             yield text
 
 # %% ../../nbs/internals/files/05_formats.ipynb #bd424418
-def _interpret_binary(table: Table, request: Request) -> Table | Endpoints:
-    """The particles in a binary table if PRT wrote it, and otherwise the table."""
-    wants_plain_table = request.column is not None and table.format == "NumPy array"
-    if is_prt(table) and not wants_plain_table:
-        return read_prt(table, request)
+def _interpret_arrays(table: Table, request: Request, allows_plain: bool) -> Table | Endpoints:
+    """The particles in a table of arrays if PRT or flopy made it, and otherwise the table.
+
+    With `allows_plain`, a request that names the column of times always gets the table.
+    """
+    if request.column is None or not allows_plain:
+        if is_prt(table):
+            return read_prt(table, request)
+        if is_flopy_endpoints(table):
+            return read_flopy_endpoints(table, request)
     return _flag_edited_simulator_file(table)
+
+
+def _open_table_in_memory(source: TableInMemory, request: Request, dialect: Dialect) -> Table:
+    """Wrap a DataFrame or similar object, and refuse the options that only a file can have."""
+    for option in ("delimiter", "encoding", "sheet"):
+        if getattr(dialect, option) is not None:
+            raise ValueError(f"{spell_option(option)} does not apply to a table in memory")
+    return memory_table(source, request, dialect.decimal or ".")
 
 
 def _is_unedited_prt_csv(text: TextFile) -> bool:
@@ -183,14 +200,18 @@ def _interpret_text(text: TextFile, request: Request, dialect: Dialect) -> Table
 
 @contextmanager
 def open_arrivals_file(
-    source: Source, request: Request, dialect: Dialect
+    source: Source | TableInMemory, request: Request, dialect: Dialect
 ) -> Iterator[Table | Endpoints]:
     """Open a file of MODPATH or PRT as its `Endpoints`, and any other file as a `Table`."""
+    if not is_file(source):
+        table = _open_table_in_memory(source, request, dialect)
+        yield _interpret_arrays(table, request, allows_plain=True)
+        return
     with open_bytes(source) as (name, stream):
         if dialect.sheet is not None and peek(stream, len(ZIP_SIGNATURE)) != ZIP_SIGNATURE:
-            raise ValueError(f"{name} is no workbook, so {spell_option('sheet')} does not apply")
+            raise ValueError(f"{name} is not a workbook, so {spell_option('sheet')} does not apply")
         with open_table_or_text(name, stream, dialect) as content:
             if isinstance(content, Table):
-                yield _interpret_binary(content, request)
+                yield _interpret_arrays(content, request, content.format == "NumPy array")
             else:
                 yield _interpret_text(content, request, dialect)

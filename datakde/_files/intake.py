@@ -26,8 +26,7 @@ from .arrivals import PLAIN_FORMATS, Arrivals, NothingSelected, describe_counts
 from .groups import Label, ReadResult, natural_sort_key, parse_labels
 from .join import Join, read_joins
 from .read import count_joined_particles, dialect_from_options, read_file
-from .tables.source import Source, quoted, source_name, spell_option
-from .user_tables import is_path
+from .tables.source import Source, is_file, is_path, quoted, source_name, spell_option
 from .._progress import ProgressCallback
 
 # %% auto #0
@@ -192,11 +191,12 @@ def _prepare_joins(
 
     omit_missing = options.get("nan_policy") == "omit"
     for number, path in enumerate(paths, 1):
-        if not is_path(path) or path == STANDARD_STREAM:
+        is_stream = path == STANDARD_STREAM if is_path(path) else is_file(path)
+        if is_stream:
             raise ValueError(
                 "several files with joined weights are each read twice, so give them as paths"
             )
-        announce(f"counting the particles of file {number} of {len(paths)}, {path}")
+        announce(f"counting the particles of file {number} of {len(paths)}, {source_name(path)}")
         joins = count_joined_particles(path, joins, omit_missing)
     return joins
 
@@ -227,7 +227,7 @@ class _RepeatedFileDetector:
         for earlier_name, earlier_statistics in earlier_files:
             if np.allclose(statistics, earlier_statistics, rtol=0, atol=tolerance):
                 message = (
-                    f"the same times are in {earlier_name}, so its particles count twice; "
+                    f"the same times are in {earlier_name}, so they count twice; "
                     "if these are one run, give only one of the files"
                 )
                 return [Diagnostic("repeated-file", message)]
@@ -346,13 +346,22 @@ UNSPLIT_LABEL = "all"  # the label of the only group, when the files are not spl
 
 
 def _collect_chunks(readings: Iterable[ReadResult]) -> dict[Label, list[Arrivals]]:
-    """Gather each label's arrivals from all the files, with the labels in natural order."""
-    labelled_chunks = [item for reading in readings for item in reading.groups.items()]
+    """Gather each label's arrivals from all the files, with the labels in natural order.
+
+    The labels of a categorical column keep their own order.
+    """
+    labelled_chunks: list[tuple[Label, Arrivals]] = []
+    has_own_order = True
+    for reading in readings:
+        labelled_chunks += reading.groups.items()
+        has_own_order &= reading.has_own_order
     # The labels stay integers only if they are integers in every file.
     labels = parse_labels([str(label) for label, _ in labelled_chunks])
     chunks_by_label = defaultdict(list)
     for label, (_, chunk) in zip(labels, labelled_chunks, strict=True):
         chunks_by_label[label].append(chunk)
+    if has_own_order:
+        return dict(chunks_by_label)
     return {
         label: chunks_by_label[label] for label in sorted(chunks_by_label, key=natural_sort_key)
     }

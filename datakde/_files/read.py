@@ -24,13 +24,16 @@ from .arrivals import Arrivals
 from .formats import Dialect, open_arrivals_file
 from .groups import Label, ReadResult
 from .join import Join, JoinOption, add_particle_counts, read_joins
-from .model.weighing import MODEL_KEYS, select_in_model
+from .model.run import MODEL_KEYS
+from .model.weighing import select_in_model
 from .selection import required_keys, select_arrivals
 from .simulators.dfnworks import is_dfnworks, read_dfnworks
 from .simulators.endpoints import Endpoints, Fate, key_labels
+from .simulators.flopy_arrays import FLOPY_FORMAT
 from .tables.clocks import with_times_since_injection
+from .tables.memory import with_start_in_time_zone
 from .tables.request import Request, read_table
-from .tables.source import Source, spell_option
+from .tables.source import Source, TableInMemory, spell_option
 from .tables.table import Table
 from .._options import Use, option_names, options_for
 
@@ -68,12 +71,13 @@ def _read_columns_of_table(table: Table, request: Request) -> ReadResult:
         return read_dfnworks(table, request)
     is_tracer_test = request.concentration is not None
     if is_tracer_test:  # its times may be dates or clock times
+        request = with_start_in_time_zone(table, request)
         table, request = with_times_since_injection(table, request)
     return read_table(table, request)
 
 
 def read_file(
-    path: Source,
+    path: Source | TableInMemory,
     by: str | int | None,
     *,
     join: JoinOption = None,
@@ -99,6 +103,11 @@ def read_file(
         if isinstance(content, Endpoints):
             if model is None:
                 return select_arrivals(content, request, joins)
+            if content.format == FLOPY_FORMAT:
+                raise ValueError(
+                    f"{spell_option('model')} needs the direction of tracking, which flopy's array "
+                    "does not record; give the path of MODPATH's endpoint file instead"
+                )
             return select_in_model(content, request, joins, model)
         if joins or model is not None:
             raise ValueError(
@@ -125,7 +134,7 @@ def count_joined_particles(
 
 # %% ../../nbs/internals/files/01_read.ipynb #345162a3
 def read(
-    path: Source,
+    path: Source | TableInMemory,
     *,
     column: str | int | None = None,
     weights: str | int | None = None,
@@ -153,8 +162,10 @@ def read(
 
     Parameters
     ----------
-    path : str, path-like or file object
-        The file to read, or "-" for standard input.
+    path : str, path-like, file object or table
+        The file to read, or "-" for standard input. A table in memory may be a pandas or polars
+        DataFrame, a pyarrow table, a dictionary of columns or a record array, such as that of
+        flopy's `EndpointFile`.
     column : str or int, optional
         A table's column of times, by name or by number from 1. It is required if several
         columns hold numbers.
@@ -268,7 +279,7 @@ def read(
 
 # %% ../../nbs/internals/files/01_read.ipynb #d714a313
 def read_by(
-    path: Source,
+    path: Source | TableInMemory,
     by: str | int,
     *,
     column: str | int | None = None,
@@ -299,12 +310,15 @@ def read_by(
 
     Parameters
     ----------
-    path : str, path-like or file object
-        The file to read, or "-" for standard input.
+    path : str, path-like, file object or table
+        The file to read, or "-" for standard input. A table in memory may be a pandas or polars
+        DataFrame, a pyarrow table, a dictionary of columns or a record array, such as that of
+        flopy's `EndpointFile`.
     by : str or int
         What to split by. For a table it is a column of labels, by name or by number from 1. For
         MODPATH and PRT it is "zone", "group", "start-cell", "end-cell", "release-time", a joined
-        column, PRT's "name", or "well" if there is a `model`.
+        column, or PRT's "name". With a `model`, it may also be "well", or "outlet" for every
+        boundary that removes water.
     column : str or int, optional
         A table's column of times. It is required if several columns hold numbers.
     weights : str or int, optional
@@ -353,7 +367,8 @@ def read_by(
     Returns
     -------
     dict of Arrivals
-        The arrivals of each group, sorted by label. A group's `share` is its fraction of all
+        The arrivals of each group, sorted by label, or in the order of a categorical
+        column's categories. A group's `share` is its fraction of all
         that was released, by weight if there are weights. Zones, cell numbers and a column of
         whole numbers give integer labels. Other labels are text, such as the name of a particle
         group or the cell "L5 R13 C13".

@@ -5,27 +5,31 @@
 # %% ../../nbs/internals/files/06_user_tables.ipynb #1f8def6e
 from __future__ import annotations
 
-import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from importlib.util import find_spec
-from typing import Any, TypeAlias
 
 import numpy as np
 
 from .formats import Dialect, open_table_or_text
-from .tables.binary import to_numbers_or_strings
 from .tables.layout import detect_layout
+from .tables.memory import named_columns, to_cells
 from .tables.numerals import detect_decimal
 from .tables.rows import SPACES, Layout, split_line
-from .tables.source import Source, TextFile, open_bytes, quoted
-from .tables.table import Cells, ColumnKinds, Columns
+from datakde._files.tables.source import (
+    Source,
+    TableInMemory,
+    TextFile,
+    is_file,
+    open_bytes,
+    quoted,
+)
+from .tables.table import ColumnKinds, Columns
 from .tables.text_parsers import read_columns
 
 # %% auto #0
-__all__ = ['TableInMemory', 'named_columns', 'is_path', 'is_file', 'read_user_table']
+__all__ = ['read_user_table']
 
 # %% ../../nbs/internals/files/06_user_tables.ipynb #36c33cca
 _LINES_TO_INSPECT = 300  # when looking for the layout
@@ -84,73 +88,12 @@ def _read_from_file(source: Source, dialect: Dialect, may_lack_numbers: bool) ->
         kinds = dict.fromkeys(content.time_candidates, "text")
         return _select_columns(content.read(kinds, False), content.time_candidates)
 
-# %% ../../nbs/internals/files/06_user_tables.ipynb #d85dc284
-# The tables of these libraries share no base class, and none of the libraries is imported here.
-TableInMemory: TypeAlias = Any
-
-
-def _index_holds_data(frame: TableInMemory) -> bool:
-    """Whether the index of a pandas DataFrame or Series is more than its row numbers."""
-    has_one_column = frame.ndim == 1 or frame.shape[1] == 1
-    counts_from_zero = list(frame.index[:2]) == [0, 1]
-    is_integer = frame.index.dtype.kind in "iu"
-    has_name = any(frame.index.names)
-    return has_name or not is_integer or (has_one_column and not counts_from_zero)
-
-
-def _xarray_column_names(dataset: TableInMemory) -> list[Any]:
-    """The names of an xarray Dataset's coordinates, followed by those of its variables."""
-    coordinates = [name for name in dataset.coords if dataset[name].ndim]
-    names = [*coordinates, *dataset]
-    if names[0] == "index" and len(names) > 2 and dataset["index"].values[0] == 0:
-        return names[1:]  # the index is the row numbers of a DataFrame
-    return names
-
-
-def named_columns(table: TableInMemory) -> list[tuple[str, Any]]:
-    """The name and the contents of each column of a table in memory; empty if it is no table."""
-    schema = getattr(table, "schema", None)
-    if getattr(schema, "pandas_metadata", None) and find_spec("pandas"):
-        table = table.to_pandas()  # pyarrow puts an index last, or keeps it only as metadata
-    if isinstance(table, np.ndarray) and table.ndim == 2:
-        return [("", column) for column in table.T]
-
-    dtype = getattr(table, "dtype", None)
-    names: Any = getattr(dtype, "names", None)  # NumPy records and astropy
-    if hasattr(type(table), "coords"):  # xarray
-        if not isinstance(table, Mapping):  # a DataArray
-            table = table.to_dataset(name=table.name or "value")
-        names = _xarray_column_names(table)
-    elif hasattr(table, "reset_index") and _index_holds_data(table):  # pandas
-        table = table.reset_index()
-    elif isinstance(table, Mapping):
-        names = list(table)
-    elif hasattr(type(table), "column_names"):  # pyarrow
-        names = table.column_names
-    names = names or getattr(table, "columns", [])  # pandas and polars
-    return [(str(name), table[name]) for name in names]
-
 # %% ../../nbs/internals/files/06_user_tables.ipynb #c32c057f
-def _to_cells(column: Any) -> Cells:
-    """Convert any library's column to an array of numbers or of text, without its unit."""
-    has_pint_unit = hasattr(type(column), "magnitude")
-    array = np.asarray(column.magnitude if has_pint_unit else column)
-    if array.ndim != 1:
-        raise ValueError("a column is no vector")
-    if array.dtype.kind == "m":  # durations become counts of their own unit
-        array = array / np.ones(1, array.dtype)
-    mask = getattr(column, "mask", None)
-    if isinstance(mask, np.ndarray) and mask.any():
-        array = array.astype(object)
-        array[mask] = ""
-    return to_numbers_or_strings(array)
-
-
 def _read_from_memory(table: TableInMemory, name: str) -> Columns:
     """Convert a table in memory to `Columns`. Messages call the table `name`."""
     try:
         names, columns = zip(*named_columns(table), strict=True)
-        values = {position: _to_cells(column) for position, column in enumerate(columns)}
+        values = {position: to_cells(column) for position, column in enumerate(columns)}
         (row_count,) = {len(cells) for cells in values.values()}  # fails if the lengths differ
     except (TypeError, ValueError, LookupError) as error:  # each library raises its own kind
         raise ValueError(
@@ -161,18 +104,6 @@ def _read_from_memory(table: TableInMemory, name: str) -> Columns:
     return Columns(name, names, {}, values, row_numbers, row_noun="row")
 
 # %% ../../nbs/internals/files/06_user_tables.ipynb #a139b300
-def is_path(source: object) -> bool:
-    """Whether an object is the name of a file."""
-    return isinstance(source, str | os.PathLike)
-
-
-def is_file(source: object) -> bool:
-    """Whether a table is given as a path or an open file, and not as columns in memory."""
-    # astropy's tables have a method `read` too, but unlike a file they can be indexed.
-    is_open_file = hasattr(source, "read") and not hasattr(source, "__getitem__")
-    return is_path(source) or is_open_file
-
-
 def _starts_with_row_numbers(table: Columns) -> bool:
     """Whether the first column is the unnamed row numbers that pandas and R save."""
     first_name, *other_names = table.names

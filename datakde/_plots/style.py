@@ -19,7 +19,7 @@ from .._methods import METHODS
 
 # %% auto #0
 __all__ = ['BLUE', 'ORANGE', 'GREEN', 'VERMILION', 'PURPLE', 'SKY', 'GREY', 'BLACK', 'COLORS', 'PALETTE', 'STYLE',
-           'line_properties', 'use_style', 'set_x_scale', 'drawable_text']
+           'line_properties', 'cycling_line_properties', 'use_style', 'set_x_scale', 'drawable_text']
 
 # %% ../../nbs/internals/plots/01_style.ipynb #2e1ff472
 BLUE = "#0072B2"
@@ -68,6 +68,13 @@ def line_properties(name: str, /, **overrides: Any) -> dict[str, Any]:
         color, linestyle = _OTHER_LINES[name]
     defaults = {"color": color, "linestyle": linestyle, "label": name}
     return defaults | normalize_kwargs(overrides, Line2D)
+
+
+def cycling_line_properties(name: str, /, **overrides: Any) -> dict[str, Any]:
+    """Return `line_properties` without the usual colour, so that the axes supply their next one."""
+    usual = line_properties(name)
+    del usual["color"]
+    return usual | normalize_kwargs(overrides, Line2D)
 
 # %% ../../nbs/internals/plots/01_style.ipynb #b29ca6cf
 STYLE: dict[Any, Any] = {

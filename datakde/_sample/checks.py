@@ -64,6 +64,8 @@ def as_array(data: Any, name: str) -> Any:
     """Convert a list, or a pandas or xarray object, to a NumPy or Dask array of any shape."""
     if hasattr(data, "dims") and hasattr(data, "data"):  # xarray wraps a NumPy or Dask array
         data = data.data
+    if hasattr(type(data), "to_dask_array"):  # a Dask Series
+        data = data.to_dask_array(lengths=True)
     if not (isinstance(data, np.ndarray) or is_dask(data)):
         if hasattr(data, "isna") and np.any(data.isna()):  # pandas' NA is not a float
             data = data.to_numpy(dtype=object, na_value=np.nan)

@@ -23,6 +23,7 @@ from datakde._sample.counts import (
 )
 from .range_table import Ranges
 from .ranges import convert_tie_at_limit, place_ranges
+from .residue import join_residue
 from .scan import SampleCounts
 from .suitability import check_can_be_fitted
 from .summary import MAX_SUMMARY_NODES, Resolution, Summary, Support
@@ -156,7 +157,7 @@ def prepare_observations(
 
     Parameters
     ----------
-    scanned : Scanned
+    scanned : SampleCounts
         The counts of the rows, as they were recorded.
     support : tuple of float
         The lower and the upper bound of the distribution.
@@ -171,7 +172,7 @@ def prepare_observations(
         If there are too few different values, or if some lie outside `support`.
     """
     check_can_be_fitted(scanned, support)
-    exact = scanned.arrived
+    exact = join_residue(scanned.arrived, atom_values)
     ranges = scanned.ranges
     starts_with_named_atom = atom_values is not None and np.isin(exact.x[:1], atom_values).any()
     if not starts_with_named_atom:
@@ -197,9 +198,12 @@ def prepare_observations(
         ranges = Ranges(ranges.low, ranges.high, scaled.weight, scaled.row_weight, scaled.rows)
         observations = _resolve_ranges(observations, ranges)
 
+    arrived = thin_counts(_absorb_negligible_entries(observations.arrived), MAX_SUMMARY_NODES)
+    if scanned.joined_rows and n is None:  # they are not observations, but are still counted
+        arrived = replace(arrived, rows=arrived.rows + scanned.joined_rows / len(arrived))
     return replace(
         observations,
-        arrived=thin_counts(_absorb_negligible_entries(observations.arrived), MAX_SUMMARY_NODES),
+        arrived=arrived,
         recorded=thin_counts(_absorb_negligible_entries(observations.recorded), MAX_SUMMARY_NODES),
         censored=thin_counts(observations.censored, MAX_SUMMARY_NODES),
     )

@@ -33,6 +33,7 @@ class SampleCounts:
     ranges: Ranges = NO_RANGES  # values known only to lie in a range with a finite upper end
     range_count: float = 0.0  # the number of rows whose upper end, finite or not, exceeds their x
     stated_support: Support = UNBOUNDED  # the bounds that a simulator's file states
+    joined_rows: int = 0  # the number of rows that were joined to others before the scan
 
     @property
     def support(self) -> Support:
@@ -159,6 +160,7 @@ def merge_scans(first: SampleCounts, second: SampleCounts) -> SampleCounts:
         ranges=pool_ranges(first.ranges.followed_by(second.ranges)),
         range_count=first.range_count + second.range_count,
         stated_support=(min(lows), max(highs)),
+        joined_rows=first.joined_rows + second.joined_rows,
     )
 
 

@@ -18,8 +18,9 @@ from .counts import run_starts
 from .summary import Support
 
 # %% auto #0
-__all__ = ['INSPECTED_ROWS', 'MIN_RUNS', 'REPEATED_RUN_FRACTIONS', 'MAX_RETURNS_PER_REPEAT', 'RISING_FRACTIONS',
-           'MIN_CORRELATION_Z', 'join_chains', 'Series', 'looks_like_metropolis', 'diagnose_chain']
+__all__ = ['INSPECTED_ROWS', 'MIN_RUNS', 'REPEATED_RUN_FRACTIONS', 'MAX_RETURNS_PER_REPEAT', 'RISING_FRACTIONS', 'LONG_RUN',
+           'MIN_RUN_VARIATION', 'MIN_CORRELATION_Z', 'join_chains', 'join_all_chains', 'Series',
+           'looks_like_metropolis', 'diagnose_chain']
 
 # %% ../../nbs/method/sample/25_series.ipynb #f8622229
 def join_chains(data: Any, name: str) -> Any:
@@ -49,6 +50,18 @@ def join_chains(data: Any, name: str) -> Any:
             f"{name}.ravel()"
         )
     return array.reshape(-1)
+
+
+def join_all_chains(**columns: Any) -> list[Any]:
+    """Apply `join_chains` to each of the named columns, whose chains must have the same shape."""
+    joined = [join_chains(data, name) for name, data in columns.items()]
+    shapes = {name: np.shape(data) for name, data in columns.items() if np.ndim(data) == 2}
+    if len(set(shapes.values())) > 1:
+        listed = " and ".join(f"{name} has {shape}" for name, shape in shapes.items())
+        raise ValueError(
+            f"the chains must have the same shape, but {listed}; give one for each draw"
+        )
+    return joined
 
 # %% ../../nbs/method/sample/25_series.ipynb #256adb2b
 @dataclass(frozen=True)
@@ -106,6 +119,8 @@ MIN_RUNS = 50  # fewer runs could show the marks by chance
 REPEATED_RUN_FRACTIONS = (0.1, 0.99)  # about 1 minus the acceptance rate of the sampler
 MAX_RETURNS_PER_REPEAT = 0.05  # rounded values return about as often as they repeat
 RISING_FRACTIONS = (0.35, 0.65)  # a stationary, reversible chain rises in half of its moves
+LONG_RUN = 3  # rows; with shorter runs the steps are small enough to show their correlation
+MIN_RUN_VARIATION = 0.75  # standard deviation over mean; geometric runs of 3 have 0.82
 MIN_CORRELATION_Z = 3.5  # standard errors; independent values exceed this once in 4,000 samples
 
 
@@ -115,13 +130,16 @@ def looks_like_metropolis(x: Array) -> bool:
     if len(starts) < MIN_RUNS:
         return False
     visited = x[starts]
-    repeated_fraction = np.mean(np.diff(starts) > 1)
+    run_lengths = np.diff(starts)
+    repeated_fraction = np.mean(run_lengths > 1)
     if not REPEATED_RUN_FRACTIONS[0] < repeated_fraction < REPEATED_RUN_FRACTIONS[1]:
         return False
     if np.mean(visited[2:] == visited[:-2]) > MAX_RETURNS_PER_REPEAT * repeated_fraction:
         return False
     if not RISING_FRACTIONS[0] < np.mean(visited[1:] > visited[:-1]) < RISING_FRACTIONS[1]:
         return False
+    if run_lengths.mean() > LONG_RUN and run_lengths.std() > MIN_RUN_VARIATION * run_lengths.mean():
+        return True  # a sampler with long steps is seldom accepted, and then lands anywhere
     ranks = np.argsort(np.argsort(visited))
     correlation = np.corrcoef(ranks[1:], ranks[:-1])[0, 1]
     return bool(correlation * np.sqrt(len(visited)) > MIN_CORRELATION_Z)
@@ -136,7 +154,7 @@ def diagnose_chain(sample: Sample) -> Iterator[Diagnostic]:
     if len(exact_values) == len(rows["x"]) and looks_like_metropolis(exact_values):
         yield Diagnostic(
             "correlated-values",
-            "the values look like a Metropolis chain, because they often repeat and then move "
-            "to a nearby value; a fit that takes them as independent has false peaks and too "
+            "the values look like a Metropolis chain, because they come in runs of repeats "
+            "of irregular length; a fit that takes them as independent has false peaks and too "
             "narrow a band, so pass correlated=True (--correlated)",
         )

@@ -12,6 +12,7 @@ import numpy as np
 from .._arrays import Array, Index, Mask
 from .cells import RoundingCells, spread_over_cells
 from .counts import EFFECTIVE_ROWS_DECIMALS, Counts, merge_counts
+from .heaps import find_contradicted_heaps
 from datakde._sample.rounding import (
     Rounding,
     find_rounding,
@@ -95,8 +96,10 @@ def _find_unexplained_ties(counts: Counts, is_considered: Mask) -> Mask:
     if stands_out.any():
         stands_out &= rows > ATOM_OVER_FINEST * rows_explained_at_finest_step(rows)
     if stands_out.any():
-        explained_rows = find_rounding(counts.x[is_considered], rows).explained_rows
-        stands_out &= rows > ATOM_OVER_EXPLAINED * explained_rows
+        x = counts.x[is_considered]
+        rounding = find_rounding(x, rows)
+        is_contradicted = find_contradicted_heaps(x, rows, rounding.finest_rows)
+        stands_out &= is_contradicted | (rows > ATOM_OVER_EXPLAINED * rounding.explained_rows)
     is_unexplained = np.zeros(len(counts), bool)
     is_unexplained[is_considered] = stands_out
     return is_unexplained

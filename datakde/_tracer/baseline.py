@@ -12,8 +12,8 @@ from .injection import ONSET_FRACTION, Injection
 from .means import MeanReadings
 
 # %% auto #0
-__all__ = ['STRETCH_COUNT', 'INITIAL_DRIFT', 'LEAST_DRIFT', 'MOST_DRIFT', 'LATE_COST', 'EARLY_COST', 'baseline_matrix',
-           'baseline_precision', 'update_drift', 'cost_of_stray_tracer']
+__all__ = ['STRETCH_COUNT', 'INITIAL_DRIFT', 'LEAST_DRIFT', 'DRIFT_SCALE', 'FASTEST_DRIFT_CHANGE', 'LATE_COST', 'EARLY_COST',
+           'baseline_matrix', 'baseline_precision', 'drift_cost', 'update_drift', 'cost_of_stray_tracer']
 
 # %% ../../nbs/method/tracer/15_baseline.ipynb #7ee17c7c
 STRETCH_COUNT = 32  # faster changes of the baseline count as noise
@@ -32,7 +32,9 @@ def baseline_matrix(times: Array, first: float, last: float) -> Array:
 # Three values of the drift over the whole record, as fractions of the peak.
 INITIAL_DRIFT = 0.02  # that of a field logger; from a much smaller one, the curve takes the drift
 LEAST_DRIFT = 1e-7  # far below any noise
-MOST_DRIFT = 0.2  # a freer baseline could follow the tracer itself
+DRIFT_SCALE = 0.015  # s; at 0.05 the baseline takes a second peak that is 6% of the first
+
+FASTEST_DRIFT_CHANGE = 3.0  # the greatest factor on the drift in one iteration
 
 
 def baseline_precision(drift: float) -> Array:
@@ -43,10 +45,19 @@ def baseline_precision(drift: float) -> Array:
     return np.append(1, np.full(STRETCH_COUNT, np.sqrt(STRETCH_COUNT) / drift))
 
 
+def drift_cost(drift: float) -> float:
+    """−2 log of the prior density of the drift, up to a constant."""
+    return (drift / DRIFT_SCALE) ** 2
+
+
 def update_drift(drift: float, changes: Array, freedom: Array) -> float:
     """One REML update of the drift, from the baseline's changes and their degrees of freedom."""
-    estimate = np.sqrt(STRETCH_COUNT * np.sum(changes**2) / freedom.sum())
-    return float(np.clip(estimate, max(drift / 3, LEAST_DRIFT), min(3 * drift, MOST_DRIFT)))
+    # The variance q minimises squares / q + spent * ln q + q / s², so it solves a quadratic.
+    squares = STRETCH_COUNT * np.sum(changes**2)
+    spent = freedom.sum()
+    variance = 2 * squares / (spent + np.sqrt(spent**2 + 4 * squares / DRIFT_SCALE**2))
+    lowest = max(drift / FASTEST_DRIFT_CHANGE, LEAST_DRIFT)
+    return float(np.clip(np.sqrt(variance), lowest, FASTEST_DRIFT_CHANGE * drift))
 
 # %% ../../nbs/method/tracer/15_baseline.ipynb #90cc1b3b
 LATE_COST = 60.0  # γ; the cost of all the tracer arriving e times later than the clear pulse

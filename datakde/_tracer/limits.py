@@ -12,7 +12,7 @@ from .._arrays import Array
 from .means import MeanReadings
 
 # %% auto #0
-__all__ = ['LEAST_INFORMATION', 'FARTHEST_SCORE', 'misfit', 'working_residuals']
+__all__ = ['LEAST_INFORMATION', 'FARTHEST_SCORE', 'HIGHEST_CUT', 'misfit', 'working_residuals', 'squared_scores']
 
 # %% ../../nbs/method/tracer/14_limits.ipynb #4d911631
 def _measured_part(means: MeanReadings) -> tuple[Array, Array]:
@@ -55,3 +55,24 @@ def working_residuals(means: MeanReadings, predicted: Array, noise: Array) -> tu
     pull_of_limits = means.limit_counts * mills_ratio * reading_noise
     residuals = (pull_of_measured - pull_of_limits) / information
     return residuals, reading_noise / np.sqrt(information)
+
+# %% ../../nbs/method/tracer/14_limits.ipynb #151dadb3
+HIGHEST_CUT = 3.0  # standard deviations; a measured value further out shows that s is too small
+
+
+def squared_scores(means: MeanReadings, predicted: Array, noise: Array) -> Array:
+    """The squared residual of each run's measured values, divided by its expectation.
+
+    The result means nothing for a run that holds only limits.
+    """
+    scores = ((means.values - predicted) / noise) ** 2
+    if not means.limit_counts.any():
+        return scores
+    reading_noise = noise * np.sqrt(means.counts)
+    measured_counts, measured = _measured_part(means)
+    # The mean and the variance of a standard normal value, given that it exceeds the cut.
+    cut = np.minimum((means.limits - predicted) / reading_noise, HIGHEST_CUT)
+    mean = np.sqrt(2 / np.pi) / erfcx(cut / np.sqrt(2))
+    variance = 1 + cut * mean - mean**2
+    expected = reading_noise**2 * (mean**2 + variance / np.maximum(measured_counts, 1))
+    return np.where(means.limit_counts > 0, (measured - predicted) ** 2 / expected, scores)

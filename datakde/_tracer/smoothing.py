@@ -11,8 +11,8 @@ import numpy as np
 import scipy  # its submodules load when they are first used, which keeps our import quick
 
 from .._arrays import Array
-from .baseline import INITIAL_DRIFT, baseline_precision, update_drift
-from .limits import misfit, working_residuals
+from .baseline import INITIAL_DRIFT, baseline_precision, drift_cost, update_drift
+from .limits import misfit, squared_scores, working_residuals
 from .means import MeanReadings
 
 # %% auto #0
@@ -225,11 +225,10 @@ def update_noise_coefficients(
     equations = objective.equations
     means = equations.means
     predicted = equations.predicted_readings(after)
-    residuals, noise = working_residuals(means, predicted, objective.noise)
     terms = noise_variance_terms(_noise_level(equations, before), means.counts)
     is_measured = means.limit_counts < means.counts  # limits alone show no scatter
     relative_terms = is_measured * terms / objective.noise**2
-    observed = relative_terms @ (residuals / noise) ** 2
+    observed = relative_terms @ squared_scores(means, predicted, objective.noise)
     expected = relative_terms @ (freedom + NOISELESS_FREEDOM / len(freedom))
     return coefficients * np.clip(observed / expected, 1 / FASTEST_CHANGE, FASTEST_CHANGE)
 
@@ -299,8 +298,11 @@ class LogCurveFit(NamedTuple):
     cost: float  # −2 log of the marginal likelihood; lower is better
 
 
-def _faded_when_late(log_curve: Array, equations: Equations) -> Array:
-    """A first guess that falls as a power of the age wherever late tracer has a cost."""
+def _faded_when_late(log_curve: Array, rough: Array, equations: Equations) -> Array:
+    """A first guess that falls as a power of the age wherever late tracer has a cost.
+
+    A late value of the `rough` curve is kept if it is too high to be ordinary drift.
+    """
     is_late = (equations.late_cost > 0) & (equations.ages > 0)
     if not is_late.any():
         return log_curve
@@ -309,7 +311,8 @@ def _faded_when_late(log_curve: Array, equations: Equations) -> Array:
     late_logs = np.minimum(
         late_logs, late_logs[0] - INITIAL_POWER * np.log(late_ages / late_ages[0])
     )
-    return np.append(log_curve[~is_late], late_logs)
+    faded = np.append(log_curve[~is_late], late_logs)
+    return np.where(rough > rough.max() + np.log(2 * INITIAL_DRIFT), log_curve, faded)
 
 
 def _with_baseline_penalty(curve_penalty: Array, equations: Equations, drift: float) -> Array:
@@ -349,7 +352,7 @@ def fit_log_curve(
 
     # The curve starts no lower than the noise, since the readings cannot lift a negligible curve.
     log_curve = np.maximum(initial, initial.max() + np.log(blank_noise))
-    log_curve = _faded_when_late(log_curve, equations)
+    log_curve = _faded_when_late(log_curve, initial, equations)
     parameters = np.append(log_curve, np.zeros(equations.baseline_matrix.shape[1]))
 
     for iteration in range(MOST_ITERATIONS):
@@ -384,6 +387,8 @@ def fit_log_curve(
             drift = max(drift, equations.rounding_step)  # a smaller drift would not show
 
     cost = marginal_cost(parameters, objective, positions)
+    if len(baseline):
+        cost += drift_cost(drift)
     if smooth != 1:
         penalty = _with_baseline_penalty(curve_penalty * smooth**order, equations, drift)
         objective = objective._replace(penalty=penalty)

@@ -32,12 +32,13 @@ from datakde._tracer.smoothing import (
 )
 
 # %% auto #0
-__all__ = ['NEGLIGIBLE_TAIL', 'AREA_TOLERANCE', 'COARSE_ROUNDING', 'REPLICATE_COUNT', 'INFLATION', 'MOST_REFIT_STEPS',
-           'REFIT_TOLERANCE', 'Solution', 'solve', 'replicate_curves']
+__all__ = ['NEGLIGIBLE_TAIL', 'AREA_TOLERANCE', 'BASELINE_TOLERANCE', 'COARSE_ROUNDING', 'REPLICATE_COUNT', 'INFLATION',
+           'MOST_REFIT_STEPS', 'REFIT_TOLERANCE', 'Solution', 'solve', 'replicate_curves']
 
 # %% ../../nbs/method/tracer/17_solution.ipynb #af5d5617
 NEGLIGIBLE_TAIL = 1e-3  # a curve with less of its area past the last reading has ended
 AREA_TOLERANCE = 0.05  # relative; the calibration of a field instrument is seldom better
+BASELINE_TOLERANCE = 3.0  # in standard deviations of a mean reading
 COARSE_ROUNDING = 1e-4  # of the peak; a table with a larger rounding step is a logger's
 
 
@@ -49,7 +50,7 @@ class Solution(NamedTuple):
     body: Body
     equations: Equations
     cell_edges: Array  # of the cells of travel time in `equations`
-    weighted_fits: list[WeightedFit]  # of which `body` is the average
+    weighted_fits: list[WeightedFit]  # on every clock; `body` averages those that agree
 
 
 def _with_known_area(curve: Curve, problem: TracerProblem) -> Curve:
@@ -84,11 +85,31 @@ def _exact_curve(problem: TracerProblem, body: Body, smoothed: Curve) -> Curve |
     return interpolate_table(readings.times, readings.values, total, problem.support)
 
 
+def _agreeing_with_best(equations: Equations, fits: list[WeightedFit]) -> list[WeightedFit]:
+    """The fits whose baseline agrees with that of the best fit, with weights that sum to 1.
+
+    One fit may take a bump for tracer and another for drift. The average of their log curves
+    would lose the bump, however small the weight of the second fit is.
+    """
+    best = max(fits, key=lambda entry: entry.weight).fit
+    if not len(best.baseline):
+        return fits
+    tolerance = BASELINE_TOLERANCE * np.median(best.objective.noise)
+    agreeing = [
+        entry
+        for entry in fits
+        if np.abs(equations.baseline_matrix @ (entry.fit.baseline - best.baseline)).max()
+        < tolerance
+    ]
+    total_weight = sum(entry.weight for entry in agreeing)
+    return [entry._replace(weight=entry.weight / total_weight) for entry in agreeing]
+
+
 def solve(problem: TracerProblem, smooth: float) -> Solution:
     """Fit the travel times of a tracer test. `smooth` multiplies the width of the smoothing."""
     equations, first_guess, cell_edges = build_equations(problem)
     weighted_fits = fit_on_each_clock(equations, first_guess, smooth)
-    body = average_fits(equations, weighted_fits)
+    body = average_fits(equations, _agreeing_with_best(equations, weighted_fits))
     smoothed = extend_to_support(body, problem.support)
     exact = _exact_curve(problem, body, smoothed)
     curve = exact or _with_known_area(smoothed, problem)

@@ -12,9 +12,8 @@ from .rows import LARGEST_UNEVENNESS
 
 # %% auto #0
 __all__ = ['CREST_FRACTION', 'RIM_WIDENING', 'STEEPEST_AT_RIM', 'ARRIVALS_EACH_SIDE', 'SPAN_FRACTION', 'LARGEST_GUESSED_SLOPE',
-           'LARGEST_GAIN', 'CHANCE_TIME_MISFIT', 'CHANCE_POSITION_MISFIT', 'MISFIT_STANDARD_ERROR',
-           'OPEN_SIDE_VARIANCE', 'INTERIOR_VARIANCE', 'SAFETY_MARGIN', 'limited_slope', 'row_ends', 'largest_slopes',
-           'fill_missing_slopes', 'effective_size_per_particle', 'weight_variances']
+           'LARGEST_GAIN', 'CHANCE_TIME_MISFIT', 'CHANCE_POSITION_MISFIT', 'MISFIT_STANDARD_ERROR', 'limited_slope',
+           'row_ends', 'largest_slopes', 'fill_missing_slopes', 'effective_size_per_particle']
 
 # %% ../../nbs/method/streamtubes/11_slopes.ipynb #548c1571
 CREST_FRACTION = 0.4  # of the smaller difference, where the two differ in sign
@@ -139,23 +138,3 @@ def effective_size_per_particle(
     smoothness = max(1 - time_misfit / CHANCE_TIME_MISFIT, 0)
     evenness = max(1 - position_misfit / CHANCE_POSITION_MISFIT, 0)
     return 1 + LARGEST_GAIN * smoothness * evenness
-
-# %% ../../nbs/method/streamtubes/11_slopes.ipynb #b0a42f39
-OPEN_SIDE_VARIANCE = 1 / 12  # that of a rim which lies anywhere within one step
-INTERIOR_VARIANCE = 3.5  # from curvature and jumps, as measured in heterogeneous aquifers
-SAFETY_MARGIN = 0.78  # with which the 95% band holds the truth over 90% of the time in those
-
-
-def weight_variances(cdf: Array, rows: Index, ends: Index, size_per_particle: float) -> Array:
-    """The relative variance of each particle's weight, for the bootstrap; 1 for a random particle.
-
-    `cdf` is the sample's cdf at each particle's time, and `size_per_particle` is the result of
-    `effective_size_per_particle`.
-    """
-    open_sides = np.bincount(ends[:, 0], minlength=len(cdf))
-    interior_variance = INTERIOR_VARIANCE / size_per_particle**2
-    variance = SAFETY_MARGIN * (OPEN_SIDE_VARIANCE * open_sides + interior_variance)
-    # Raise it toward the front and the tail, but not above 1.
-    variance /= np.maximum(np.sqrt(np.abs(cdf * (1 - cdf))), variance)
-    is_in_a_row = np.bincount(rows.ravel(), minlength=len(cdf)) > 0
-    return np.where(is_in_a_row, variance, 1)

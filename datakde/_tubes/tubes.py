@@ -22,37 +22,38 @@ from .._sample.checks import Sample, select_rows_of_kind
 from .._sample.counts import NO_COUNTS, Counts, effective_size, merge_counts, thin_counts
 from .._sample.observations import Observations, normalise_weights
 from .._sample.summary import MAX_SUMMARY_NODES, Summary
+from .edges import weight_variances
 from .rows import find_rows
 from datakde._tubes.slopes import (
     effective_size_per_particle,
     fill_missing_slopes,
     largest_slopes,
     row_ends,
-    weight_variances,
 )
 
 # %% auto #0
-__all__ = ['PAIRS_PER_TUBE', 'POINTS_PER_TUBE', 'GOLDEN_STEP', 'SILVER_STEP', 'UNCORRECTED_WEIGHT', 'PARTICLES_PER_CHUNK',
-           'FEWEST_POINTS', 'VARIANCE_ENTRIES', 'NO_COMB_SCORE', 'FULL_COMB_SCORE', 'LARGEST_MOVE',
-           'LARGEST_SIZE_PER_PARTICLE', 'point_offsets', 'Streamtubes', 'build_streamtubes', 'pool_streamtubes',
-           'prepare_streamtubes', 'spread_out_comb', 'fit_with_streamtubes']
+__all__ = ['PAIRS_PER_TUBE', 'POINTS_PER_TUBE', 'FEW_PARTICLES', 'GOLDEN_STEP', 'SILVER_STEP', 'UNCORRECTED_WEIGHT',
+           'PARTICLES_PER_CHUNK', 'FEWEST_POINTS', 'VARIANCE_ENTRIES', 'NO_COMB_SCORE', 'FULL_COMB_SCORE',
+           'LARGEST_MOVE', 'LARGEST_SIZE_PER_PARTICLE', 'point_offsets', 'Streamtubes', 'build_streamtubes',
+           'pool_streamtubes', 'prepare_streamtubes', 'spread_out_comb', 'fit_with_streamtubes']
 
 # %% ../../nbs/method/streamtubes/12_tubes.ipynb #e2f9e32b
 PAIRS_PER_TUBE = 4  # two leave ripples, and eight gain nothing
 POINTS_PER_TUBE = 2 * PAIRS_PER_TUBE
+FEW_PARTICLES = 100  # a smaller sample gets twice the points, since its tubes seldom overlap
 # The multiples of these two numbers fall most evenly, modulo 1.
 GOLDEN_STEP = (5**0.5 - 1) / 2
 SILVER_STEP = 2**0.5 - 1
 
 
-def point_offsets(slopes: Array, rank: Index) -> Array:
-    """The offsets s₁u + s₂v of each tube's points from its particle's log time: (n, 8).
+def point_offsets(slopes: Array, rank: Index, pair_count: int = PAIRS_PER_TUBE) -> Array:
+    """The offsets s₁u + s₂v of each tube's points from its particle's log time, in a row.
 
     `slopes` holds s₁ and s₂, with the shape (2, n). The coordinates u and v cover −1/2 to 1/2
     evenly, in a pattern that shifts with the particle's `rank` in time.
     """
-    pair = np.arange(PAIRS_PER_TUBE)
-    u = (pair + (GOLDEN_STEP * rank[:, None] + 0.5) % 1) / POINTS_PER_TUBE
+    pair = np.arange(pair_count)
+    u = (pair + (GOLDEN_STEP * rank[:, None] + 0.5) % 1) / (2 * pair_count)
     v = (GOLDEN_STEP * pair + SILVER_STEP * rank[:, None]) % 1 - 0.5
     first_of_pair = slopes[0, :, None] * u + slopes[1, :, None] * v
     return np.hstack([first_of_pair, -first_of_pair])
@@ -68,12 +69,9 @@ class Streamtubes:
     """What the particles' start positions add to a sample. A saved fit holds these fields."""
 
     points: Counts  # eight travel times for each particle, which span its streamtube
-    effective_size_per_particle: (
-        float  # the effective sample size per particle; 1 if the positions tell nothing
-    )
-    weight_variances: (
-        Counts  # the particles, with the relative variance of each weight as its `row_weight`
-    )
+    effective_size_per_particle: float  # 1 if the positions carry no information
+    # A table of the particles, whose `row_weight` holds the relative variance of each weight.
+    weight_variances: Counts
 
     @property
     def corrected_fraction(self) -> float:
@@ -138,20 +136,23 @@ def build_streamtubes(sample: Sample) -> Streamtubes | None:
     ends = row_ends(rows)
     slopes = fill_missing_slopes(largest_slopes(values, rows, ends), values, rows, ends)
 
+    pair_count = 2 * PAIRS_PER_TUBE if len(times) < FEW_PARTICLES else PAIRS_PER_TUBE
+
     def points_of_chunk(first_rank: int) -> Counts:
         """The points of one chunk of particles, taken in order of time from `first_rank`."""
         chunk = order[first_rank : first_rank + PARTICLES_PER_CHUNK]
-        offsets = point_offsets(slopes[:, chunk], first_rank + np.arange(len(chunk)))
+        offsets = point_offsets(slopes[:, chunk], first_rank + np.arange(len(chunk)), pair_count)
         if are_travel_times:
             point_times = (times[chunk, None] + shift) * np.exp(offsets) - shift
         else:
             point_times = times[chunk, None] + offsets
-        return Counts.from_values(point_times.ravel(), weights[chunk].repeat(POINTS_PER_TUBE))
+        point_weights = weights[chunk] * (PAIRS_PER_TUBE / pair_count)
+        return Counts.from_values(point_times.ravel(), point_weights.repeat(2 * pair_count))
 
     probabilities = weights / weights.sum()
     size_per_particle = effective_size_per_particle(values, positions, probabilities, rows)
     cdf = np.interp(times, times[order], probabilities[order].cumsum())
-    variances = weight_variances(cdf, rows, ends, size_per_particle)
+    variances = weight_variances(values, cdf, rows, ends, size_per_particle)
     ones = np.ones(len(times))
     variance_table = merge_counts([Counts(times, weights, variances, ones, ones).sorted()])
 

@@ -51,8 +51,8 @@ class GroupFits:
         """Return the fits, or raise a ValueError if no group could be fitted."""
         if not self.densities:
             raise ValueError(
-                f"none of the {len(self.rows):,} groups has two different arrival times, so there "
-                "is no curve; split by something that more particles share"
+                f"none of the {len(self.rows):,} groups has two different values, so there "
+                "is no curve; split by a label that more rows have in common"
             )
         return self.densities
 
@@ -90,6 +90,8 @@ def fit_files(
     read_options, fit_options = kind.split_options(options, len(paths))
     atoms = checked_atoms(fit_options.get("atoms", "auto"))
     named_atoms = [] if atoms is None else list(atoms)
+    if atoms is None and options.get("model") is not None:
+        fit_options["atoms"] = [0.0]  # recharge that leaves from its own cell has age 0
 
     try:
         groups = read_files(paths, by, read_options, intake, announce, named_atoms)
@@ -112,6 +114,18 @@ def fit_files(
     return fits
 
 # %% ../../nbs/internals/wells/02_fitting.ipynb #09404a2a
+_ONLY_AGE_ZERO = Diagnostic(
+    "one-value",
+    "not fitted, because all its water is recharge that leaves from its own cell, with age 0",
+)
+
+
+def _has_only_age_zero(arrivals: Arrivals) -> bool:
+    """Whether a group has some water, and all of it has the age 0."""
+    has_water = slice(None) if arrivals.weights is None else arrivals.weights > 0
+    return arrivals.amount > 0 and not arrivals.times[has_water].any()
+
+
 def _fit_groups(
     fits: GroupFits,
     groups: dict[Label, Chunks],
@@ -151,13 +165,16 @@ def _fit_groups(
         # Unsplit files are read one at a time during the fit, so only the intake has their totals.
         row = Row.from_counts(name, concatenate_arrivals(chunks) if is_split else fits.intake)
         diagnostics_by_group[name] = _record_group(fits, row, density, diagnostics, requirements)
+        if name in fits.intake.well_balance and _has_only_age_zero(concatenate_arrivals(chunks)):
+            row.write_note([], [_ONLY_AGE_ZERO])  # this is expected, so it is not a warning
+            diagnostics_by_group[name] = []
 
     rows = fits.rows.values()
     # If no group could be fitted, and not merely for lack of data, an option is probably wrong.
     if unexplained_errors and not any(row.is_fitted for row in rows):
         raise unexplained_errors[0]
     fits.kind.set_shares(rows)
-    return merge_diagnostics(diagnostics_by_group, "part" if is_split else None)
+    return merge_diagnostics(diagnostics_by_group, "group" if is_split else None)
 
 
 def _record_group(
@@ -200,5 +217,5 @@ def _diagnose_absent_atoms(named_atoms: Iterable[float], rows: Iterable[Row]) ->
     absent = ", ".join(f"{value:.12g}" for value in named_atoms if value not in fitted_atoms)
     if not absent:
         return []
-    message = f"--atoms names {absent}, but no arrival has that exact value, after any --divide"
+    message = f"--atoms names {absent}, but the data have no such exact value, after any --divide"
     return [Diagnostic("absent-atom", message)]

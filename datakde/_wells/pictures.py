@@ -14,6 +14,7 @@ from __future__ import annotations
 import io
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
@@ -25,6 +26,8 @@ from matplotlib.typing import ColorType
 
 from .._arrays import Array
 from .._density.density import Density
+from .._density.grid import resolving_grid
+from .._density.recipe import check_choice
 from .._diagnostics import Diagnostic
 from .._files.history import History
 from datakde._plots.crowd import (
@@ -35,17 +38,19 @@ from datakde._plots.crowd import (
     quantile_rows_height,
     rank_by_median,
 )
+from .._plots.groups import LEGEND_ROWS, MOST_LABELS, Group, draw_overlaid, draw_rows
 from .._plots.style import BLACK, GREY, PALETTE, STYLE, drawable_text
 from .._plots.view import View
 from .fitting import GroupFits
 from .forecast import Forecast
 
 # %% auto #0
-__all__ = ['GROUP_COLORS', 'Picture']
+__all__ = ['GROUP_COLORS', 'PLOT_KINDS', 'Picture']
 
 # %% ../../nbs/internals/wells/10_pictures.ipynb #eacaf191
 # With more groups than there are colours here, the figure takes the layout for many groups.
 GROUP_COLORS = tuple(color for color in PALETTE if color not in (GREY, BLACK))
+PLOT_KINDS = ("curves", "ridge", "violin")
 _DOTS_PER_INCH = 130
 _STYLE_WITHOUT_TEX: dict[Any, Any] = STYLE | {"text.usetex": False}
 
@@ -62,10 +67,30 @@ class Picture:
     # selects the layout for a single fit.
     title: str = ""
     forecast: Forecast | None = None  # if given, it takes the right panel
+    kind: str = "curves"  # one of PLOT_KINDS
+    areas: Mapping[str, float] | None = None  # under each group's curve; 1 if not given
+
+    def __post_init__(self) -> None:
+        """Raise a ValueError if the kind is unknown, or does not suit the other choices."""
+        check_choice("kind", self.kind, PLOT_KINDS)
+        if self.kind == "curves":
+            return
+        if View(self.scale or "linear").log_y:
+            raise ValueError(
+                f"a {self.kind} plot has no axis of density; use the scale linear or logx"
+            )
+        if self.band:
+            raise ValueError(f"a {self.kind} plot has no confidence band; use the kind curves")
 
     @classmethod
     def from_fits(
-        cls, fits: GroupFits, x_label: str | None, scale: str | None, band: bool
+        cls,
+        fits: GroupFits,
+        x_label: str | None,
+        scale: str | None,
+        band: bool,
+        kind: str = "curves",
+        by_share: bool = False,
     ) -> Picture:
         """The picture of all fitted groups. By default, `x_label` is the name of their column."""
         if not x_label:
@@ -76,7 +101,8 @@ class Picture:
         unfitted_count = len(fits.rows) - len(fits.densities)
         if unfitted_count:
             title += f" ({unfitted_count:,} not fitted)"
-        return cls(fits.require_densities(), x_label, scale, band, title)
+        areas = {label: row.share for label, row in fits.rows.items()} if by_share else None
+        return cls(fits.require_densities(), x_label, scale, band, title, kind=kind, areas=areas)
 
     @property
     def has_many_groups(self) -> bool:
@@ -93,9 +119,30 @@ class Picture:
     def figure(self, new_figure: Callable[..., Figure] = Figure) -> Figure:
         """Draw the figure. Pass `pyplot.figure` as `new_figure` to have a notebook display it."""
         with mpl.rc_context(_STYLE_WITHOUT_TEX):
+            if self.kind != "curves" or self.areas is not None:
+                return _draw_single_panel(self, new_figure)
             if self.has_many_groups:
                 return _draw_many_groups(self, new_figure)
             return _draw_few_groups(self, new_figure)
+
+    def draw_on(self, ax: Axes, color_count: int) -> None:
+        """Draw the densities on one axes, whose colour cycle has `color_count` colours."""
+        groups = []
+        for label, density in self.densities.items():
+            subject = density._data.plot_subject(density, resolving_grid(density))
+            area = 1.0 if self.areas is None else self.areas[label]
+            has_band = self.band and not self.has_many_groups
+            band = partial(density.band, random_state=0) if has_band else None
+            groups.append(Group(label, subject, area, band))
+
+        view = _choose_views(self)[0]
+        if self.kind == "curves":
+            if self.areas is not None:
+                ax.set_ylabel(f"{view.y_label} × fraction in the group")
+            draw_overlaid(ax, groups, view, color_count)
+        else:
+            draw_rows(ax, groups, view, is_mirrored=self.kind == "violin")
+        _label_x_axis(ax, self.x_label)
 
     def to_bytes(self, file_format: str) -> bytes:
         """The contents of an image file in this format: "png", "svg" or "pdf"."""
@@ -143,23 +190,30 @@ def _create_panels(
 ) -> list[tuple[Axes, View]]:
     """Create the panels, and return those in which the distributions are still to be drawn.
 
-    A forecast, or else the readings of a deconvolved tracer test, is drawn in the right panel
-    at once. `colors` gives the colour of each group.
+    The readings of a tracer test and a forecast are drawn at once, in panels on the right.
+    `colors` gives the colour of each group.
     """
     views = _choose_views(picture)
-    panel_count = 2 if picture.forecast else len(views)
+    shows_readings = _shows_readings(picture)
+    if shows_readings:
+        views = views[:1]
+    panel_count = len(views) + shows_readings + bool(picture.forecast)
     axes = figure.subplots(1, panel_count, squeeze=False)[0]
-    if picture.forecast:
-        _draw_forecast(axes[1], picture.forecast, colors)
-    elif panel_count == 2 and not picture.has_many_groups:
+    if shows_readings:
         for label, color in colors.items():
-            fitted_data = picture.densities[label]._data
-            if fitted_data.is_deconvolved:
-                fitted_data.draw_readings(axes[1], color)
-                _label_x_axis(axes[1], picture.x_label)
-                axes[0].set_title("Travel times")
-                views = views[:1]
+            picture.densities[label]._data.draw_readings(axes[1], color)
+        _label_x_axis(axes[1], picture.x_label)
+        axes[0].set_title("Travel times")
+    if picture.forecast:
+        _draw_forecast(axes[-1], picture.forecast, colors)
     return list(zip(axes, views, strict=False))
+
+
+def _shows_readings(picture: Picture) -> bool:
+    """Whether the figure has a panel for the readings of its tracer tests."""
+    if picture.has_many_groups or (picture.scale and not picture.forecast):
+        return False
+    return any(density._data.has_readings_plot for density in picture.densities.values())
 
 
 def _label_x_axis(ax: Axes, label: str) -> None:
@@ -184,6 +238,8 @@ def _draw_few_groups(picture: Picture, new_figure: Callable[..., Figure]) -> Fig
     """Draw a single fit, or a few fits with a colour each and a legend."""
     has_one_panel = picture.scale and not picture.forecast
     width = _ONE_PANEL_WIDTH if has_one_panel else _TWO_PANEL_WIDTH
+    if picture.forecast and _shows_readings(picture):
+        width += _TWO_PANEL_WIDTH / 2  # for a third panel
     if picture.title:
         width += _LEGEND_WIDTH
     figure = new_figure(figsize=(width, _PANEL_HEIGHT))
@@ -206,7 +262,7 @@ def _add_group_legend(figure: FigureBase, colors: Mapping[str, ColorType], title
     """Add a legend of the groups' colours, to the right of the panels."""
     handles = [Line2D([], [], color=color) for color in colors.values()]
     # The labels are set afterwards, because matplotlib drops one that starts with an underscore.
-    legend = figure.legend(handles, ["part"] * len(colors), loc="outside right center")
+    legend = figure.legend(handles, ["group"] * len(colors), loc="outside right center")
     for text, label in zip(legend.get_texts(), colors, strict=True):
         text.set(text=drawable_text(label, _LONGEST_LEGEND_ENTRY), parse_math=False)
     legend.set_title(drawable_text(title, _LONGEST_SHORT_TITLE).replace(" (", "\n("))
@@ -237,6 +293,31 @@ def _draw_many_groups(picture: Picture, new_figure: Callable[..., Figure]) -> Fi
     title = drawable_text(picture.title, _LONGEST_AXIS_LABEL)
     key = "Line: 5% to 95%. Bar: quartiles. Dot: median. Ticks: the data's own quantiles."
     below.suptitle(f"{title}. {key}", fontsize="medium", parse_math=False)
+    return figure
+
+# %% ../../nbs/internals/wells/10_pictures.ipynb #78219a2e
+_ROW_HEIGHT = 0.22  # inches, which is enough for a label
+_ROOMY_ROW_HEIGHT = 0.45  # inches, for as many rows as fit in the next height
+_ROOMY_ROWS_HEIGHT = 5.5
+_MARGIN_HEIGHT = 1.0  # inches, for the x axis and the title
+
+
+def _draw_single_panel(picture: Picture, new_figure: Callable[..., Figure]) -> Figure:
+    """Draw the ridges, the violins or the scaled curves in a new figure of a suitable size."""
+    label_count = min(len(picture.densities), MOST_LABELS)
+    width = _ONE_PANEL_WIDTH
+    height = _PANEL_HEIGHT
+    if picture.kind == "curves":
+        width += _LEGEND_WIDTH * np.ceil(label_count / LEGEND_ROWS)
+    else:
+        roomy_height = min(_ROOMY_ROW_HEIGHT * label_count, _ROOMY_ROWS_HEIGHT)
+        rows_height = max(roomy_height, _ROW_HEIGHT * label_count)
+        height = max(height, _MARGIN_HEIGHT + rows_height)
+    figure = new_figure(figsize=(width, height))
+    ax = figure.subplots()
+    picture.draw_on(ax, len(PALETTE))
+    title = drawable_text(picture.title, _LONGEST_SHORT_TITLE)
+    ax.set_title(title, loc="left", parse_math=False)
     return figure
 
 # %% ../../nbs/internals/wells/10_pictures.ipynb #f7273906

@@ -22,7 +22,7 @@ from .._diagnostics import warn
 from .._files.dates import convert_dates_to_years
 from .._files.groups import Label
 from .._files.intake import expand_wildcards
-from .._files.tables.source import Source
+from .._files.tables.source import Source, TableInMemory
 from .._progress import progress
 from .display import caption, html_table, text_table
 from .fitting import GroupFits, Requirements, fit_files
@@ -105,8 +105,8 @@ class Densities(Mapping[Label, Density]):
             - "part": the group's label, as text.
             - "count", "still_moving": the number of particles, and of those that had not arrived.
             - "share": the group's fraction of all that was released.
-            - "flow", "pumping": the water that a well's particles bring, and the water that it
-              pumps. Present only with a `model`.
+            - "flow", "pumping": the water that the particles bring to a well or another outlet,
+              and the water that it removes in the model. Present only with a `model`.
             - "peak", "q05", "q25", "q50", "q75", "q95", "mean": statistics of the fit.
             - "data_mean": the mean of the particles themselves.
             - "tail_exponent", "tail_low", "tail_high": the tail exponent and its 95% interval.
@@ -132,18 +132,37 @@ class Densities(Mapping[Label, Density]):
         """
         return table_columns(self._fits.rows.values())
 
-    def plot(self, *, scale: str | None = None, band: bool = False, label: str = "") -> Axes:
-        """Draw the densities and the cumulative distributions in a new figure.
+    def plot(
+        self,
+        *,
+        kind: str = "curves",
+        ax: Axes | None = None,
+        by_share: bool = False,
+        scale: str | None = None,
+        band: bool = False,
+        label: str = "",
+    ) -> Axes:
+        """Compare the distributions of the groups, as curves, ridges or violins.
 
-        This is the figure that ``datakde fit --plot`` saves.
+        By default a new figure shows the densities beside the cumulative distributions. This is
+        the figure that ``datakde fit --plot`` saves.
 
         Parameters
         ----------
+        kind : {"curves", "ridge", "violin"}, default: "curves"
+            "ridge" and "violin" give each group a row of its own, in which a dot marks the
+            median, a bar the quartiles, and a stem any point mass.
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. Only the densities are then drawn.
+        by_share : bool, default: False
+            Whether the area under each curve is the group's fraction of all the data, and not 1.
+            Only the densities are then drawn.
         scale : {"linear", "logx", "semilog", "loglog"}, optional
             Draw only the densities, on this scale. By default there are two panels, and their
-            scales are chosen from the data.
+            scales are chosen from the data. Ridges and violins take "linear" or "logx".
         band : bool, default: False
-            Whether to add the 95% confidence bands. They are drawn for up to six groups.
+            Whether to add the 95% confidence bands. They are drawn for the curves of up to six
+            groups.
         label : str, optional
             The label of the x axis. By default it is the name of the column of times.
 
@@ -155,7 +174,7 @@ class Densities(Mapping[Label, Density]):
         Raises
         ------
         ValueError
-            If no group was fitted.
+            If no group was fitted, or if `scale` or `band` does not suit the `kind`.
 
         Warns
         -----
@@ -175,15 +194,19 @@ class Densities(Mapping[Label, Density]):
         >>> rows = "".join(f"Mill,{age}\\nOrchard,{4 * age}\\n" for age in ages)
         >>> wells = datakde.fit_by(io.StringIO("well,age\\n" + rows), "well")
         >>> ax = wells.plot(label="age (years)")
+        >>> ax = wells.plot(kind="violin", scale="logx")
         """
         import matplotlib.pyplot as plt  # only a plot loads matplotlib
 
         from datakde._wells.pictures import Picture
 
-        picture = Picture.from_fits(self._fits, label, scale, band)
-        figure = picture.figure(plt.figure)
+        picture = Picture.from_fits(self._fits, label, scale, band, kind, by_share)
+        if ax is None:
+            ax = picture.figure(plt.figure).axes[0]
+        else:
+            picture.draw_on(ax, len(plt.rcParams["axes.prop_cycle"]))
         warn(picture.diagnostics())
-        return figure.axes[0]
+        return ax
 
     def forecast(
         self,
@@ -325,7 +348,7 @@ def _given_options(arguments: Mapping[str, object]) -> dict[str, Any]:
 
 # %% ../../nbs/internals/wells/01_wells.ipynb #d1e8eed8
 def fit_by(
-    path: Source | Sequence[Source],
+    path: Source | Sequence[Source] | TableInMemory,
     by: str | int | None,
     *,
     divide: float = 1,
@@ -364,7 +387,7 @@ def fit_by(
     start: float | str | None = None,
     window: tuple[float | str | None, float | str | None] | None = None,
 ) -> Densities:
-    """Read a file, and fit the distribution of each well, source or other group in it.
+    """Fit the distribution of each group, such as a species or a well, in a table or a file.
 
     The options from `column` to `sheet` are those of `read`, and the options from `method` to
     `max_iter` are those of `fit`, which describe them in full. With `concentration`, the file is
@@ -373,13 +396,16 @@ def fit_by(
 
     Parameters
     ----------
-    path : path, file, or list of these
-        A file that `read` accepts. Several files, such as those of a parallel run, are pooled.
+    path : DataFrame, path, file, or list of these
+        A table in memory or a file, of any kind that `read` accepts. The groups of a categorical
+        column keep the order of its categories.
+        Several files, such as those of a parallel run, are pooled.
         A name such as "rank*.csv" stands for all the files that match it.
     by : str, int or None
         What defines the groups, as for `read_by`: "zone", "group", "start-cell", "end-cell", a
-        joined column, "well" if there is a `model`, or a table's column of labels. None makes
-        one group of everything, with the label "all".
+        joined column, or a table's column of labels. With a `model`, it may be "well", or
+        "outlet" for every boundary that removes water, such as a stream, a drain or a well. None
+        makes one group of everything, with the label "all".
     divide : float, default: 1
         A number by which the times are divided once they are read, so that 365.25 turns days
         into years. The options of the fit and all results are in the new unit.

@@ -79,8 +79,8 @@ def test_an_effective_size_that_is_not_the_count_is_explained(run):
     x = np.random.default_rng(0).lognormal(size=400)
     write("twice.csv", "days,flux", [(t, t) for t in np.tile(x, 2)])
     assert "(effective size 400, since some rows are copies" in run("fit twice.csv --column 1")[1]
-    assert "weights are unequal" in run("fit twice.csv --weights flux")[1]
-    assert "weights are unequal" in repr(datakde.fit(x, weights=x))
+    assert "number of unweighted observations" in run("fit twice.csv --weights flux")[1]
+    assert "number of unweighted observations" in repr(datakde.fit(x, weights=x))
     assert "(effective size 400)" in repr(datakde.fit(x))
 
 
@@ -107,7 +107,8 @@ def test_from_a_tracer_test_to_a_forecast(run):
     command = "fit tracer.csv --concentration dye --divide 60 --input leak.csv --hold -o out.csv"
     assert "line 9: the reading is missing" in run(command)[2]
     status, out, err = run(command, "--nan-policy", "omit", "--plot", "out.png")
-    assert status == 0 and "1 in all, are taken as upper limits" in out and "is a guess" in out
+    assert status == 0 and "1 in all, are taken as upper limits" in out
+    assert "is extrapolated" in out and "95% intervals mean" in out
     assert "extrapolated ages" in err and "same flow" not in err
     t, found = np.loadtxt("out.csv", delimiter=",", skiprows=1).T
     with pytest.warns(UserWarning, match="stopped before the tail ended"):
@@ -130,7 +131,7 @@ def test_a_curve_for_each_spring(run):
     "flags, cause",
     [
         ("--concentration dye --method fixed", "--method) does not apply"),
-        ("--concentration dye --weights 1", "do not go together"),
+        ("--concentration dye --weights 1", "cannot be used together"),
         ("--concentration dye --support 1 9", "outside the support"),
         ("--weights dye", "--concentration"),
     ],
@@ -139,3 +140,19 @@ def test_options_that_do_not_suit_a_curve(run, flags, cause):
     write("tracer.csv", "days,dye", enumerate([-0.1, *DYE]))
     status, _, err = run(f"fit tracer.csv {flags}")
     assert status == 1 and cause in err
+
+
+def test_a_tracer_test_takes_window_area_and_band(run):
+    write("tracer.csv", "minutes,dye", [(-20, 99), *zip(range(0, 100, 10), DYE, strict=True)])
+    flags = "--concentration dye --window 0 none --area 290 --band -o c.csv --json"
+    status, out, err = run(f"fit tracer.csv {flags}")
+    facts = json.loads(out)
+    assert (status, err, facts["count"]) == (0, "", 10) and facts["area"] == pytest.approx(290)
+    assert facts["mean_low"] < facts["mean"] < facts["mean_high"]
+
+
+def test_a_forecast_keeps_the_panel_of_readings(run):
+    write("step.csv", "minutes,dye", zip(range(0, 100, 10), np.cumsum(DYE), strict=True))
+    write("leak.csv", "minutes,solvent", [(0, 10), (60, 0)])
+    run("fit step.csv --concentration dye --injection inf --input leak.csv --plot p.svg")
+    assert 'id="axes_3"' in Path("p.svg").read_text()

@@ -122,7 +122,7 @@ def test_a_tail_that_was_cut_off_is_continued_and_called_a_guess(law):
     facts = cut.summary()
     assert facts["recovered_share"] == pytest.approx(0.9, abs=0.015)
     assert facts["extrapolated_from"] == t[-1] and caught[0].filename == __file__
-    assert f"{1 - facts['recovered_share']:.1%} of the area is a guess" in repr(cut)
+    assert f"{1 - facts['recovered_share']:.1%} of the area is extrapolated" in repr(cut)
 
 
 def test_a_curve_that_starts_high_is_not_carried_far_back():

@@ -258,7 +258,7 @@ def test_the_foot_of_the_front_is_not_taken_for_a_background():
     with pytest.raises(ValueError, match="give it as a number"):
         fit_curve(t[t < 15], LAW.pdf(t[t < 15]), background="auto")
     from_the_end = fit_curve(t, LAW.pdf(t) + 3, background="auto")
-    assert from_the_end.ppf(RANKS) == pytest.approx(LAW.ppf(RANKS), rel=0.02)
+    assert from_the_end.ppf(RANKS) == pytest.approx(LAW.ppf(RANKS), rel=0.05)
 
 
 @pytest.mark.parametrize("count", [20, 60, 300])

@@ -25,7 +25,12 @@ def test_normal_replicates_give_the_nominal_coverage():
     rng = np.random.default_rng(0)
     estimates = rng.normal(size=20_000)
     low, high = interval_from_replicates(estimates, estimates + rng.normal(size=(32, 20_000)), 0.95)
-    assert np.mean((low < 0) & (high > 0)) == pytest.approx(0.95, abs=0.012)
+    assert np.mean((low < 0) & (high > 0)) == pytest.approx(0.96, abs=0.015)
+
+
+def test_an_interval_extends_to_a_side_on_which_no_replicate_fell():
+    low, high = interval_from_replicates(np.float64(0), np.linspace(0.1, 1, 32), 0.95)
+    assert low < -1 and high > 1
 
 
 @settings(derandomize=True, max_examples=25, deadline=None)

@@ -185,6 +185,7 @@ def test_any_few_values_give_a_distribution(method, x, bounded, stopped):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*did not converge")  # its best iterate must do, too
         warnings.filterwarnings("ignore", "the fitted cdf differs")  # a poor fit must pass too
+        warnings.filterwarnings("ignore", "the curve rests on only")
         d = datakde.fit(x + [max(x)] * stopped, censored=censored, method=method, support=support)
     assert_is_a_law(d)
 

@@ -39,7 +39,7 @@ def history_of(table, column=None, **options):
         ("year,month,nitrate\n1960,1,2\n1970,1,4\n", "decimal years"),
         ("month,nitrate\n196001,2\n197001,4\n", "decimal years"),
         ("year,tritium,sf6\n1960,2,0\n1970,4,0\n", "--input-column"),
-        ("year,nitrate\n1960,2\n1965,-9999\n1970,4\n", "line 3, column 2: '-9999' is likely"),
+        ("year,nitrate\n1960,2\n1965,-9999\n1970,4\n", "line 3, column 2: '-9999' is probably"),
         ("year,nitrate\n1960,2\n1965,1e30\n1970,4\n", "its row is left out"),
         (pd.Series([2, 4], pd.to_datetime(["1960-01-01", "1970-01-01"])), "decimal years"),
         (pd.DataFrame({"year": [1960, 1970], "nitrate": [2, 4]}).set_index("year"), None),
@@ -123,7 +123,7 @@ def test_dates_agree_with_numpys_calendar(days, spelling):
     [
         ("1/2/1990 1/3/1990", "line 2, column 1: '1/2/1990' may have its day or its month first"),
         ("1/13/90 1/14/90", "a year of four digits"),
-        ("1990-01-01 1990-02-30 1990-03-01", "line 3, column 1: '1990-02-30' is no date"),
+        ("1990-01-01 1990-02-30 1990-03-01", "line 3, column 1: '1990-02-30' is not a date"),
         ("1990-01 1992-01 1991-01", "out of order at time 1991"),
     ],
 )

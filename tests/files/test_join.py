@@ -196,9 +196,9 @@ def test_a_table_in_any_form(cells):
     [
         ("cell,recharge\n1,6\n3,1\n", "no row for start-cell 2"),
         ("cell,recharge\n1,6\n2,4\n3,1\n2,4\n", "start-cell '2' twice, in lines 3 and 5"),
-        ("cell,recharge\n0,6\n1,4\n2,1\n", "line 2, column 1: '0' is no start-cell; .*add 1"),
+        ("cell,recharge\n0,6\n1,4\n2,1\n", "line 2, column 1: '0' is not a valid start.*add 1"),
         ("cell,recharge\n1,6\n2,\n3,1\n", "line 3, column 2: the weight is missing"),
-        ("cell,recharge\n1,6\n2,-4\n3,1\n", "line 3, column 2: -4 is no weight"),
+        ("cell,recharge\n1,6\n2,-4\n3,1\n", "line 3, column 2: -4 is not a valid weight"),
         ("cell,recharge\n1,6\n2,4_0\n3,1\n", "line 3, column 2: '4_0' is not a number"),
         ("cell,recharge\n1,6\n2,4,1\n3,1\n", "line 3: the number of cells"),
         ("cell,recharge\n1,6\n2,4\n3,1\nTotal,11\n", "line 5, column 1"),

@@ -123,7 +123,7 @@ def test_names_follow_their_rows_from_period_to_period(tmp_path):
 
 
 def test_without_flopy_the_extra_is_named(plain, run, monkeypatch):
-    monkeypatch.setitem(sys.modules, "flopy", None)
+    monkeypatch.setitem(sys.modules, "flopy.utils", None)
     with pytest.raises(ValueError, match=r"\[modflow\]"):
         datakde.read(run, model=plain.path)
 
@@ -441,7 +441,7 @@ def test_what_cannot_be_weighed_is_refused(plain, run, tmp_path):
         with pytest.raises(ValueError, match=words):
             datakde.fit_by(path, "well", model=model)
 
-    refused("no folder with an mfsim.nam", tmp_path)
+    refused("not a folder with an mfsim.nam", tmp_path)
     refused("flopy's MODFLOW 6 flow model or its folder", {})
     refused("one flow model", run.parent)
     refused("one file", plain.path, [run, run])

@@ -103,7 +103,7 @@ def test_no_message_advises_dropping_a_non_detect(text, options, way_out):
         ("x,r\n1,<\n2,B\n3,B\n", {"below": "r"}, "such as 'B', are on 2 of the rows"),
         ("x,r\n1,0\n2,0\n9,1\n", {"below": "r"}, "are the largest"),
         ("x\n1\n2\n", {"limit": 1}, "no value is marked"),
-        ("w,x\nA,\nB,2\n", {"limit": 1}, "1 in all, are taken for non-detects"),
+        ("w,x\nA,\nB,2\n", {"limit": 1}, "1 in all, are treated as non-detects"),
         ("t,conc\n1,2\n2,5\n4,1\n", {"weights": "conc"}, "--concentration"),
     ],
 )
@@ -115,7 +115,7 @@ def test_a_doubt_is_a_warning(text, options, message):
 @pytest.mark.parametrize(
     "text, options, message",
     [
-        ("x,y\n1,2\n", {"upper": 2, "limit": 1}, "do not go together"),
+        ("x,y\n1,2\n", {"upper": 2, "limit": 1}, "cannot be used together"),
         ("x\n1\n", {"limit": np.nan}, "finite"),
         ("x\n1\n", {"limit": [1]}, "not a list"),
         ("x\n1\n", {"limit": "MDL"}, "no column 'MDL'"),
@@ -152,12 +152,12 @@ def test_serial_numbers_are_not_fitted_in_place_of_non_detects():
 def test_rows_taken_for_a_title_or_a_header_are_counted():
     with pytest.raises(ValueError, match="line 2, column 1: 'trace' is not a number"):
         read(in_memory_file("lead\ntrace\ntrace\n0.7\n2.5\n"))
-    with pytest.warns(UserWarning, match="line 3 is taken for the header, and lines 1 to 2"):
+    with pytest.warns(UserWarning, match="line 3 is read as the header, and lines 1 to 2"):
         arrivals = read(in_memory_file("lead\nlost\ntrace\n0.7\ntrace\n2.5\n"))
     assert arrivals.left_out == {"taken for a title": 2}
     assert "repeats of the header, 1 in all" in arrivals.notes[-1]
     titled = read(in_memory_file("Site 4\nSampled in May\n\nwell,lead\n,(mg/L)\nA,0.7\nB,2.5\n"))
-    assert titled.notes == ("rows above the table, 3 in all, are taken for a title or units",)
+    assert titled.notes == ("rows above the table, 3 in all, are read as a title or units",)
     assert "1 in all" in read(in_memory_file("lead\n-\n0.7\n2.5\n")).notes[0]
     assert not read(in_memory_file("# Site 4\nwell,lead\n---,---\nA,0.7\nB,2.5\n")).notes
 

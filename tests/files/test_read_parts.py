@@ -29,7 +29,7 @@ TABLES = {
 
 
 def times_of(parts):
-    return {label: part.times.tolist() for label, part in groups.items()}
+    return {label: part.times.tolist() for label, part in parts.items()}
 
 
 @pytest.mark.parametrize("kind", TABLES)
@@ -186,10 +186,10 @@ def test_faults(data, by, options, message):
 def test_a_wrong_option_and_too_many_parts(monkeypatch):
     with pytest.raises(TypeError, match="unexpected keyword argument 'colum'"):
         read_by(in_memory_file(TABLES["comma"]), "well", colum="time")
-    with pytest.raises(TypeError, match="'colum' is no option"):
+    with pytest.raises(TypeError, match="'colum' is not an option"):
         read_file(in_memory_file(TABLES["comma"]), "well", colum=2)
     monkeypatch.setattr(groups, "MAX_GROUPS", 2)
-    with pytest.raises(ValueError, match="3 parts, and the limit is 2"):
+    with pytest.raises(ValueError, match="3 groups, and the limit is 2"):
         read_by(in_memory_file(TABLES["comma"]), "well", column=2)
 
 

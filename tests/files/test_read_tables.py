@@ -128,7 +128,7 @@ def test_another_code_page():
             "line 4.*negative weight",
         ),
         (CLEAN_TABLE[:-5], {"column": 2}, "line 6: .*'5,0'.* cut off"),
-        (CLEAN_TABLE + "Total,5268.125,6\n", {"column": 2}, "line 7: .* sums up the table"),
+        (CLEAN_TABLE + "Total,5268.125,6\n", {"column": 2}, "line 7: .* is a summary of the table"),
         ("id,t\n1,2,5\n2,3,5\n", {"column": 2}, "line 2: .* is 3, not 2"),
         ("1.0e+02\n" * 4 + "3.1", {}, "line 5: '3.1' seems to be cut off"),
         ("t\nlate\n1.5\n", {"column": "t"}, "line 2, column 1: 'late'"),
@@ -199,7 +199,7 @@ def test_many_missing_values_before_the_first_number():
 
 
 def test_a_word_in_the_first_row_is_not_dropped_in_silence():
-    with pytest.warns(UserWarning, match="line 2 is taken for the header"):
+    with pytest.warns(UserWarning, match="line 2 is read as the header"):
         read_text("well,t\nA,late\nB,1.5\n")
 
 

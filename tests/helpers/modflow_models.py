@@ -253,8 +253,7 @@ class Aquifer:
             mf6.ModflowPrtprp(prt, **own | defaults | options)
         mf6.ModflowPrtoc(prt, track_filerecord="run.trk", track_release=True, track_terminate=True)
         heads, budget = self.path / "gwf.hds", self.path / "gwf.cbc"
-        if backward:
-            flopy.utils.HeadFile(heads).reverse(heads := folder / "back.hds")
+        if backward:  # the heads are steady, and flopy would reverse the order of their layers
             flopy.utils.CellBudgetFile(budget).reverse(budget := folder / "back.cbc")
         mf6.ModflowPrtfmi(prt, packagedata=[("gwfhead", str(heads)), ("gwfbudget", str(budget))])
         simulation.register_solution_package(mf6.ModflowEms(simulation), ["prt"])
@@ -263,14 +262,19 @@ class Aquifer:
 
     def transport(self):
         """The years, and the nitrate that MODFLOW's transport model brings to each well."""
+        years, nitrate = self.nitrate_in_cells()
+        return years, {name: nitrate[:, k, place] for name, k, place, _ in self.screens()}
+
+    def nitrate_in_cells(self):
+        """The years, and the transport model's nitrate by year, layer and place."""
         mf6, edges = flopy.mf6, np.arange(1950, 2081, 2)
         inputs = {
             period: self._array([np.interp(year, HISTORY["year"], HISTORY[u]) for u in self.land])
             for period, year in enumerate(edges[:-1] + 1)
         }
         simulation = mf6.MFSimulation(sim_ws=self.folder / "transport", verbosity_level=0)
-        mf6.ModflowTdis(simulation, nper=len(inputs), perioddata=[(2 * YEAR, 4, 1)] * len(inputs))
-        mf6.ModflowIms(simulation, linear_acceleration="bicgstab")
+        mf6.ModflowTdis(simulation, nper=len(inputs), perioddata=[(2 * YEAR, 8, 1)] * len(inputs))
+        mf6.ModflowIms(simulation, linear_acceleration="bicgstab", inner_maximum=200)
         gwt = mf6.ModflowGwt(simulation, modelname="gwt")
         self._grid(gwt)
         mf6.ModflowGwtic(gwt, strt=0.0)
@@ -284,7 +288,7 @@ class Aquifer:
         mf6.ModflowGwtoc(gwt, concentration_filerecord="gwt.ucn", saverecord=saved)
         solve(simulation)
         nitrate = gwt.output.concentration().get_alldata().reshape(len(inputs), self.layers, -1)
-        return edges[1:], {name: nitrate[:, k, place] for name, k, place, _ in self.screens()}
+        return edges[1:], nitrate
 
 
 def as_modpath(track, path, backward=False):

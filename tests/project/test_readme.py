@@ -35,7 +35,7 @@ def test_its_evidence_is_what_the_pages_have_saved():
     assert "1,000 values | {L1} | not measured | {tail} |".format(**distributions) in README
     tubes = ROOT / "nbs/method/streamtubes/01_streamtubes.ipynb"
     cdf = running.saved_table(tubes, "## How many particles it saves")[0]
-    assert "a fit to {Bare ages need} particles without their positions".format(**cdf) in README
+    assert "Error of 300 with streamtubes" in cdf and "300 particles then give" in README
     assert "the empirical distribution of {A plain sum needs} particles".format(**cdf) in README
 
 

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,8 @@ from ..._diagnostics import Diagnostic, warn
 from ..._sample.empirical import EmpiricalDistribution
 
 # %% auto #0
-__all__ = ['mean_and_diagnostics', 'std_and_diagnostics', 'median', 'interval', 'mean', 'var', 'std', 'entropy', 'expect', 'mode',
-           'hdr']
+__all__ = ['scaled_moment', 'infinite_moment_diagnostics', 'mean_and_diagnostics', 'std_and_diagnostics', 'median', 'interval',
+           'mean', 'var', 'std', 'entropy', 'expect', 'mode', 'hdr']
 
 # %% ../../../nbs/internals/density/distribution/04_statistics.ipynb #4d0fa1a3
 def _expected_value(
@@ -54,7 +55,7 @@ def _expected_value(
     return value, []
 
 
-def _scaled_moment(
+def scaled_moment(
     distribution: FittedDistribution, order: int, name: str
 ) -> tuple[float, list[Diagnostic]]:
     """Return a moment about the data's centre, in units of their range, and its diagnostics."""
@@ -66,46 +67,50 @@ def _scaled_moment(
     return _expected_value(distribution, scaled_power, name, is_smooth=True)
 
 # %% ../../../nbs/internals/density/distribution/04_statistics.ipynb #e39a9aa4
-def _infinite_moment_diagnostics(fitted: FitRecord, order: int, name: str) -> list[Diagnostic]:
-    """Return the diagnostics of a mean (`order` 1) or variance (2) that is infinite or NaN.
+def infinite_moment_diagnostics(
+    fitted: FitRecord,
+    order: int,
+    name: str,
+    of_sample: Callable[[EmpiricalDistribution], float | None],
+) -> list[Diagnostic]:
+    """Return the diagnostics of a statistic that is not finite, and needs a moment of this order.
 
     There are none if the data themselves show that the moment does not exist, or if the fit
-    has no observations to consult.
+    has no observations to consult. `of_sample` computes the same statistic of the sample.
     """
     observations = fitted._observations
     if observations is None or rules_out_moment(observations, order):
         return []
-    sample = EmpiricalDistribution.of(observations)
-    sample_moment = sample.mean if order == 1 else sample.variance
+    sample_value = of_sample(EmpiricalDistribution.of(observations))
     message = (
         f"the fitted {name} is not finite, but the sample is too small to show "
         f"whether the true {name} is finite"
     )
-    if sample_moment is not None:
-        message += f". The sample {name} is {sample_moment:.6g}"
+    if sample_value is not None:
+        message += f". The sample {name} is {sample_value:.6g}"
     return [Diagnostic("unknown-moment", f"{message}. Consider reporting quantiles instead")]
 
 
 def mean_and_diagnostics(fitted: FitRecord) -> tuple[float, list[Diagnostic]]:
     """Return the mean of a fit, and the diagnostics that `Density.mean` issues as warnings."""
     distribution = fitted._distribution
-    scaled_mean, diagnostics = _scaled_moment(distribution, 1, "the mean")
+    scaled_mean, diagnostics = scaled_moment(distribution, 1, "the mean")
     if not np.isfinite(scaled_mean):
-        return scaled_mean, _infinite_moment_diagnostics(fitted, 1, "mean")
+        return scaled_mean, infinite_moment_diagnostics(fitted, 1, "mean", attrgetter("mean"))
     return distribution.centre + distribution.width * scaled_mean, diagnostics
 
 
 def std_and_diagnostics(fitted: FitRecord) -> tuple[float, list[Diagnostic]]:
     """Return the standard deviation of a fit, and the diagnostics that `Density.std` issues."""
     distribution = fitted._distribution
-    scaled_mean, _ = _scaled_moment(distribution, 1, "the mean")
-    scaled_mean_square, diagnostics = _scaled_moment(distribution, 2, "the variance")
+    scaled_mean, _ = scaled_moment(distribution, 1, "the mean")
+    scaled_mean_square, diagnostics = scaled_moment(distribution, 2, "the variance")
     if np.isfinite(scaled_mean):
         scaled_variance = max(scaled_mean_square - scaled_mean * scaled_mean, 0.0)
     else:
         scaled_variance = abs(scaled_mean)  # infinite if the mean is, and NaN if the mean is NaN
     if not np.isfinite(scaled_variance):
-        diagnostics = _infinite_moment_diagnostics(fitted, 2, "variance")
+        diagnostics = infinite_moment_diagnostics(fitted, 2, "variance", attrgetter("variance"))
     return float(np.sqrt(scaled_variance)) * distribution.width, diagnostics
 
 # %% ../../../nbs/internals/density/distribution/04_statistics.ipynb #56e78e0a
@@ -136,7 +141,8 @@ def median(self: FitRecord) -> float:
 def interval(self: FitRecord, confidence: ArrayLike) -> tuple[Any, Any]:
     """Return the range that holds a given probability, with equal probabilities on either side.
 
-    This is a range of the values themselves. For the uncertainty of the estimate, see `band`.
+    This is a range of the values themselves. For the uncertainty of an estimate, see
+    `confidence_interval`.
 
     Parameters
     ----------
@@ -158,7 +164,7 @@ def interval(self: FitRecord, confidence: ArrayLike) -> tuple[Any, Any]:
     See Also
     --------
     Density.hdr : The shortest set that holds a given probability.
-    Density.band : A confidence band for the estimate.
+    Density.confidence_interval : A confidence interval for a statistic.
 
     Examples
     --------

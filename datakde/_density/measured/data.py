@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 # %% auto #0
 __all__ = ['CLEAR_OF_NOISE', 'FEWEST_LATE_READINGS', 'MOST_SLOPE_CHANGE', 'LAST_DRAWN_QUANTILE', 'STAND_IN_QUANTILES',
-           'LEAST_READING_WEIGHT', 'late_reading_exponent', 'TracerData']
+           'TALLEST_INLET', 'LEAST_READING_WEIGHT', 'late_reading_exponent', 'TracerData']
 
 # %% ../../../nbs/internals/density/measured/04_data.ipynb #1bd23702
 CLEAR_OF_NOISE = 3.0  # standard deviations; nearer zero, the log of a reading is biased
@@ -52,7 +52,7 @@ def late_reading_exponent(readings: Readings, fitted: Array, level: float) -> Ta
     The result is None if too few readings of the tail stand clear of the noise.
     """
     is_past_peak = np.arange(len(fitted)) > np.argmax(fitted)
-    has_logarithms = (readings.times > 0) & (readings.heights > 0)
+    has_logarithms = (readings.times > 0) & (readings.heights > 0) & ~readings.is_limit
     is_clear = fitted > CLEAR_OF_NOISE * readings.noise
     (usable,) = np.nonzero(is_past_peak & has_logarithms & is_clear)
     if len(usable) < FEWEST_LATE_READINGS:
@@ -97,6 +97,7 @@ def _exponent_from_slope(
 # %% ../../../nbs/internals/density/measured/04_data.ipynb #9b1e0d1a
 LAST_DRAWN_QUANTILE = 0.999  # an extrapolated tail may run on for decades beyond it
 STAND_IN_QUANTILES = 500  # stand for the data of a deconvolved curve in a plot of several curves
+TALLEST_INLET = 1.5  # times the fitted peak; a plot cuts the injection off at this height
 LEAST_READING_WEIGHT = 1e-9  # so that a curve with one positive reading still has a spread
 
 
@@ -110,6 +111,11 @@ class TracerData(FittedData):
     def is_deconvolved(self) -> bool:
         """Whether the injection was a step, a long pulse or a measured inlet."""
         return self.readings.injection is not None
+
+    @property
+    def has_readings_plot(self) -> bool:
+        """Whether the readings need their own axes, to show the injection or the baseline."""
+        return self.is_deconvolved or self.readings.baseline is not None
 
     def method_name(self, recipe: Recipe) -> str:
         """The name "curve", which every tracer fit reports."""
@@ -196,7 +202,9 @@ class TracerData(FittedData):
             )
         else:
             times = self.readings.times
-            areas = np.maximum(self.readings.heights, 0) * np.gradient(times)
+            areas = (
+                np.maximum(self.readings.heights, 0) * np.gradient(times) * ~self.readings.is_limit
+            )
             sample = Sample.from_columns(times, areas + LEAST_READING_WEIGHT)
         no_atoms = np.empty(0)
         return EmpiricalDistribution.of(
@@ -208,27 +216,37 @@ class TracerData(FittedData):
         from datakde._plots.view import PlotSubject  # only a plot loads matplotlib
 
         readings = self.readings
-        dots = None if self.is_deconvolved else (readings.times, readings.heights)
+        is_measured = ~readings.is_limit
+        dots = None
+        if not self.is_deconvolved:
+            dots = (readings.times[is_measured], readings.heights[is_measured])
         return PlotSubject(density, grid, None, readings.span, readings.extrapolated_from, dots)
 
     def draw_readings(self, ax: Axes, color: ColorType | None) -> None:
-        """Draw the readings of a deconvolved test, their fit, and the injected concentration."""
+        """Draw the readings in their own units, with their fit, baseline and injection."""
         readings = self.readings
-        if readings.injection is None or readings.fitted is None:
+        if readings.fitted is None:  # the readings are drawn on the density itself
             return
         times = readings.times
-        injected = np.interp(
-            times, readings.injection.times, readings.injection.concentrations, left=0
-        )
-        scaled_injection = readings.area * injected
-        measured = readings.area * readings.heights
-        fitted = readings.area * readings.fitted
+        baseline = readings.baseline_at_readings
+        signal = readings.area * readings.fitted
+        measured = baseline + readings.area * readings.heights
+        is_limit = readings.is_limit
 
-        ax.fill_between(
-            times, scaled_injection, color="0.6", alpha=0.25, linewidth=0, label="injection × area"
-        )
-        ax.plot(times, measured, "o", color=color, markersize=3, alpha=0.3, label="readings")
-        ax.plot(times, fitted, color=color, linewidth=1.2, label="fit")
+        if readings.injection is not None:
+            inlet = readings.injection
+            injected = readings.area * np.interp(times, inlet.times, inlet.concentrations, left=0)
+            ceiling = TALLEST_INLET * signal.max()
+            label = "injection × area" + (" (cut off)" if injected.max() > ceiling else "")
+            top = baseline + np.minimum(injected, ceiling)
+            ax.fill_between(times, baseline, top, color="0.6", alpha=0.25, linewidth=0, label=label)
+        dots: dict[str, Any] = {"color": color, "markersize": 3, "alpha": 0.3}
+        ax.plot(times[~is_limit], measured[~is_limit], "o", label="readings", **dots)
+        if is_limit.any():
+            ax.plot(times[is_limit], measured[is_limit], "v", label="upper limits", **dots)
+        ax.plot(times, baseline + signal, color=color, linewidth=1.2, label="fit")
+        if readings.baseline is not None:
+            ax.plot(times, baseline, "--", color="0.2", linewidth=1, label="baseline")
         if ax.get_legend() is None:
             ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize="small")
-        ax.set(xlabel="time of the reading", ylabel="concentration over background")
+        ax.set(xlabel="time of the reading", ylabel="concentration")

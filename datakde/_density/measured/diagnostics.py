@@ -210,8 +210,8 @@ def check_residuals(values: Array, fitted: Array) -> Iterator[Diagnostic]:
     if rms_residual > MOST_RESIDUAL and rms_residual > MOST_RESIDUAL_TO_NOISE * noise:
         message = (
             "no distribution of travel times turns this injection into the readings: the "
-            f"residuals are {rms_residual:.0%} of the peak; check `injection`, its unit of time, and "
-            "`background`"
+            f"residuals are {rms_residual:.0%} of the peak; check `injection`, its unit of "
+            "time, and `background`"
         )
         yield Diagnostic("injection-misfit", message, rms_residual)
 

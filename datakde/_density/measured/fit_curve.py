@@ -400,7 +400,7 @@ def _readings_to_keep(
         fraction_after=float(curve.sf(span)[1]),
         background=level + peak * float(drift_under_tracer),
         injection=inlet,
-        fitted=fitted if inlet else None,
+        fitted=fitted if inlet or problem.fits_baseline else None,
         recovery=peak * area if inlet_is_measured else None,
         baseline=baseline,
         problem=problem,

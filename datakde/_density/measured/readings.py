@@ -250,7 +250,7 @@ class Readings:
     fraction_after: float = 0.0  # of that area, at travel times too late for any reading
     background: float = 0.0  # the baseline under the tracer, in the units of the original readings
     injection: Injection | None = None  # None for a brief pulse
-    fitted: Array | None = None  # the heights that the fit predicts, if there is an injection
+    fitted: Array | None = None  # the heights that the fit predicts, if they need their own axes
     recovery: float | None = None  # the fraction that came back, if the inlet was measured
     baseline: Array | None = None  # a fitted one, at evenly spaced times; units as `background`
     problem: TracerProblem | None = None  # for refits; None in a fit that version 0.3 saved
@@ -259,6 +259,13 @@ class Readings:
     def span(self) -> tuple[float, float]:
         """The least and the greatest travel time that the readings show."""
         return observed_span(self.times, self.injection)
+
+    @property
+    def is_limit(self) -> Mask:
+        """Whether each height is only an upper limit, as for a non-detect."""
+        if self.problem is None:
+            return np.zeros(len(self.times), bool)
+        return self.problem.readings.limit_counts == self.problem.readings.counts
 
     @property
     def baseline_at_readings(self) -> Array:

@@ -5,24 +5,47 @@
 # %% ../../../nbs/internals/files/model/01_grid.ipynb #337829f0
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, TypeAlias
+import math
+from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Index, Mask
 
-if TYPE_CHECKING:
-    from flopy.mf6.utils import MfGrdFile
-
 # %% auto #0
-__all__ = ['Points', 'Grid', 'first_wet_cells']
+__all__ = ['GridFile', 'Points', 'read_grid_file', 'Grid', 'first_wet_cells']
+
+# %% ../../../nbs/internals/files/model/01_grid.ipynb #3222222f
+GridFile: TypeAlias = dict[str, Any]  # the variables of a binary grid file, by MODFLOW's names
+_HEADER_LINE_LENGTH = 50
+_VALUE_TYPES = {"INTEGER": "<i4", "DOUBLE": "<f8", "CHARACTER": "S1"}
+
+
+def read_grid_file(path: Path) -> GridFile:
+    """Read each variable of a binary grid file as a flat array. Raise a ValueError if cut off."""
+    variables = {}
+    with path.open("rb") as file:
+        header = [file.read(_HEADER_LINE_LENGTH).split()[1] for _ in range(4)]
+        n_definitions, definition_length = map(int, header[2:])
+        definitions = [file.read(definition_length).decode() for _ in range(n_definitions)]
+        for definition in definitions:
+            words = definition.partition("#")[0].split()
+            if not words:  # a comment
+                continue
+            name, value_type, _, _, *shape = words
+            size = math.prod(map(int, shape))
+            variables[name] = np.fromfile(file, _VALUE_TYPES[value_type], size)
+            if variables[name].size < size:
+                raise ValueError(f"{path} is cut off; run the flow model again")
+    return variables
 
 # %% ../../../nbs/internals/files/model/01_grid.ipynb #4ffa9f28
 Points: TypeAlias = NDArray[np.complex128]  # points in the plane, as x + iy
 
 
-def _structured_outlines(file: MfGrdFile) -> tuple[Points, Index, Index]:
+def _structured_outlines(file: GridFile) -> tuple[Points, Index, Index]:
     """Describe the outlines of a structured grid's cells in the way that a vertex grid does.
 
     Returns
@@ -34,14 +57,14 @@ def _structured_outlines(file: MfGrdFile) -> tuple[Points, Index, Index]:
     corner_offsets : ndarray of int
         Where each stack starts in `corners`, followed by the length of `corners`.
     """
-    x = np.append(0, np.cumsum(file.delr))
-    y = file.delc.sum() - np.append(0, np.cumsum(file.delc))
+    x = np.append(0, np.cumsum(file["DELR"]))
+    y = file["DELC"].sum() - np.append(0, np.cumsum(file["DELC"]))
     vertices = np.ravel(x + 1j * y[:, None])
     vertex_indices = np.arange(vertices.size).reshape(len(y), len(x))
     north_west = vertex_indices[:-1, :-1]
-    clockwise_steps = [0, 1, len(x) + 1, len(x), 0]  # from the north-west corner back to it
+    clockwise_steps = [len(x), 0, 1, len(x) + 1, len(x)]  # counted from the north-west corner
     corners = np.add.outer(north_west, clockwise_steps).ravel()
-    corner_offsets = len(clockwise_steps) * np.arange(file.top.size + 1)
+    corner_offsets = len(clockwise_steps) * np.arange(file["TOP"].size + 1)
     return vertices, corners, corner_offsets
 
 
@@ -63,17 +86,17 @@ class Grid:
         MODFLOW's IA array: where each cell starts in `neighbours`, followed by the total length.
     """
 
-    def __init__(self, file: MfGrdFile) -> None:
-        """Take the geometry from flopy's reader of a structured (DIS) or vertex (DISV) grid."""
-        self.n_cells: int = file.bot.size
-        self.cells_per_layer: int = file.top.size
-        self.bottom = file.bot
-        self.neighbours = file.ja
-        self.neighbour_offsets = file.ia
-        if file.grid_type == "DISV":
-            self._vertices = file.verts @ [1, 1j]
-            self._corners = file.javert
-            self._corner_offsets = file.iavert
+    def __init__(self, file: GridFile) -> None:
+        """Take the geometry from the file of a structured (DIS) or vertex (DISV) grid."""
+        self.n_cells: int = file["BOTM"].size
+        self.cells_per_layer: int = file["TOP"].size
+        self.bottom = file["BOTM"]
+        self.neighbours = file["JA"] - 1
+        self.neighbour_offsets = file["IA"] - 1
+        if "VERTICES" in file:
+            self._vertices = file["VERTICES"].reshape(-1, 2) @ [1, 1j]
+            self._corners = file["JAVERT"] - 1
+            self._corner_offsets = file["IAVERT"] - 1
         else:
             self._vertices, self._corners, self._corner_offsets = _structured_outlines(file)
 

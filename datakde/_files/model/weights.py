@@ -6,17 +6,19 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays import Array, Index
 from ..._diagnostics import Diagnostic
+from .faces import NO_FACE
 from .flows import Flows
 from .grid import Points
 
 # %% auto #0
-__all__ = ['INSIDE_CELL', 'FEW_HEIGHTS', 'forward_weights', 'face_inflows', 'face_distances', 'captured_fraction',
-           'backward_weights']
+__all__ = ['INSIDE_CELL', 'FEW_HEIGHTS', 'forward_weights', 'Deliveries', 'forward_deliveries', 'face_inflows', 'face_distances',
+           'captured_fraction', 'backward_deliveries']
 
 # %% ../../../nbs/internals/files/model/04_weights.ipynb #257d5a39
 def forward_weights(flows: Flows, start_cells: Index) -> Array:
@@ -25,14 +27,33 @@ def forward_weights(flows: Flows, start_cells: Index) -> Array:
     particles_per_cell = np.bincount(cells)
     return flows.boundary_inflow[cells] / particles_per_cell[cells]
 
+# %% ../../../nbs/internals/files/model/04_weights.ipynb #9187c270
+class Deliveries(NamedTuple):
+    """The flows that particles bring to outflows. Each array has an entry for each such pair."""
+
+    particles: Index  # the index of the particle
+    outflows: Index  # the index into the model's `Outflows`
+    flows: Array
+
+
+def forward_deliveries(flows: Flows, end_cells: Index, weights: Array) -> Deliveries:
+    """Divide the weight of each forward particle among the outflows of the cell where it ends."""
+    particles, outflows = flows.outflows.pairs_with(end_cells)
+    groundwater = flows.outflows.groundwater[outflows]
+    groundwater_of_cell = np.bincount(particles, groundwater)[particles]
+    return Deliveries(particles, outflows, weights[particles] * (groundwater / groundwater_of_cell))
+
 # %% ../../../nbs/internals/files/model/04_weights.ipynb #90803bc6
 def _is_other_cell_of_well(flows: Flows, well_cell: int, other: int) -> bool:
     """Return whether `other` is a different cell of the well that pumps from `well_cell`."""
     return other != well_cell and flows.well_by_cell.get(other) == flows.well_by_cell[well_cell]
 
 
-def face_inflows(flows: Flows, cell: int) -> Array:
-    """Return the inflow to a well's cell through each side, then the bottom, then the top."""
+def face_inflows(flows: Flows, cell: int, is_well: bool) -> Array:
+    """Return the inflow to a cell through each side, then the bottom, then the top.
+
+    With `is_well`, the inflow from other cells of the same well is left out.
+    """
     grid = flows.grid
     connections = grid.connections(cell)
     neighbours = grid.neighbours[connections]
@@ -43,7 +64,7 @@ def face_inflows(flows: Flows, cell: int) -> Array:
     bottom_inflow = 0.0
     top_inflow = 0.0
     for neighbour, inflow in zip(neighbours, inflows, strict=True):
-        if _is_other_cell_of_well(flows, cell, neighbour):
+        if is_well and _is_other_cell_of_well(flows, cell, neighbour):
             continue
         in_same_stack = (neighbour - cell) % grid.cells_per_layer == 0
         if not in_same_stack:
@@ -89,12 +110,11 @@ def captured_fraction(flows: Flows, cell: int) -> float:
             flow_to_neighbour = flows.connection_inflow[connections][is_from_cell].sum()
             if flow_to_neighbour:
                 captured += flow_to_neighbour * captured_fraction(flows, neighbour)
-    total_inflow = flows.connection_inflow[grid.connections(cell)].sum()
-    return float(captured / total_inflow)
+    return float(captured / flows.total_inflow(cell))
 
 # %% ../../../nbs/internals/files/model/04_weights.ipynb #e8b7e391
 _EDGE_WIDTH = 0.004  # of the cell's height; a hundred evenly spaced rows stay clear of it
-_MAX_VERTICAL_DISCREPANCY = 0.2  # of a well's pumping; three rows of particles pass, and two fail
+_MAX_VERTICAL_DISCREPANCY = 0.2  # of an outlet's flow; three rows of particles pass, and two fail
 
 
 def _vertical_discrepancy(distances: Array, weights: Array) -> float:
@@ -121,50 +141,84 @@ _MAX_FACE_DISTANCE = 0.06  # of the cell's extent; modellers place particles up 
 
 INSIDE_CELL = Diagnostic(
     "inside-cell",
-    "particles start inside a well's cell, so they get equal shares of its water, which is right "
-    "only if they fill it evenly; release them on its faces",
+    "particles start inside the cell of a well or another outlet, so they get equal weights, "
+    "which is correct only if they fill the cell evenly; release them on its faces",
 )
 FEW_HEIGHTS = Diagnostic(
     "few-heights",
-    "the particles start at too few heights on the sides of a well's cell, or on their very edges, "
-    "so they miss the spread of its ages; cut each side into five rows or more, and start in the "
-    "middle of each row",
+    "the particles start at too few heights on the sides of an outlet's cell, or on the edges of "
+    "those sides, so they underestimate the spread of its ages; divide each side into five or "
+    "more rows, and release particles in the middle of each row",
 )
 
 
-def backward_weights(
+def _weights_on_faces(flows: Flows, outflow: int, distances: Array) -> Array:
+    """Return the flow that each particle on the faces of a cell brings to one of its outflows.
+
+    `outflow` is an index into the model's `Outflows`, and `distances` is from `face_distances`.
+    """
+    outflows = flows.outflows
+    cell = outflows.cells[outflow]
+    groundwater = outflows.groundwater[outflow]
+    faces = distances.argmin(axis=0)
+
+    if outflows.faces[outflow] != NO_FACE:
+        # PRT counts the sides from 1, and the bottom and the top from the end, as Python does.
+        exit_face = outflows.faces[outflow]
+        exit_row = (exit_face - 1 if exit_face > 0 else exit_face) % len(distances)
+        is_on_exit = faces == exit_row
+        if distances[exit_row].max() <= _MAX_FACE_DISTANCE:  # even those that are close to a side
+            return np.full(len(faces), groundwater / len(faces))
+        if is_on_exit.any() and outflows.is_face_stated[outflow]:
+            return np.asarray(is_on_exit * groundwater / is_on_exit.sum())
+
+    is_well = outflows.is_well[outflow]
+    if is_well:
+        fraction = captured_fraction(flows, cell) * (groundwater / flows.pumping[cell])
+    else:
+        fraction = groundwater / max(flows.total_inflow(cell), groundwater)
+    captured_by_face = face_inflows(flows, cell, is_well) * fraction
+    return np.asarray(captured_by_face[faces] / np.bincount(faces)[faces])
+
+
+def _outlet_totals(flows: Flows) -> Array:
+    """Return, for each outflow, all the groundwater that its outlet or its well removes."""
+    outflows = flows.outflows
+    names = outflows.outlets.tolist()
+    for index in np.flatnonzero(outflows.is_well):
+        names[index] = flows.well_by_cell.get(outflows.cells[index])
+    total_by_name: dict[str, float] = defaultdict(float)
+    for name, groundwater in zip(names, outflows.groundwater, strict=True):
+        total_by_name[name] += groundwater
+    return np.array([total_by_name[name] for name in names])
+
+
+def backward_deliveries(
     flows: Flows, start_cells: Index, xy: Points, z: Array
-) -> tuple[Array, list[Diagnostic]]:
-    """Return the flow of each backward particle, and a diagnostic if they are poorly placed.
+) -> tuple[Deliveries, dict[int, Diagnostic]]:
+    """Return the flows of backward particles, and a diagnostic for each poorly sampled outflow.
 
     `start_cells`, `xy` and `z` say where the particles were released. A particle that does not
-    start in a well's cell gets zero weight.
+    start in the cell of an outlet has no delivery.
     """
-    pumping_by_well: dict[str, float] = defaultdict(float)
-    for cell, well in flows.well_by_cell.items():
-        pumping_by_well[well] += flows.pumping[cell]
+    particles, outflows = flows.outflows.pairs_with(start_cells)
+    outlet_totals = _outlet_totals(flows)
+    weights = np.zeros(len(particles))
+    diagnostics = {}
 
-    weights = np.zeros(len(start_cells))
-    any_inside_cell = False
-    too_few_heights = False
-    for cell in np.intersect1d(start_cells, list(flows.well_by_cell)):
-        particles = np.flatnonzero(start_cells == cell)
-        distances = face_distances(flows, cell, xy[particles], z[particles])
+    order = np.argsort(outflows, kind="stable")
+    sampled_outflows, first_pairs = np.unique(outflows[order], return_index=True)
+    for outflow, pairs in zip(sampled_outflows, np.split(order, first_pairs)[1:], strict=True):
+        in_cell = particles[pairs]
+        distances = face_distances(flows, flows.outflows.cells[outflow], xy[in_cell], z[in_cell])
         if distances.min(axis=0).max() > _MAX_FACE_DISTANCE:
-            any_inside_cell = True
-            weights[particles] = flows.pumping[cell] / len(particles)
+            weights[pairs] = flows.outflows.groundwater[outflow] / len(pairs)
+            diagnostics[outflow] = INSIDE_CELL
             continue
-        faces = distances.argmin(axis=0)
-        captured_by_face = face_inflows(flows, cell) * captured_fraction(flows, cell)
-        particles_per_face = np.bincount(faces)
-        weights[particles] = captured_by_face[faces] / particles_per_face[faces]
-
-        discrepancy = _vertical_discrepancy(distances, weights[particles])
-        if discrepancy > _MAX_VERTICAL_DISCREPANCY * pumping_by_well[flows.well_by_cell[cell]]:
-            too_few_heights = True
-
-    if any_inside_cell:
-        return weights, [INSIDE_CELL]
-    if too_few_heights and not flows.is_horizontal:
-        return weights, [FEW_HEIGHTS]
-    return weights, []
+        weights[pairs] = _weights_on_faces(flows, outflow, distances)
+        is_on_bed = distances[-1].max() <= _MAX_FACE_DISTANCE
+        if not (is_on_bed or flows.is_horizontal):
+            discrepancy = _vertical_discrepancy(distances, weights[pairs])
+            if discrepancy > _MAX_VERTICAL_DISCREPANCY * outlet_totals[outflow]:
+                diagnostics[outflow] = FEW_HEIGHTS
+    return Deliveries(particles, outflows, weights), diagnostics

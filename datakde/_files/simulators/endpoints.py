@@ -66,7 +66,7 @@ class Endpoints:
         The kind of file, in words, such as "MODPATH 7 endpoint file".
     fates : ndarray
         The `Fate` of each particle.
-    released, final_times : ndarray
+    release_times, final_times : ndarray
         The simulation time at which each particle was released, and at which it was last seen.
     row_numbers : ndarray
         Where each particle stands in the file, for messages.
@@ -94,6 +94,8 @@ class Endpoints:
     lacks_earlier_groups : bool
         Whether the file lacks a release package that comes before one of its own, so that its
         particle numbers are not those of the whole model.
+    reference_time : float
+        The flow model's time from which the tracker counts its own times.
     """
 
     file_name: str
@@ -113,6 +115,7 @@ class Endpoints:
     ambiguous_keys: Mapping[str, str] = field(default_factory=dict)
     top_cells: Mapping[str, Array] = field(default_factory=dict)
     lacks_earlier_groups: bool = False
+    reference_time: float = 0.0
 
     @property
     def never_arrives(self) -> Mask:

@@ -28,7 +28,7 @@ from ..tables.table import Cells, ColumnKind, Columns, drop_incomplete_rows
 from ..tables.text_parsers import read_columns
 
 # %% auto #0
-__all__ = ['MODPATH_SIGNATURE', 'read_modpath']
+__all__ = ['STATUS_CODES_5', 'STATUS_CODES_6', 'STATUS_CODES_7', 'MODPATH_SIGNATURE', 'read_modpath']
 
 # %% ../../../nbs/internals/files/simulators/02_modpath.ipynb #3703fced
 @dataclass(frozen=True)
@@ -45,19 +45,19 @@ class _FileFormat:
     mass_column: int | None = None
 
 
-_STATUS_CODES_5 = {
+STATUS_CODES_5 = {
     Fate.ARRIVED: (1, 2),
     Fate.MOVING: (0,),
     Fate.STRANDED: (-1,),
     Fate.UNRELEASED: (-2,),
 }
-_STATUS_CODES_6 = {
+STATUS_CODES_6 = {
     Fate.ARRIVED: (2, 3),
     Fate.MOVING: (1,),
     Fate.STRANDED: (5,),
     Fate.UNRELEASED: (0, 4),
 }
-_STATUS_CODES_7 = {
+STATUS_CODES_7 = {
     Fate.ARRIVED: (2, 3, 4, 5, 6),
     Fate.MOVING: (1,),
     Fate.STRANDED: (7,),
@@ -75,7 +75,7 @@ _PARTICLE_AND_GROUP = {"particle": (0,), "group": (1,)}
 _FILE_FORMATS = {
     "5": _FileFormat(
         Layout(skip=0, width=19),
-        _STATUS_CODES_5,
+        STATUS_CODES_5,
         status_column=17,
         release_time_column=18,
         final_time_column=8,
@@ -84,7 +84,7 @@ _FILE_FORMATS = {
     ),
     "5 compact": _FileFormat(
         Layout(skip=0, width=14),
-        _STATUS_CODES_5,
+        STATUS_CODES_5,
         status_column=12,
         release_time_column=13,
         final_time_column=5,
@@ -93,7 +93,7 @@ _FILE_FORMATS = {
     ),
     "6": _FileFormat(
         Layout(skip=0, width=29, allows_trailing_text=True),
-        _STATUS_CODES_6,
+        STATUS_CODES_6,
         status_column=2,
         release_time_column=3,
         final_time_column=4,
@@ -107,7 +107,7 @@ _FILE_FORMATS = {
     ),
     "7": _FileFormat(
         Layout(skip=0, width=26, field_widths=_FIELD_WIDTHS_7),
-        _STATUS_CODES_7,
+        STATUS_CODES_7,
         status_column=3,
         release_time_column=4,
         final_time_column=5,
@@ -116,7 +116,7 @@ _FILE_FORMATS = {
     ),
     "RW": _FileFormat(
         Layout(skip=0, width=20, field_widths=_FIELD_WIDTHS_RW),
-        _STATUS_CODES_7,
+        STATUS_CODES_7,
         status_column=4,
         release_time_column=6,
         final_time_column=7,
@@ -184,6 +184,7 @@ class _Header:
     released_particles: int | None = None
     group_names: Sequence[str] = ()
     backward: bool | None = None  # whether the particles were tracked backward
+    reference_time: float = 0.0  # the flow model's time from which MODPATH counts its own
 
 
 def _unique_group_names(names: Sequence[str]) -> list[str]:
@@ -201,8 +202,8 @@ def _unique_group_names(names: Sequence[str]) -> list[str]:
 def _read_header(text: TextFile, version: str) -> _Header:
     """Parse the lines above the first particle.
 
-    From version 6 they are: the signature; the direction and the particle counts; the counts by
-    status; the number of particle groups; a name for each group; and END HEADER.
+    From version 6 they are: the signature; the direction, three particle counts and the reference
+    time; the counts by status; the number of particle groups; a name for each; and END HEADER.
     """
     lines = text.head
     nonblank = [index for index, line in enumerate(lines) if line.strip()]
@@ -216,6 +217,7 @@ def _read_header(text: TextFile, version: str) -> _Header:
     try:
         direction, *counts = lines[nonblank[1]].split()
         total_particles, released_particles = map(int, counts[:2])
+        reference_time = float(counts[3]) if len(counts) > 3 else 0.0
         group_count_index = nonblank[3]
     except (IndexError, ValueError):
         raise ValueError(f"{text.name}, line 2: the header's particle counts are damaged") from None
@@ -230,6 +232,7 @@ def _read_header(text: TextFile, version: str) -> _Header:
         released_particles=released_particles,
         group_names=_unique_group_names(names),
         backward=_IS_BACKWARD.get(direction),
+        reference_time=reference_time,
     )
 
 
@@ -277,6 +280,24 @@ def _readable_keys(file_format: _FileFormat, columns: Columns) -> dict[str, list
             keys[key] = components
     return keys
 
+# %% ../../../nbs/internals/files/simulators/02_modpath.ipynb #d43f56de
+_STOPPED_AT_WEAK_SOURCE = 4  # a status code of MODPATH 7
+_NOTABLE_STOPPED_FRACTION = 0.05  # of the particles; fewer hardly change the distribution
+
+
+def _diagnose_weak_sources(status: Cells) -> list[Diagnostic]:
+    """A diagnostic if many of the status codes of MODPATH 7 show a stop at a weak source."""
+    count = int(np.sum(status == _STOPPED_AT_WEAK_SOURCE))
+    if count <= _NOTABLE_STOPPED_FRACTION * len(status):
+        return []
+    message = (
+        f"{count:,} of {len(status):,} particles stopped at weak sources, before they reached the "
+        "place where their water entered, so their ages are too young; in flopy, give "
+        "weaksourceoption='pass_through', and assign recharge to the top face with "
+        "defaultiface={'RCH': 6, 'RCHA': 6}, because 'RCH' alone does not match array recharge"
+    )
+    return [Diagnostic("weak-sources", message, count)]
+
 # %% ../../../nbs/internals/files/simulators/02_modpath.ipynb #c12e66f1
 def read_modpath(text: TextFile, request: Request) -> Endpoints:
     """Read the particles of a MODPATH endpoint file."""
@@ -299,10 +320,13 @@ def read_modpath(text: TextFile, request: Request) -> Endpoints:
     if request.group is None:  # the header does not count unreleased particles by group
         left_out[EXCLUDED_FATES[Fate.UNRELEASED]] = max(header.total_particles - row_count, 0)
 
-    diagnostics = []
+    diagnostics = _diagnose_weak_sources(status) if version == "7" and header.backward else []
     solute_count = len(np.unique(keys.pop("solute", [])))
     if solute_count > 1 and request.group is None and request.by is None:
-        message = f"the masses of {solute_count} solutes are pooled; each group has only one"
+        message = (
+            f"the masses of {solute_count} solutes are pooled; each particle group has only one "
+            "solute, so select a group or split by group"
+        )
         diagnostics.append(Diagnostic("pooled-solutes", message, solute_count))
 
     masses = None if file_format.mass_column is None else columns.values[file_format.mass_column]
@@ -330,4 +354,5 @@ def read_modpath(text: TextFile, request: Request) -> Endpoints:
         diagnostics=tuple(diagnostics),
         backward=header.backward,
         ambiguous_keys=ambiguous_keys,
+        reference_time=header.reference_time,
     )

@@ -186,7 +186,7 @@ def _censor_particles_without_end(
     else:
         final_times[has_no_end] = latest_time
         when = f"when the run stopped, assumed to be at {latest_time:g}, the file's latest time"
-    message = f"{format_count(count, 'particle')} with no end: taken as still moving {when}"
+    message = f"{format_count(count, 'particle')} with no end row: treated as still moving {when}"
     return [Diagnostic("no-end", message, count)]
 
 
@@ -198,7 +198,8 @@ def _strand_particles_in_dry_cells(
     count = int(ends_with_last_step.sum())
     message = (
         f"{format_count(count, 'particle')} ended with the last time step, at {last_step_time:g}, "
-        "while the others were tracked on: taken as stranded, since PRT gives those that stay "
+        "while the others were tracked further; they are treated as stranded, because PRT gives "
+        "particles that stay "
         "in dry cells the status of an arrival; DRY_TRACKING_METHOD DROP would move them"
     )
     return Diagnostic("stuck-in-dry-cells", message, count)
@@ -217,16 +218,16 @@ def _review_arrivals_at_latest_time(
     if count and last_step_time == latest_time:
         fates[at_latest_time] = Fate.MOVING
         message = (
-            f"{finding} taken as still moving, since the run stopped then, and PRT gives those "
-            "that stay in dry cells the status of an arrival"
+            f"{finding} they are treated as still moving, because the run stopped then, and PRT "
+            "gives particles that stay in dry cells the status of an arrival"
         )
         return [Diagnostic("stopped-with-run", message, count)]
 
     _, earlier_ties = np.unique(final_times[has_travelled & ~at_latest_time], return_counts=True)
     if count >= _FEWEST_SUSPICIOUS_TIES and count > 2 * earlier_ties.max(initial=0):
         message = (
-            f"{finding} taken as arrivals, but if the run stopped then, they may be stuck in dry "
-            "cells or still moving, which the option TRACK_TIMESTEP would show"
+            f"{finding} they are treated as arrivals, but if the run stopped then, they may be "
+            "stuck in dry cells or still moving; run with the option TRACK_TIMESTEP to find out"
         )
         return [Diagnostic("heap-at-last-time", message, count)]
     return []
@@ -338,7 +339,7 @@ def read_prt(table: Table, request: Request) -> Endpoints:
 
     ambiguous_keys = {}
     if len(np.unique(tracks.at_last_event("imdl"))) > 1:
-        reason = "it holds several models, and each counts its own; join by particle"
+        reason = "it holds several models, each with its own numbering; join by particle"
         ambiguous_keys = dict.fromkeys([*_CELL_KEYS, "group"], reason)
 
     no_arrival_reason = ""

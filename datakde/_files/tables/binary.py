@@ -18,7 +18,13 @@ import numpy as np
 
 from ..._arrays import Index
 from .numerals import is_number
-from .source import TextFile, check_uncompressed_size, quoted, spell_option
+from datakde._files.tables.source import (
+    PANDAS_ADVICE,
+    TextFile,
+    check_uncompressed_size,
+    quoted,
+    spell_option,
+)
 from datakde._files.tables.table import (
     TEXT_KINDS,
     Cells,
@@ -35,8 +41,8 @@ if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
 # %% auto #0
-__all__ = ['NPY_SIGNATURE', 'HDF5_SIGNATURE', 'ZIP_SIGNATURE', 'to_numbers_or_strings', 'array_table', 'npy_table', 'hdf5_table',
-           'sheet_as_text']
+__all__ = ['NPY_SIGNATURE', 'HDF5_SIGNATURE', 'ZIP_SIGNATURE', 'to_numbers_or_strings', 'table_from_columns', 'array_table',
+           'npy_table', 'hdf5_table', 'sheet_as_text']
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #c007f058
 # The first bytes of each format. An Excel workbook is a zip archive.
@@ -88,14 +94,18 @@ def to_numbers_or_strings(array: Cells) -> Cells:
     return np.asarray(np.array(texts, object)[codes])
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #ef24e296
-def _table_from_columns(
+def table_from_columns(
     name: str,
     format: str,
     names: Sequence[str],
     numeric_positions: list[int],
     load_column: Callable[[int], Cells],
+    text_decimal: str | None = None,
 ) -> Table:
-    """Return a `Table` that calls ``load_column(position)`` for each column that is requested."""
+    """Return a `Table` that calls ``load_column(position)`` for each column that is requested.
+
+    If `text_decimal` is given, numbers may also be loaded as strings with that decimal mark.
+    """
 
     def read(kinds: ColumnKinds, omit: bool) -> Columns:
         """Load and validate the columns in `kinds`. With `omit`, missing values are accepted."""
@@ -108,10 +118,11 @@ def _table_from_columns(
             is_plain_vector = array.ndim == 1 and array.dtype.kind != "V"  # "V" is for records
             if kinds[position] in TEXT_KINDS and is_plain_vector:
                 values[position] = to_numbers_or_strings(array)
-            elif not _is_numeric_vector(array):
+            elif text_decimal is None and not _is_numeric_vector(array):
                 raise ValueError(f"{name}, column {position + 1}: the values are not real numbers")
         row_numbers = np.arange(1, n_rows + 1, dtype=np.min_scalar_type(n_rows + 1))
-        columns = Columns(name, names, kinds, values, row_numbers, row_noun="row")
+        decimal = text_decimal or "."
+        columns = Columns(name, names, kinds, values, row_numbers, row_noun="row", decimal=decimal)
 
         def row_as_text(row: int) -> list[str]:
             """Return the cells of a row as strings, with "" in the columns that were not loaded."""
@@ -135,7 +146,7 @@ def array_table(name: str, kind: str, array: Cells) -> Table:
 
     positions = range(len(names))
     numeric = [position for position in positions if _is_numeric_vector(load_column(position))]
-    return _table_from_columns(name, kind, names, numeric, load_column)
+    return table_from_columns(name, kind, names, numeric, load_column)
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #e9db7029
 def npy_table(name: str, stream: IO[bytes]) -> Table:
@@ -187,7 +198,7 @@ def hdf5_table(name: str, stream: IO[bytes]) -> Iterator[Table]:
         with _reporting_parse_errors(name, description):
             file.visititems(collect_dataset)  # this does not follow links to other files
             numeric = [i for i, dataset in enumerate(datasets) if _is_numeric_vector(dataset)]
-        yield _table_from_columns(name, "HDF5 file", names, numeric, load_column)
+        yield table_from_columns(name, "HDF5 file", names, numeric, load_column)
 
 # %% ../../../nbs/internals/files/tables/07_binary.ipynb #d1855e37
 _WORKBOOK = "an Excel workbook"  # the description of the format in messages
@@ -199,7 +210,9 @@ def _check_workbook_archive(name: str, stream: IO[bytes]) -> None:
     with _reporting_parse_errors(name, "a zip or Excel file"), zipfile.ZipFile(stream) as archive:
         members = archive.infolist()
     if not any(member.filename.startswith("xl/") for member in members):
-        raise ValueError(f"{name} is a zip archive but no .xlsx workbook; save it as CSV")
+        raise ValueError(
+            f"{name} is a zip archive but not an .xlsx workbook; save it as CSV, {PANDAS_ADVICE}"
+        )
     check_uncompressed_size(name, file_size, sum(member.file_size for member in members))
 
 

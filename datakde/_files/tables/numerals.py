@@ -175,7 +175,7 @@ def parse_exact_number(cell: str, decimal: str) -> float:
     if is_number(cell):
         raise ValueError(
             f"{quoted(cell)} is not a number with the decimal mark {decimal!r}; "
-            f"mend it, or give {spell_option('decimal')}"
+            f"correct it, or give {spell_option('decimal')}"
         )
     hint = ""
     if is_non_detect(cell):

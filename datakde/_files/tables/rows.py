@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ..._diagnostics import Diagnostic
 from .numerals import GREATER_THAN_SIGNS, LESS_THAN_SIGNS
+from .source import PANDAS_ADVICE
 
 # %% auto #0
 __all__ = ['SPACES', 'SPREADSHEET_ERROR', 'COMMENT_MARK', 'SPACE_IN_RANGE', 'Layout', 'TextRow', 'has_comments', 'split_line',
@@ -130,7 +131,7 @@ def split_rows(lines: list[str], delimiter: str, first_line: int = 1) -> Iterato
     except csv.Error as error:
         raise ValueError(
             f"line {first_line + n_lines_read}: a quotation mark is out of place, "
-            f"or a cell is too long ({error})"
+            f"or a cell is too long ({error}); correct the row, {PANDAS_ADVICE}"
         ) from error
 
 # %% ../../../nbs/internals/files/tables/03_rows.ipynb #8a63cd9d

@@ -21,9 +21,10 @@ from dataclasses import dataclass
 from typing import IO, Any, TypeAlias, cast
 
 # %% auto #0
-__all__ = ['MAX_LINE_LENGTH', 'ALWAYS_ALLOWED_SIZE', 'MAX_COMPRESSION_RATIO', 'OPTION_SPELLER', 'Source',
-           'check_uncompressed_size', 'spell_as_keyword_and_flag', 'spell_option', 'quoted', 'normalise_name',
-           'source_name', 'open_bytes', 'peek', 'detect_encoding', 'Block', 'TextFile', 'open_text']
+__all__ = ['MAX_LINE_LENGTH', 'ALWAYS_ALLOWED_SIZE', 'MAX_COMPRESSION_RATIO', 'OPTION_SPELLER', 'Source', 'TableInMemory',
+           'PANDAS_ADVICE', 'check_uncompressed_size', 'spell_as_keyword_and_flag', 'spell_option', 'quoted',
+           'normalise_name', 'is_path', 'is_file', 'source_name', 'open_bytes', 'peek', 'detect_encoding', 'Block',
+           'TextFile', 'open_text']
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #92b4f90b
 _MIB = 2**20  # bytes
@@ -37,7 +38,7 @@ def check_uncompressed_size(name: str, compressed_size: int, uncompressed_size: 
     if uncompressed_size > max(ALWAYS_ALLOWED_SIZE, MAX_COMPRESSION_RATIO * compressed_size):
         raise ValueError(
             f"{name} unpacks to more than {ALWAYS_ALLOWED_SIZE // _MIB} MiB and more than "
-            f"{MAX_COMPRESSION_RATIO} times its size, which is the limit; if it is sound, "
+            f"{MAX_COMPRESSION_RATIO} times its size, which is the limit; if it is valid, "
             "unpack it or save it as CSV first"
         )
 
@@ -77,15 +78,33 @@ def normalise_name(name: str) -> str:
 
 # %% ../../../nbs/internals/files/tables/01_source.ipynb #b5fa6ef8
 Source: TypeAlias = "str | os.PathLike[str] | IO[Any]"  # a path, "-" or an open file
+# The tables of pandas, polars and others share no base class, and none of them is imported here.
+TableInMemory: TypeAlias = Any
+# Ends the message for a file that cannot be read.
+PANDAS_ADVICE = "or load the file with pandas, and pass the DataFrame to datakde.fit_by"
 _CHUNK_SIZE = _MIB  # read at a time
 _MAX_COPY_IN_MEMORY = 32 * _MIB  # a larger copy of a pipe goes to a temporary file
 _GZIP_SIGNATURE = b"\x1f\x8b"
 
 
+def is_path(source: object) -> bool:
+    """Whether an object is the name of a file."""
+    return isinstance(source, str | os.PathLike)
+
+
+def is_file(source: object) -> bool:
+    """Whether a table is given as a path or an open file, and not as columns in memory."""
+    # astropy's tables have a method `read` too, but unlike a file they can be indexed.
+    is_open_file = hasattr(source, "read") and not hasattr(source, "__getitem__")
+    return is_path(source) or is_open_file
+
+
 def source_name(source: Source) -> str:
-    """Return the name by which messages refer to a path or an open file."""
+    """Return the name by which messages refer to a path, an open file or a table in memory."""
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else os.fspath(source)
+    if not is_file(source):
+        return "the table"
     return str(getattr(source, "name", "the file"))
 
 
@@ -234,7 +253,7 @@ class TextFile:
         if _looks_binary(first_text):
             raise ValueError(
                 f"{name} is a binary file; the kinds read are text, gzip, .npy, .xlsx, HDF5 "
-                "and the .trk of MODFLOW 6"
+                f"and the .trk of MODFLOW 6; save it as one of those, {PANDAS_ADVICE}"
             )
         if not first_text.strip() and len(first_text) < _BLOCK_SIZE:
             raise ValueError(f"{name} is empty")
@@ -271,7 +290,9 @@ class TextFile:
         if len(longest) <= MAX_LINE_LENGTH:
             return
         if _looks_binary(longest):
-            raise ValueError(f"{self.name} is a binary file, not text")
+            raise ValueError(
+                f"{self.name} is a binary file, not text; save it as CSV, {PANDAS_ADVICE}"
+            )
         raise ValueError(
             f"{self.name}, line {first_line + lines.index(longest)}: longer than the limit "
             f"of {MAX_LINE_LENGTH:,} characters; put one value or one particle on each line"

@@ -263,7 +263,8 @@ def _check_end_of_file(final_lines: list[str], last_block: Block, layout: Layout
         filled_cells = filter(None, split_line(line, layout.delimiter))
         if _SUMMARY_LABEL.fullmatch(next(filled_cells, "")):
             raise ValueError(
-                f"{last_block.file}, line {line_number}: {quoted(line.strip())} sums up the table; "
+                f"{last_block.file}, line {line_number}: {quoted(line.strip())} is a summary "
+                "of the table; "
                 "remove the row, or put # before it"
             )
 

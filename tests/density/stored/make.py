@@ -55,6 +55,11 @@ def fits():
         weights = rng.uniform(1, 2, len(times))
         options = {"weights": weights, "positions": places, "censored": times > 15}
         yield "weighted-tubes", datakde.fit(times.clip(max=15), **options)
+    if "area" in inspect.signature(getattr(datakde, "fit_curve", fits)).parameters:
+        t = np.linspace(-10, 60, 50)
+        readings = stats.gamma.pdf(t, 9, scale=2) + np.random.default_rng(0).normal(0, 0.001, 50)
+        yield "baseline", datakde.fit_curve(t, 3 + readings + t / 1e4, background="auto")
+        yield "limits", datakde.fit_curve(t, readings.clip(0), area=1)
 
 
 def tracer_fits(rng):
