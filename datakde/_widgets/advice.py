@@ -53,8 +53,9 @@ _OWN_MESSAGES = {
         f"The weights seem to be readings of concentration. If they are, {_TO_TRACER_MODE}."
     ),
     "correlated-values": (
-        "Successive values seem to be correlated, so the curve may be too rough and the band too "
-        "narrow. If the rows are in sampling order, set “Data are” to “correlated values”."
+        "The values look like a Metropolis chain, because they come in runs of repeats. A fit that "
+        "takes them as independent has false peaks and too narrow a band, so set “Data are” to "
+        "“correlated values”."
     ),
     "not-converged": (
         "An iterated method did not converge, so its best iterate is shown. Change “Smoothing ×” "

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from functools import lru_cache, partial
+from typing import Any
 
 import ipywidgets
 import numpy as np
@@ -125,6 +126,19 @@ _TRACER_SUGGESTION = "This file looks like readings of concentration over time, 
 # %% ../../nbs/internals/widgets/07_explorer.ipynb #fe1daa67
 _STALE_ALPHA = 0.12  # the opacity of curves and bands that are out of date
 _PICTURE_HEIGHT = 320  # pixels
+
+
+def _check_is_series(dataset: Dataset, options: dict[str, Any]) -> None:
+    """Raise a ValueError that names the controls if these data cannot be correlated values."""
+    if "n" in options:
+        raise ValueError("Correlated values have no “Total count”. Empty that box.")
+    sample = dataset.sample
+    has_limits = "upper" in sample.columns or np.any(sample.columns.get("censored", False))
+    if has_limits or sample.positions is not None:
+        raise ValueError(
+            "Correlated values must be exact values in sampling order, and not limits, ranges or "
+            f"a simulator's particles. Set “Data are” to “{INDEPENDENT}”."
+        )
 
 
 def _is_readings(line: Line2D) -> bool:
@@ -320,6 +334,7 @@ class Explorer(DataPanel):
         dataset = self.dataset()
         options = self.fit_controls.sample_options(dataset)
         if self.keeps_order:
+            _check_is_series(dataset, options)
             options["correlated"] = True
         return dataset, self._cached_entry(dataset, method=method, **options)
 
@@ -369,7 +384,12 @@ class Explorer(DataPanel):
         densities = [entry.density for entry in self._entries]
         show_band = self._wants_band and not self.is_dragging
         densities[0].plot(
-            ax, scale=view.scale, cumulative=view.cumulative, band=show_band, data=True
+            ax,
+            scale=view.scale,
+            cumulative=view.cumulative,
+            band=show_band,
+            data=True,
+            color=line_properties(densities[0].method)["color"],
         )
         # The curve of a censored sample is two lines, and both follow the slider. The vertical line
         # of a point mass, which is not in data coordinates, and the dots of the readings do not.

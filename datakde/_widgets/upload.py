@@ -106,7 +106,8 @@ class UploadButton(ipywidgets.FileUpload):  # type: ignore[misc]
         """Give the browser the script, and the present limit."""
         self.size_check.value = (
             f'<audio src="data:," data-max-bytes="{self.max_bytes}" '
-            f'data-too-large-type="{_TOO_LARGE_TYPE}" onerror="{escape(_SIZE_CHECK_SCRIPT)}"></audio>'
+            f'data-too-large-type="{_TOO_LARGE_TYPE}" onerror="{escape(_SIZE_CHECK_SCRIPT)}">'
+            "</audio>"
         )
 
     def _take_file(self, _change: object) -> None:

@@ -305,7 +305,9 @@ def test_non_detects_have_controls(tmp_path, monkeypatch):
 
 
 def test_correlated_values_keep_their_order():
-    chain = signal.lfilter([1], [1, -0.95], np.random.default_rng(0).normal(size=3000))
+    rng = np.random.default_rng(0)
+    visited = signal.lfilter([1], [1, -0.8], rng.normal(size=1500))
+    chain = np.repeat(visited, rng.geometric(0.4, size=1500))  # as if steps were rejected
     explorer = widgets.explore(chain)
     assert "“correlated values”" in explorer.message.value and "--" not in explorer.message.value
     explorer.mode.value = "correlated values"
@@ -314,3 +316,6 @@ def test_correlated_values_keep_their_order():
     fitted = assert_code_gives_curves(explorer, x=chain)["refined"]
     assert fitted.pdf(1) == pytest.approx(datakde.fit(chain[:2000], correlated=True).pdf(1))
     assert explorer.new_sample.disabled
+
+    upload(explorer, "limits.txt", "1\n2\n4\n>8\n")
+    assert failed(explorer) and "“independent values”" in explorer.message.value
