@@ -79,6 +79,8 @@ website:
           - gallery/08_wells.ipynb
           - gallery/09_tracer_test.ipynb
           - gallery/10_diamond_prices.ipynb
+          - gallery/11_stream_ages.ipynb
+          - gallery/12_mcmc.ipynb
       - section: Evidence
         contents:
           - experiments/00_particles.ipynb
@@ -153,6 +155,7 @@ website:
           # to here
           - reference/command_line.ipynb
           - reference/file_formats.ipynb
+          - reference/flow_models.ipynb
           - reference/large_samples.ipynb
           - reference/tracer_records.ipynb
           - reference/warnings.ipynb
@@ -171,6 +174,7 @@ website:
               - internals/arrays.ipynb
               - internals/diagnostics.ipynb
               - internals/progress.ipynb
+              - internals/float_errors.ipynb
               - method/sample/10_checks.ipynb
               - method/sample/11_counts.ipynb
               - method/sample/12_scan.ipynb
@@ -219,6 +223,7 @@ website:
               - method/streamtubes/10_rows.ipynb
               - method/streamtubes/11_slopes.ipynb
               - method/streamtubes/12_tubes.ipynb
+              - method/streamtubes/13_edges.ipynb
           - section: Plots
             contents:
               - internals/plots/01_style.ipynb
@@ -305,9 +310,13 @@ website:
               - internals/files/simulators/05_flopy_arrays.ipynb
               - internals/files/model/01_grid.ipynb
               - internals/files/model/02_folder.ipynb
+              - internals/files/model/08_faces.ipynb
               - internals/files/model/03_flows.ipynb
               - internals/files/model/04_weights.ipynb
               - internals/files/model/05_balance.ipynb
+              - internals/files/model/09_run.ipynb
+              - internals/files/model/10_outlets.ipynb
+              - internals/files/model/11_imbalance.ipynb
               - internals/files/model/06_weighing.ipynb
               - internals/files/model/07_speed.ipynb
           - section: Wells

@@ -14,6 +14,7 @@ from datakde._theory.fourier import fourier_mise
 from datakde._theory.unbiased import epsilon_n
 from datakde._files.arrivals import Arrivals
 from datakde._files.read import read, read_by
+from datakde._float_errors import protect_public_names as _protect_public_names
 from datakde._wells.stored import Retired
 from datakde._wells.wells import Densities, fit_by
 
@@ -34,6 +35,7 @@ __all__ = [
     "read_by",
     "select_bandwidth",
 ]
+_protect_public_names(globals())  # from the caller's `np.seterr` setting
 
 # Pickles name these classes by this path, which will never move.
 Arrivals.__module__ = Density.__module__ = Densities.__module__ = __name__

@@ -10,11 +10,13 @@ from ._aquifer.run import STOP_TIME, simulate_and_diagnostics
 from ._aquifer.tracking import DEFAULT_STEP, Dispersion
 from ._diagnostics import warn
 from ._files.arrivals import Arrivals
+from ._float_errors import with_default_float_errors
 
 # %% auto #0
 __all__ = ['simulate']
 
 # %% ../nbs/experiments/aquifer/10_aquifer.ipynb #0a5a60be
+@with_default_float_errors
 def simulate(
     particles: int = 5000,
     *,

@@ -30,5 +30,18 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.versions.python }}
+      # The tests that need MODFLOW 6 run on Linux, with conda-forge's build. Elsewhere they skip.
+      - uses: mamba-org/setup-micromamba@v2
+        if: runner.os == 'Linux'
+        with:
+          environment-name: modflow
+          create-args: --channel conda-forge modflow6
+          init-shell: none
+      - name: Put mf6 on the PATH
+        if: runner.os == 'Linux'
+        run: |
+          mf6="$MAMBA_ROOT_PREFIX/envs/modflow/bin/mf6"
+          "$mf6" --version
+          sudo ln -s "$mf6" /usr/local/bin/mf6
       - run: python -m pip install ${{ matrix.versions.pip }} -e ".[dev]"
       - run: python -m pytest

@@ -101,7 +101,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
         "--by",
         metavar="GROUP",
         help="fit each group separately; GROUP is a column of labels, or for particles one of "
-        "well (with --model), zone, group, start-cell, end-cell and release-time",
+        "well or outlet (with --model), zone, group, start-cell, end-cell and release-time",
     )
     group.add_argument(
         "--join",
@@ -116,7 +116,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
         "--model",
         metavar="FOLDER",
         help="the folder of the MODFLOW 6 flow model, from which each particle gets its weight "
-        "and, for --by well, its well (PRT, MODPATH 7)",
+        "and, with --by, its well or outlet (PRT, MODPATH 7)",
     )
     group.add_argument(
         "--no-streamtubes",

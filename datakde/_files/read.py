@@ -31,7 +31,7 @@ from .simulators.dfnworks import is_dfnworks, read_dfnworks
 from .simulators.endpoints import Endpoints, Fate, key_labels
 from .simulators.flopy_arrays import FLOPY_FORMAT
 from .tables.clocks import with_times_since_injection
-from .tables.memory import with_start_in_time_zone
+from .tables.memory import with_times_in_zone
 from .tables.request import Request, read_table
 from .tables.source import Source, TableInMemory, spell_option
 from .tables.table import Table
@@ -71,7 +71,7 @@ def _read_columns_of_table(table: Table, request: Request) -> ReadResult:
         return read_dfnworks(table, request)
     is_tracer_test = request.concentration is not None
     if is_tracer_test:  # its times may be dates or clock times
-        request = with_start_in_time_zone(table, request)
+        request = with_times_in_zone(table, request)
         table, request = with_times_since_injection(table, request)
     return read_table(table, request)
 

@@ -216,7 +216,7 @@ class Sample:
             # The open end of a range is a valid infinity, so hide it from the checks below.
             chunk = np.where(chunk == _OPEN_ENDS[name], 0, chunk)
         if np.isinf(chunk).any():
-            hint = ", or mark a particle that never arrived as censored" if name == "x" else ""
+            hint = ", or mark a value that is only a lower limit as censored" if name == "x" else ""
             raise ValueError(f"{name} contains an infinite value; remove it{hint}")
         if name in _OPEN_ENDS and (np.abs(chunk) > MAX_MAGNITUDE).any():
             raise ValueError(

@@ -46,7 +46,7 @@ def find_residue_gaps(x: Array) -> Mask:
             tolerance = MAX_RESIDUE * np.maximum(magnitude[is_tiny], np.median(magnitude))
         is_small = gaps[is_tiny] <= tolerance
         if is_small.all() and _longest_run(is_tiny) < MAX_SPLIT_VALUES:
-            return is_tiny
+            return np.asarray(is_tiny)
     return np.zeros(len(gaps), bool)
 
 # %% ../../nbs/method/sample/27_residue.ipynb #5ed64a77

@@ -26,7 +26,9 @@ MIN_SPAN = 1e-140  # its square is still a normal float
 def _check_enough_values(arrived: Counts, censored: Counts) -> None:
     """Raise ValueError unless there are two exact values that can be told apart."""
     if not len(arrived) and len(censored):
-        raise ValueError("every value is censored; a density needs at least two arrivals")
+        raise ValueError(
+            "every value is censored; a density needs at least two values that are not"
+        )
     if not len(arrived):
         raise ValueError(
             "the sample is empty, or has no value that is present and has a positive weight; "

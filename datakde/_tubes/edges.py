@@ -12,24 +12,21 @@ import numpy as np
 from .._arrays import Array, Index, Mask
 
 # %% auto #0
-__all__ = ['JUMP_RATIO', 'SMALLEST_JUMP', 'EDGE_VARIANCE', 'INTERIOR_VARIANCE', 'CALIBRATION', 'count_rims', 'is_beside_jump',
-           'straight_run_lengths', 'weight_variances']
+__all__ = ['JUMP_RATIO', 'SMALLEST_JUMP', 'EDGE_VARIANCE', 'INTERIOR_VARIANCE', 'CALIBRATION', 'SHORT_RUN', 'is_in_strip',
+           'is_beside_jump', 'straight_run_lengths', 'weight_variances']
 
 # %% ../../nbs/method/streamtubes/13_edges.ipynb #b964e25a
 JUMP_RATIO = 3  # of a row's two differences; in a smooth flow they are nearly equal
 SMALLEST_JUMP = 0.1  # in the cdf; the position of a smaller jump hardly affects the estimate
 
 
-def count_rims(n_particles: int, rows: Index, ends: Index) -> Index:
-    """Count the sides of each particle on which it has no neighbour.
+def is_in_strip(n_particles: int, rows: Index, ends: Index) -> Mask:
+    """Find the particles that lie in rows of only one direction, where most particles have two.
 
     `rows` comes from `find_rows` and `ends` from `row_ends`.
     """
-    line_ends = np.bincount(ends[:, 0], minlength=n_particles)
-    n_directions = line_ends + np.bincount(rows[:, 1], minlength=n_particles)
-    # Unless all the particles lie on one line, each should have rows in two directions.
-    expected_directions = min(int(np.median(n_directions)), 2)
-    return np.asarray(line_ends + 2 * np.maximum(expected_directions - n_directions, 0))
+    n_directions = np.bincount(np.append(rows[:, 1], ends[:, 0]), minlength=n_particles)
+    return np.asarray(n_directions < min(np.median(n_directions), 2))
 
 
 def is_beside_jump(values: Array, cdf: Array, rows: Index) -> Mask:
@@ -71,6 +68,8 @@ EDGE_VARIANCE = 1 / 12  # that of an edge which lies anywhere within one step
 INTERIOR_VARIANCE = 3.5  # from curvature and short jumps, as measured in heterogeneous aquifers
 CALIBRATION = 0.78  # with which the 95% band covers the truth over 90% of the time in those
 
+SHORT_RUN = 5  # particles; any edge has straight runs this long, which the calibration includes
+
 
 def weight_variances(
     values: Array, cdf: Array, rows: Index, ends: Index, size_per_particle: float
@@ -80,15 +79,19 @@ def weight_variances(
     `values` are the particles' log times, and `cdf` is the sample's cdf at each of them.
     `size_per_particle` is the result of `effective_size_per_particle`.
     """
-    n_rims = count_rims(len(cdf), rows, ends)
+    n_rims = np.bincount(ends[:, 0], minlength=len(cdf))
     interior_variance = INTERIOR_VARIANCE / size_per_particle**2
     variance = CALIBRATION * (EDGE_VARIANCE * n_rims + interior_variance)
     # Raise the variance toward the front and the tail, but not above 1.
     variance /= np.maximum(np.sqrt(np.abs(cdf * (1 - cdf))), variance)
 
-    others_on_rim = straight_run_lengths(n_rims > 0, rows) - 1
-    others_on_jump = straight_run_lengths(is_beside_jump(values, cdf, rows), rows) - 1
-    # A jump moves weight from one side to the other, so independent draws need twice the variance.
-    variance += EDGE_VARIANCE * (n_rims * others_on_rim + 2 * others_on_jump)
+    strip_lengths = straight_run_lengths(is_in_strip(len(cdf), rows, ends), rows)
+    # Time varies smoothly along a real jump, whereas noise has large steps in every direction.
+    smooth_rows = rows[np.abs(np.diff(cdf[rows])).max(axis=1) <= SMALLEST_JUMP]
+    jump_lengths = straight_run_lengths(is_beside_jump(values, cdf, rows), smooth_rows)
+    for lengths in strip_lengths, jump_lengths:
+        # A strip has two edges. A jump moves weight from one side to the other, which
+        # independent draws on its two sides match only with twice the variance.
+        variance += 2 * EDGE_VARIANCE * np.maximum(lengths - SHORT_RUN, 0)
     is_in_a_row = np.bincount(rows.ravel(), minlength=len(cdf)) > 0
     return np.where(is_in_a_row, variance, 1)

@@ -66,14 +66,14 @@ def diagnose_assumptions(
     if _units_seem_to_differ(typical_age, history_times, histories, intake.time_divisor != 1):
         yield Diagnostic(
             "ages-dwarf-history",
-            f"the typical age, {typical_age:,.0f}, dwarfs the history, which runs from "
-            f"{history_times.min():g} to {history_times.max():g}; if the ages are in days and the "
-            "history in years, give divide=365.25 (--divide 365.25)",
+            f"the typical age, {typical_age:,.0f}, is far longer than the history, which runs "
+            f"from {history_times.min():g} to {history_times.max():g}; if the ages are in days "
+            "and the history in years, give divide=365.25 (--divide 365.25)",
         )
     if fits.kind.assumes_equal_flows(intake):
         yield Diagnostic(
             "equal-flows",
-            "each row or each particle is taken for the same flow of water; if it is not, name a "
+            "every row or particle is assumed to represent the same flow; if they differ, name a "
             f"column of flows with {spell_option('weights')}; a tracker's particles get one from "
             f"{spell_option('model')} or {spell_option('join')}",
         )
@@ -105,7 +105,7 @@ def _diagnose_source_end(intake: FileTally, source_column: str) -> Iterator[Diag
         )
 
 # %% ../../nbs/internals/wells/08_diagnostics.ipynb #7a2bd3a4
-NOTABLE_FRACTION = 0.01  # of a group's water; a doubt about less than this is not reported
+NOTABLE_FRACTION = 0.01  # of a group's water; a problem with less than this is not reported
 
 
 class Extrapolation(NamedTuple):
@@ -159,16 +159,16 @@ def diagnose_group(
         yield Diagnostic("negative-ages", message, negative_fraction)
     if math.isfinite(extrapolation.start):
         message = (
-            "the concentration rests in part on extrapolated ages after time "
+            "the concentration depends in part on extrapolated ages after time "
             f"{extrapolation.start:.6g}, for up to {extrapolation.fraction:.0%} of the water; "
             "only a longer record would show them"
         )
         yield Diagnostic("extrapolated-forecast", message, extrapolation.fraction)
     if unknown_fraction > NOTABLE_FRACTION:
         message = (
-            f"the source of {unknown_fraction:.0%} of the water is not known, since its particles "
-            "are still moving, and is taken for the same mixture as the rest; track for longer to "
-            "know it"
+            f"the source of {unknown_fraction:.0%} of the water is not known, because its "
+            "particles are still moving; it is assumed to have the same mixture of sources as the "
+            "rest; track the particles for longer"
         )
         yield Diagnostic("unknown-source", message, unknown_fraction)
 

@@ -16,6 +16,7 @@ import IPython
 import ipywidgets
 import traitlets
 
+from .._float_errors import with_default_float_errors
 from .canvas import WIDTH, Canvas
 from .controls import CSS, set_visible
 
@@ -128,6 +129,7 @@ class Panel(ipywidgets.VBox):  # type: ignore[misc]
         self.is_dragging = False
         self._update_picture(redraw=self.has_picture and self.needs_redraw_after_drag())
 
+    @with_default_float_errors
     def _update_picture(self, redraw: bool) -> None:
         """Show the picture and its warnings, or else the error that prevents it.
 

@@ -114,7 +114,7 @@ def test_warnings_of_many_parts_and_files_are_gathered(run):
     write_wells(wells | {f"X{i}": [i + 0.5] for i in range(40)})
     status, out, err = run("fit ages.csv --by well --method fixed --table wells.csv")
     assert status == 0 and err.count("\n") <= 5 and "and 42 more" in out
-    assert re.search("12 parts, such as 'W1[01]', the worst: .*point mass", err)
+    assert re.search("12 groups, such as 'W1[01]', the worst: .*point mass", err)
     assert "40 parts" in err
     assert all("point mass" in row["note"] for row in rows_of()[:12])
 
@@ -202,7 +202,7 @@ def test_other_options_are_in_the_divided_unit(run):
     assert [facts[key] for key in ("q50", "bandwidth")] == pytest.approx([d.median(), d.bandwidth])
     assert facts["atoms"] == [[float(atom), pytest.approx(5 / 605)]]
     assert "divided by 365.25" in facts["input"]
-    assert "--atoms names 10, but no arrival" in run(command + " 10")[2]
+    assert "--atoms names 10, but the data" in run(command + " 10")[2]
 
 
 @pytest.mark.parametrize("words, count", [("auto", 1), ("none", 0), ("0 3", 2), ("0,3", 2)])

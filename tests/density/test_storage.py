@@ -105,6 +105,8 @@ def test_the_stored_keys_are_those_of_the_release():
         *(f"observations.{key}" for key in ("support", "resolution", "range_count")),
         *(f"{name}.{key}" for name in [*tables, "tubes.points", "tubes.noise"] for key in counts),
         "tubes.worth",
+        *(f"dependence.{name}_size" for name in ("smoothing", "cdf", "tail")),
+        *(f"dependence.{key}" for key in ("count", "edges", "block_weights", "concentration")),
         *(f"readings.{key}" for key in [*readings, "injection.times", "injection.values"]),
     }
     stored = [leaves(to_stored(density)) for _, density in MAKE["fits"]()]

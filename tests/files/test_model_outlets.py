@@ -31,11 +31,12 @@ def stream_aquifer(folder, face=-1, layers=6):
     """An aquifer with a gaining SFR stream, and evapotranspiration everywhere."""
     aquifer = Aquifer(folder, layers=layers)
     aquifer.gwf.npf.k33 = 2.5
+    aquifer.gwf.remove_package("chd")  # the stream replaces the lake
     reaches = []
     connections = []
     for row in range(ROWS):
         links = [row - 1] * (row > 0) + [-(row + 1)] * (row < ROWS - 1)
-        channel = (80.0, 5.0, 1e-3, 30.02 - 0.001 * row, 1.0, 0.1, 0.03, len(links), 1.0, 0)
+        channel = (80.0, 5.0, 1e-3, 30.02 - 0.001 * row, 1.0, 1.0, 0.03, len(links), 1.0, 0)
         reaches.append((row, (0, row, STREAM_COLUMN), *channel, face, "Long Brook"))
         connections.append((row, *links))
     flopy.mf6.ModflowGwfsfr(
@@ -67,7 +68,7 @@ def valley(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def runs(valley):
-    bed = valley.on_land(12, where=valley.column == STREAM_COLUMN)
+    bed = valley.on_land(20, where=valley.column == STREAM_COLUMN)
     return {
         "start-cell": valley.track("forward", valley.on_land(3), stop_at_weak_sink=True),
         "end-cell": valley.track("backward", bed, backward=True),

@@ -134,6 +134,14 @@ def test_datetimes_count_from_start(convert, zone, start):
     assert (readings.times / 3600).tolist() == list(range(-4, 8))
 
 
+def test_a_window_is_in_the_time_zone_of_the_datetimes():
+    stamps = pd.date_range("2021-03-14 00:00", periods=12, freq="h", tz="America/New_York")
+    table = pd.DataFrame({"site": "a", "when": stamps, "dye": np.arange(12.0)})
+    options = {"start": "2021-03-14 05:00", "window": ("2021-03-14 01:00", "2021-03-14 08:00")}
+    (readings,) = datakde.read_by(table, "site", concentration="dye", **options).values()
+    assert (readings.times / 3600).tolist() == list(range(-3, 4))
+
+
 def test_the_index_of_a_filtered_frame_is_not_data():
     frame = pd.DataFrame({"mass": [1.0, 2.0, 3.0, 4.0], "name": list("abab")})
     assert datakde.read(frame[frame.name == "b"][["mass"]]).times.tolist() == [2, 4]

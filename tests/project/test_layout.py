@@ -33,6 +33,7 @@ LAYERS = {
     "_sample": "method/sample",
     "_theory": "theory",
     "_diagnostics": "internals",
+    "_float_errors": "internals",
     "_progress": "internals",
     "_options": "internals",
     "_arrays": "internals",

@@ -36,7 +36,8 @@ def test_its_evidence_is_what_the_pages_have_saved():
     tubes = ROOT / "nbs/method/streamtubes/01_streamtubes.ipynb"
     cdf = running.saved_table(tubes, "## How many particles it saves")[0]
     assert "Error of 300 with streamtubes" in cdf and "300 particles then give" in README
-    assert "the empirical distribution of {A plain sum needs} particles".format(**cdf) in README
+    needed = cdf["Particles needed by the empirical cdf"]
+    assert f"the empirical distribution of {needed} particles" in README
 
 
 def blocks(language):

@@ -40,7 +40,7 @@ def test_the_table_lists_the_flags_of_the_command():
     flags -= {"run", "diagnostics", "earlier_values"}  # the parser's own bookkeeping
     inputs = {"files", "by", "divide", "input"}
     curves = {"output", "points", "range", "spacing", "band"}
-    other_outputs = {"table", "plot", "scale", "label", "json"}
+    other_outputs = {"table", "plot", "kind", "scale", "label", "json"}
     # The command names the inlet's column with --injection.
     assert flags - inputs - curves - other_outputs == OPTIONS.keys() - {"inlet"}
 

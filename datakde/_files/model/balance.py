@@ -174,7 +174,7 @@ def diagnose_excess_inflow(flows: Flows, end_cells: Index, weights: Array) -> It
             "the particles trace more water back to some cells than enters there, so their ages "
             "are wrong; give an IFLOWFACE (IFACE in MODPATH) to each boundary that brings water, "
             "and check that the flow was reversed and that no zone stops the particles; if the top "
-            "cells are dry, track forward",
+            "cells are dry, track forward; from a stream, release more particles across its bed",
         )
 
 # %% ../../../nbs/internals/files/model/05_balance.ipynb #c700afc5

@@ -31,7 +31,7 @@ from datakde._files.tables.table import (
 from ..._sample.checks import refuse_units
 
 # %% auto #0
-__all__ = ['named_columns', 'to_cells', 'memory_table', 'with_start_in_time_zone']
+__all__ = ['named_columns', 'to_cells', 'memory_table', 'with_times_in_zone']
 
 # %% ../../../nbs/internals/files/tables/12_memory.ipynb #7d5499b4
 def _index_holds_data(frame: TableInMemory) -> bool:
@@ -266,13 +266,24 @@ def memory_table(source: TableInMemory, request: Request, decimal: str) -> Table
     )
 
 # %% ../../../nbs/internals/files/tables/12_memory.ipynb #5a4461dc
-def with_start_in_time_zone(table: Table, request: Request) -> Request:
-    """Give a `start` that has no time zone the zone of the table's datetimes, if they have one."""
+def _in_zone(moment: Any, zone: tzinfo) -> Any:
+    """A date and time without a zone as local time in `zone`, and any other value as it is."""
+    has_time_of_day = ":" in str(moment)
+    if has_time_of_day:
+        with suppress(ValueError):  # any other form is read as it is for a file
+            parsed = datetime.fromisoformat(str(moment))
+            if parsed.tzinfo is None:
+                return parsed.replace(tzinfo=zone)
+    return moment
+
+
+def with_times_in_zone(table: Table, request: Request) -> Request:
+    """Give `start` and `window` the time zone of the table's datetimes, if they name none."""
     zones = set(table.time_zones.values())
-    has_time_of_day = ":" in str(request.start)
-    if len(zones) == 1 and has_time_of_day:
-        with suppress(ValueError):  # any other form of `start` is read as it is for a file
-            start = datetime.fromisoformat(str(request.start))
-            if start.tzinfo is None:
-                return replace(request, start=start.replace(tzinfo=zones.pop()))
-    return request
+    if len(zones) != 1:
+        return request
+    (zone,) = zones
+    window = request.window
+    if isinstance(window, tuple | list):
+        window = tuple(_in_zone(end, zone) for end in window)
+    return replace(request, start=_in_zone(request.start, zone), window=window)

@@ -60,6 +60,10 @@ def fits():
         readings = stats.gamma.pdf(t, 9, scale=2) + np.random.default_rng(0).normal(0, 0.001, 50)
         yield "baseline", datakde.fit_curve(t, 3 + readings + t / 1e4, background="auto")
         yield "limits", datakde.fit_curve(t, readings.clip(0), area=1)
+    if "correlated" in inspect.signature(datakde.fit).parameters:
+        rng = np.random.default_rng(0)
+        chain = np.repeat(rng.lognormal(size=120), rng.geometric(0.6, 120))
+        yield "correlated", datakde.fit(chain, correlated=True, support=(0, None))
 
 
 def tracer_fits(rng):
