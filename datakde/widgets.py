@@ -11,6 +11,7 @@ import ipywidgets
 from numpy.typing import ArrayLike
 
 from ._files.arrivals import Arrivals
+from ._float_errors import with_default_float_errors
 from ._widgets.explorer import Explorer
 from ._widgets.iteration import Iteration
 from ._widgets.tradeoff import Tradeoff
@@ -19,6 +20,7 @@ from ._widgets.tradeoff import Tradeoff
 __all__ = ['explore', 'iteration', 'bandwidth']
 
 # %% ../nbs/guide/06_widgets.ipynb #981e1ed1
+@with_default_float_errors
 def explore(x: ArrayLike | Arrivals | str | os.PathLike[str] | None = None) -> ipywidgets.Widget:
     """Open a widget that fits and compares density estimates.
 
@@ -68,6 +70,7 @@ def explore(x: ArrayLike | Arrivals | str | os.PathLike[str] | None = None) -> i
     return Explorer(x)
 
 # %% ../nbs/guide/06_widgets.ipynb #f1c0ac00
+@with_default_float_errors
 def iteration(x: ArrayLike | Arrivals | str | os.PathLike[str] | None = None) -> ipywidgets.Widget:
     """Open a widget that steps through the iterations of the data-based kernel method.
 
@@ -113,6 +116,7 @@ def iteration(x: ArrayLike | Arrivals | str | os.PathLike[str] | None = None) ->
     return Iteration(x)
 
 # %% ../nbs/guide/06_widgets.ipynb #8027c2a3
+@with_default_float_errors
 def bandwidth() -> ipywidgets.Widget:
     """Open a widget that shows how the bandwidth affects a kernel estimate and its error.
 
