@@ -157,7 +157,8 @@ CSS = """<style>
 .datakde .widget-play button:first-child:nth-last-child(3)::after { content: "Play or pause"; }
 .datakde .widget-play button:nth-last-child(2)::after { content: "Rewind"; }
 @media (max-width: 900px) {
-  .datakde th, .datakde td { padding: 2px 3px; font-size: 0.92em; }
+  .datakde th, .datakde td { padding: 2px 3px; font-size: 0.85em; }
+  .datakde tr > :last-child { position: sticky; right: 0; background: var(--jp-layout-color1); }
   .datakde .widget-hslider { flex-wrap: wrap; justify-content: space-between; height: auto; }
   .datakde .widget-hslider .slider-container { order: 1; flex: 1 0 80%; height: 20px; }
 }

@@ -35,7 +35,7 @@ __all__ = ['PULSE', 'STEADY', 'STEP', 'MEASURED', 'TracerControls', 'TracerTest'
 # %% ../../nbs/internals/widgets/17_tracer.ipynb #d50e2a9d
 # The entries of the "Injection" menu.
 PULSE = "a brief pulse"
-STEADY = "steady, for a duration"
+STEADY = "a steady rate"
 STEP = "a step (duration inf)"
 MEASURED = "measured at the inlet"
 

@@ -186,7 +186,7 @@ def test_real_tracer_tests_give_their_medians_and_so_does_their_code(page, tmp_p
         widget = page.locator(".datakde")
         for name, injection, median in [
             ("logger.csv", "a brief pulse", 160),
-            ("loam_pulse.csv", "steady, for a duration", 0.93),
+            ("loam_pulse.csv", "a steady rate", 0.93),
             ("stream.csv", "measured at the inlet", 0.265),
         ]:
             upload(page, name, (folder / name).read_bytes())
