@@ -228,7 +228,7 @@ def _cell_diagnostics(
         return []
     others = f" (and {count - 1:,} more)" if count > 1 else ""
     message = f"{table.describe_first_cell(rows, position)}{others} {template.message}"
-    return [Diagnostic(template.code, message, count)]
+    return [replace(template, message=message, severity=count)]
 
 # %% ../../nbs/internals/files/10_history.ipynb #85c476e6
 @dataclass(frozen=True)

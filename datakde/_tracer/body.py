@@ -99,8 +99,9 @@ def _equations_on(
 
     late_cost = np.zeros(len(ages))
     if problem.fits_baseline:
-        # The cost is per unit of probability. A cell's probability is about the area that it adds
-        # under the readings, divided by the area under the clear readings.
+        # The cost is per unit of probability, and the total area of the curve is not yet known.
+        # So a cell's probability is estimated as the area that its mass adds under the readings,
+        # divided by the area under those readings that are clearly tracer.
         clear_area = np.trapezoid(means.values * (means.values > ONSET_FRACTION), means.times)
         area_per_height = np.gradient(means.times) @ matrix
         area_per_mass = np.abs(area_per_height / widths).max()

@@ -40,7 +40,7 @@ class Injection:
     @property
     def is_unit_step(self) -> bool:
         """Whether the concentration jumps to 1 at the time 0, and stays there."""
-        return self.times.tolist() == [0] and self.concentrations.tolist() == [1]
+        return np.array_equal(self.times, [0]) and np.array_equal(self.concentrations, [1])
 
 
 def observed_span(times: Array, injection: Injection | None) -> tuple[float, float]:

@@ -53,7 +53,7 @@ def average_readings(readings: MeanReadings, most: int) -> tuple[MeanReadings, I
         _, runs = np.unique(interval, return_inverse=True)
     first_readings = run_starts(np.diff(runs) > 0)
     counts, mean_times, values = run_means(first_readings, readings.counts, times, readings.values)
-    limit_counts = np.bincount(runs, readings.limit_counts)
+    limit_counts = np.bincount(runs, readings.limit_counts).astype(float)
     limit_sums = np.bincount(runs, readings.limit_counts * readings.limits)
     limits = limit_sums / np.maximum(limit_counts, 1)
     return MeanReadings(mean_times, values, counts, limit_counts, limits), runs

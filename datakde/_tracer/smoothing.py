@@ -35,7 +35,7 @@ class Equations(NamedTuple):
     matrix: Array  # of shape (n, m); times the curve at those ages, it gives the tracer's signal
     means: MeanReadings  # the n mean readings, scaled to a peak of about 1
     baseline_matrix: Array  # of shape (n, coefficients); it has no columns for a known baseline
-    late_cost: Array  # what a unit of the curve's height at each age adds to the misfit
+    late_cost: Array  # what a unit of height at each age adds to the misfit, as stray tracer
     rounding_step: float = 0.0  # of readings whose rounding errors do not average out
 
     @classmethod

@@ -10,6 +10,7 @@ from where it entered the aquifer, and a history is a table of the concentration
 # %% ../../nbs/internals/wells/01_wells.ipynb #2858ac3a
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -338,7 +339,7 @@ def _default(value: Value) -> Value:
 
 def _given_options(arguments: Mapping[str, object]) -> dict[str, Any]:
     """The options of the reader and the fit, among the arguments of `fit_by`, that were set."""
-    defaults = fit_by.__kwdefaults__ or {}
+    defaults = inspect.unwrap(fit_by).__kwdefaults__  # a wrapper has no defaults of its own
     return {
         name: arguments[name]
         for name, default in defaults.items()

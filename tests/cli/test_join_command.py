@@ -43,7 +43,7 @@ def test_the_command_and_python_agree_and_neither_warns(run):
     join = {"start-cell": "cells.csv", "end-cell": "wells.csv"}
     wells = datakde.fit_by("run.mpend", "well", join=join, weights="recharge", divide=365.25)
     assert_same_table("t.csv", wells.table())
-    assert any("no power law" in note for note in wells.table()["note"])
+    assert any("not be a power law" in note for note in wells.table()["note"])
     nitrate = wells.forecast(
         [2000, 2050], "nitrate.csv", source="land_use", hold=True, half_life=40
     )

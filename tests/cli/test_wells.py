@@ -115,7 +115,7 @@ def test_warnings_of_many_parts_and_files_are_gathered(run):
     status, out, err = run("fit ages.csv --by well --method fixed --table wells.csv")
     assert status == 0 and err.count("\n") <= 5 and "and 42 more" in out
     assert re.search("12 groups, such as 'W1[01]', the worst: .*point mass", err)
-    assert "40 parts" in err
+    assert "40 groups" in err
     assert all("point mass" in row["note"] for row in rows_of()[:12])
 
     for rank in range(5):

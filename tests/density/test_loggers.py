@@ -134,6 +134,13 @@ def test_an_inlet_keeps_a_second_pulse_and_a_tail_that_still_falls():
     assert np.trapezoid(pulse.concentrations, pulse.times) == pytest.approx(22.5, rel=0.01)
 
 
+def test_the_noise_of_a_clipped_inlet_is_not_tracer():
+    times = np.arange(-30, 400, 0.5)
+    noise = np.random.default_rng(0).normal(0, 0.01, len(times))
+    values = np.maximum(np.exp(-(((times - 10) / 4) ** 2)) + noise, 0)
+    assert pulse_only(Injection(times, values), may_drift=False).times[-1] < 40
+
+
 HOURS = np.linspace(0, 50, 40)
 STOPPED = stats.expon.cdf(HOURS, scale=26) + 0.03 * NOISE[0, :40]
 

@@ -86,7 +86,6 @@ def test_a_stream_gets_the_budgets_flow_and_the_transport_models_nitrate(valley,
         row = table["part"].tolist().index("Long Brook")
         forecast = outlets.forecast(years, HISTORY, source="land_use")["Long Brook"]
         error = np.abs(forecast - truth).max() / truth.max()
-        print(key, table["flow"][row] / table["pumping"][row], error)
         assert table["pumping"][row] == pytest.approx(-reaches["q"].sum())
         assert table["flow"][row] == pytest.approx(-reaches["q"].sum(), rel=0.03)
         assert error < 0.1

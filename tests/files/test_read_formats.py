@@ -104,7 +104,7 @@ def test_prt_ends_at_the_last_time():
         UserWarning, match="6 particles ended at the file's last time, 50:.*arrivals"
     ):
         assert read(in_memory_file(prt_text(arrived + stuck))).arrived == 14
-    with pytest.warns(UserWarning, match="taken as still moving"):
+    with pytest.warns(UserWarning, match="treated as still moving"):
         assert (
             read(in_memory_file(prt_text([*arrived, (1, 9, 0, 50, 1, 2, 0), *stuck]))).still_moving
             == 6

@@ -104,7 +104,7 @@ def test_a_pool_of_threads_loses_no_warning_and_silences_none():
 
 def test_a_fit_that_did_not_converge_is_still_a_runtime_warning():
     file = io.StringIO("well,age\n" + "".join(f"A,{age}\nB,{2 * age}\n" for age in AGES))
-    with pytest.warns(RuntimeWarning, match="2 parts") as told:
+    with pytest.warns(RuntimeWarning, match="2 groups") as told:
         datakde.fit_by(file, "well", method="data-kernel", max_iter=1)
     assert codes(told) == ["not-converged"] and told[0].filename == __file__
 

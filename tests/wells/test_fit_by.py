@@ -157,13 +157,13 @@ NITRATE = {"year": [1950, 2020], "nitrate": [1, 9]}
 
 def test_each_assumption_is_told_once_from_the_users_line(wells):
     assert not told_by(lambda: wells.forecast(2000, NITRATE))
-    with pytest.warns(UserWarning, match="each particle is taken for the same flow") as told:
+    with pytest.warns(UserWarning, match="assumed to represent the same flow") as told:
         fitted(weights=None).forecast(2000, NITRATE)
     assert [each.filename for each in told] == [__file__]
 
     days = forward(AGES * 365.25)
     (told,) = told_by(lambda: fitted(in_memory_file(days)).forecast(2000, NITRATE))
-    assert "dwarfs the history" in told and "--divide 365.25" in told
+    assert "longer than the history" in told and "--divide 365.25" in told
     assert not told_by(lambda: fitted(in_memory_file(days), divide=365.25).forecast(2000, NITRATE))
     assert not told_by(lambda: wells.forecast(5, {"t": [0, 0.1, 0.2], "pulse": [0, 1, 0]}))
 

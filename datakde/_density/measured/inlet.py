@@ -89,9 +89,13 @@ def blank_noise(values: Array) -> float:
 def _end_of_pulse(values: Array, noise: float, threshold: float) -> tuple[int, float] | None:
     """The index of the reading at which a pulse has ended, and the level of the baseline there.
 
-    Readings above `threshold` are certainly tracer. The result is None if the pulse does not end.
+    Successive readings above `threshold` are certainly tracer. The result is None if the pulse
+    does not end.
     """
-    last_clear = int(np.flatnonzero(values >= min(threshold, values.max()))[-1])
+    is_clear = values >= FAINT_FRACTION * values.max()
+    is_above = values >= threshold
+    is_clear[2:] |= is_above[2:] & is_above[1:-1] & is_above[:-2]  # one or two may be noise
+    last_clear = int(np.flatnonzero(is_clear)[-1])
     after = values[last_clear + 1 :]
     if len(after) < FEWEST_FAINT_READINGS:
         return None

@@ -265,7 +265,8 @@ class Readings:
         """Whether each height is only an upper limit, as for a non-detect."""
         if self.problem is None:
             return np.zeros(len(self.times), bool)
-        return self.problem.readings.limit_counts == self.problem.readings.counts
+        means = self.problem.readings
+        return np.asarray(means.limit_counts == means.counts)
 
     @property
     def baseline_at_readings(self) -> Array:

@@ -74,6 +74,7 @@ def water_balance(
     flow_by_outflow = np.bincount(
         all_deliveries.outflows, all_deliveries.flows, len(outflows.cells)
     )
+    all_groundwater = outlets.total(all_deliveries.flows, all_deliveries.outflows)
     kept_groundwater = outlets.total(kept_deliveries.flows, kept_deliveries.outflows)
 
     typical_weight = 0.0  # backward weights have no sampling error
@@ -92,7 +93,7 @@ def water_balance(
         outflow=outflow,
         groundwater=groundwater,
         unsampled_flow=outlets.total(outflows.groundwater * is_unsampled),
-        total_flow=outlets.total(flow_by_outflow) + (outflow - groundwater),
+        total_flow=all_groundwater + (outflow - groundwater),
         kept_flow=kept_groundwater + outlets.total(kept_age_zero_flows),
         tolerance=balance_tolerance(outflow, groundwater, mean_weight),
     )

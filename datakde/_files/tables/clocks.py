@@ -263,7 +263,7 @@ def _seconds_since_start(
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #830cc42d
 def _checked_window(window: Any, uses_timestamps: bool) -> tuple[Any, Any]:
     """Return the two ends of the option `window`, or raise a ValueError if they are unusable."""
-    is_pair = np.iterable(window) and not isinstance(window, str) and len(window) == 2
+    is_pair = isinstance(window, tuple | list | np.ndarray) and np.shape(window) == (2,)
     ends = [end for end in window if end is not None] if is_pair else []
     if not is_pair or any(_is_timestamp(end) != uses_timestamps for end in ends):
         example = "dates or clock times" if uses_timestamps else "numbers"
