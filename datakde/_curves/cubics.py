@@ -38,6 +38,7 @@ def steffen_cubics(knots: Array, values: Array) -> Array:
     smaller_secant = np.minimum(np.abs(left), np.abs(right))
     half_slope = np.minimum(smaller_secant, np.abs(parabola_slope) / 2)
     interior_slope = (np.sign(left) + np.sign(right)) * half_slope  # 0 at a peak or a trough
+    # Each end knot has only one cell, and takes the slope of its secant.
     slope = np.concatenate([secant[:1], interior_slope, secant[-1:]])
 
     # The Hermite cubic with these values and slopes at the two ends of each cell.
@@ -58,7 +59,7 @@ def evaluate_cubics(coefficients: Array, u: Array) -> Array:
     return np.asarray(value)
 
 # %% ../../nbs/method/curves/14_cubics.ipynb #93994329
-TABLE_SIZE = 2**14
+TABLE_SIZE = 2**14  # the number of entries in the look-up table that finds a point's cell
 FEWEST_POINTS_FOR_TABLE = TABLE_SIZE // 4  # fewer points do not repay the cost of the table
 
 

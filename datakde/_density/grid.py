@@ -20,7 +20,7 @@ __all__ = ['EXTREME_LOGIT', 'FINE_QUANTILES', 'LEAST_TAIL_PROBABILITY', 'EMPTY_D
 
 # %% ../../nbs/internals/density/07_grid.ipynb #258a0ffa
 EXTREME_LOGIT = 11.5  # the logit of the quantile 1 - 1e-5
-FINE_QUANTILES = 2001  # of the fine grid, along which the distances are measured
+FINE_QUANTILES = 2001  # the size of the fine grid, along which the distances are measured
 LEAST_TAIL_PROBABILITY = 1e-12  # keeps the logit finite at a bound
 EMPTY_DEPTH = 100  # a log density this far below the peak counts as an empty gap
 

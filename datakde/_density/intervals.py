@@ -25,8 +25,10 @@ __all__ = ['DEGREES_OF_FREEDOM_PER_REPLICATE', 'NORMAL_MEDIAN_DISTANCE', 'Statis
            'interval_from_replicates', 'statistic_in_replicates', 'confidence_interval']
 
 # %% ../../nbs/internals/density/14_intervals.ipynb #ca313e1f
-DEGREES_OF_FREEDOM_PER_REPLICATE = 2 / 5  # of a variance that is estimated from one side
-NORMAL_MEDIAN_DISTANCE = float(ndtri(0.75))  # from the mean, in standard deviations
+# Each replicate adds this many degrees of freedom to a variance that is estimated from one side.
+DEGREES_OF_FREEDOM_PER_REPLICATE = 2 / 5
+# A normal variable's median distance from its mean, in standard deviations.
+NORMAL_MEDIAN_DISTANCE = float(ndtri(0.75))
 
 
 def _upper_limit(estimate: Array, replicate_values: Array, level: float) -> Array:

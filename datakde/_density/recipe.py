@@ -28,7 +28,9 @@ def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
 
 # %% ../../nbs/internals/density/02_recipe.ipynb #c8c83ba4
 MOST_SMOOTH = 100  # a larger factor was probably meant as a bandwidth
-MOST_BANDWIDTH_RATIO = 1e12  # to the data's spread, either way; beyond it the units must differ
+# A bandwidth may be this many times larger or smaller than the data's spread. Beyond that, their
+# units must differ.
+MOST_BANDWIDTH_RATIO = 1e12
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ BINS = 256  # the number of points in the grid of scores, for a sample of medium
 SMALL_SAMPLE = 300  # a smaller sample gets half as many bins
 LARGE_SAMPLE = 30_000  # a sample of this size or more gets twice as many
 WIDEST_BANDWIDTH = 2.0  # in normal scores
-BANDWIDTH_RATIO = 2.0  # between one bandwidth and the next
+BANDWIDTH_RATIO = 2.0  # the ratio of one bandwidth to the next
 NARROWEST_BANDWIDTH = 1.25  # in bins
 NEIGHBOURHOOD = 0.8  # in normal scores: the width of the Gaussian in which a bandwidth is judged
 

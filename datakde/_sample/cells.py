@@ -21,8 +21,11 @@ __all__ = ['NEARBY_GAPS', 'MAX_GAP_RATIO', 'MAX_CELL_LOG_SLOPE', 'SPREAD_PIECES'
            'halfway_edges', 'log_slopes', 'peak_log_drops', 'RoundingCells', 'spread_over_cells']
 
 # %% ../../nbs/method/sample/15_cells.ipynb #41c06c04
-NEARBY_GAPS = 3  # on either side, because one or two may be narrow by chance
-MAX_GAP_RATIO = 3  # times the largest nearby gap; larger values may be rounded 2.5 times coarser
+# A gap is compared with this many gaps on either side, because one or two may be narrow by chance.
+NEARBY_GAPS = 3
+# A gap counts as at most this many times the largest nearby gap. The ratio allows for larger values
+# that were rounded 2.5 times more coarsely.
+MAX_GAP_RATIO = 3
 
 
 def halfway_edges(x: Array) -> tuple[Array, Array]:
@@ -41,7 +44,9 @@ def halfway_edges(x: Array) -> tuple[Array, Array]:
     return low, np.maximum(high, np.nextafter(low, np.inf))
 
 # %% ../../nbs/method/sample/15_cells.ipynb #867becb7
-MAX_CELL_LOG_SLOPE = 4  # across one cell; more would pile its rows into a spike at one edge
+# The largest change of the log density across one cell. A larger change would pile the cell's rows
+# into a spike at one edge.
+MAX_CELL_LOG_SLOPE = 4
 
 
 def _widths_and_log_heights(low: Array, high: Array, weight: Array) -> tuple[Array, Array]:
@@ -124,7 +129,9 @@ class RoundingCells:
         )
 
 # %% ../../nbs/method/sample/15_cells.ipynb #d192bfe5
-SPREAD_PIECES = 2048  # for all the cells together; half of what an estimator can be given
+# About this many pieces are divided among all the cells. That is half of the number of nodes that
+# an estimator can be given.
+SPREAD_PIECES = 2048
 RESOLUTION_KNOTS = 128  # enough to follow a rounding step that grows with the value
 MIN_PIECES_PER_KNOT = 8  # a single cell may be narrow by chance
 _MIN_SLOPE = 1e-8  # practically flat, and safe to divide by

@@ -53,8 +53,12 @@ def _find_clumps(x: Array) -> tuple[Index, Index]:
 # %% ../../nbs/method/sample/16_clumps.ipynb #6288f4b9
 MAX_TRUE_PEAKS = 5  # this many clumps may be true peaks of the density
 VALUES_PER_CHANCE_CLUMP = 150  # allows for several times as many clumps as chance gives
-COMPARABLE_CLUMP_FRACTION = 1 / 8  # of a clump's members; a grid's rows differ less in length
-CLUMPS_PER_MEMBER = 0.25  # a grid may be four times as wide as it is long
+# Another clump is comparable if it has at least this fraction of a clump's members. The lines of a
+# grid of particles differ less than that in length.
+COMPARABLE_CLUMP_FRACTION = 1 / 8
+# Each further member raises the number of comparable clumps that is required by this much, because
+# a grid of particles may be four times as wide as it is long.
+CLUMPS_PER_MEMBER = 0.25
 
 
 def join_clumps(counts: Counts) -> Counts:
@@ -77,7 +81,9 @@ def join_clumps(counts: Counts) -> Counts:
     return counts.join_runs(~is_gap_in_clump, same_value=True)
 
 # %% ../../nbs/method/sample/16_clumps.ipynb #2b7e9bd4
-GRID_REACH = 2  # in clumps on either side; a kernel that wide smooths away their waves
+# The resolution spans this many clumps on either side, because a kernel that wide smooths away
+# their waves.
+GRID_REACH = 2
 
 
 def grid_resolution(recorded: Counts, joined: Counts, spread: Counts, t: Array) -> Array:

@@ -24,7 +24,9 @@ __all__ = ['TINY_WEIGHT', 'EFFECTIVE_ROWS_DECIMALS', 'MIN_BOOTSTRAP_FACTOR', 'We
 
 # %% ../../nbs/method/sample/11_counts.ipynb #d7604470
 TINY_WEIGHT = 1e-300  # replaces a weight of zero, which has no logarithm
-EFFECTIVE_ROWS_DECIMALS = 6  # the rounding error of that quotient must not decide a comparison
+# Only this many decimals of `effective_rows` count, so that the rounding error of that quotient
+# does not decide a comparison.
+EFFECTIVE_ROWS_DECIMALS = 6
 MIN_BOOTSTRAP_FACTOR = 1e-12  # keeps a resampled weight positive, so that it has a logarithm
 # Maps values to the relative variance of their bootstrap weights.
 WeightVariance = Callable[[Array], Array]
@@ -149,7 +151,8 @@ def run_means(starts: Index, weight: Array, x: Array, other: Array) -> tuple[Arr
 GAP_NEIGHBOURS = 12  # a gap is compared with the span of this many values on either side
 CLUSTER_GAP_RATIO = 3  # a gap this many times that span hardly ever arises by chance
 MAX_RANKED_CLUSTERS = 8  # each cluster takes runs away from the others
-WEIGHT_RANK_MARGIN = 2  # logits past one observation's rank, at which the rank by weight is capped
+# The logit of the rank by weight is capped this far past that of one observation's rank.
+WEIGHT_RANK_MARGIN = 2
 
 
 def logit_rank(weight: Array) -> Array:
@@ -204,7 +207,8 @@ def _cluster_ranks(x: Array, weight: Array, row_weight: Array) -> list[Array]:
     return ranks
 
 # %% ../../nbs/method/sample/11_counts.ipynb #70a82d81
-MAX_GAP_IN_RUN = 3  # in spans of the narrower neighbouring run
+# A gap within a run may be this many times the span of the narrower neighbouring run.
+MAX_GAP_IN_RUN = 3
 MAX_CUTS_PER_RUN = 8  # keeps the size of the table bounded
 
 
@@ -236,7 +240,9 @@ def run_breaks(x: Array, weight: Array, row_weight: Array, size: int) -> Mask:
 
 # %% ../../nbs/method/sample/11_counts.ipynb #3cbe78c2
 FINE_CUT_DIVISOR = 20  # the outer twentieth of the sample, at either end, is cut finely
-FINE_CUT_COUNT = 1500  # at either end: enough to leave the outer hundred or more rows single
+# The number of fine cuts at either end, which is enough to leave the outer hundred or more rows
+# single.
+FINE_CUT_COUNT = 1500
 MIN_ROWS_FOR_FINE_CUTS = 8  # a cell with fewer observations makes no lump, even at an end
 _MAX_EXACT_RANK = 2**52  # whole numbers up to here are exact as floats
 
@@ -290,9 +296,11 @@ def subdivide(cells: Counts, pieces: Index | int = 1) -> tuple[Counts, Index]:
     return Counts(level, weight, row_weight, rows, distinct_values=rows), cell_index
 
 # %% ../../nbs/method/sample/11_counts.ipynb #099afb4e
-MAX_EXACT_ENTRIES = 2**17  # 5 MB
+MAX_EXACT_ENTRIES = 2**17  # a table with more entries, which is about 5 MB, is thinned
 THINNED_ENTRIES = 2**14  # leaves room for several more chunks before the next thinning
-COMMON_VALUE_FRACTION = 1e-3  # of the rows: half of the fraction that makes a point mass
+# A value is common if it holds more than this fraction of the rows. That is half of the fraction
+# that makes a point mass.
+COMMON_VALUE_FRACTION = 1e-3
 NO_COUNTS = Counts.from_values(np.empty(0))  # the empty table
 
 

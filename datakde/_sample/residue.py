@@ -17,11 +17,15 @@ __all__ = ['MIN_BREAK_RATIO', 'DOUBLE_RESIDUE', 'MAX_RESIDUE', 'MAX_SPLIT_VALUES
            'join_residue']
 
 # %% ../../nbs/method/sample/27_residue.ipynb #9da94b74
-MIN_BREAK_RATIO = 100  # between the narrowest true gap and the widest gap of residue
-DOUBLE_RESIDUE = 1e-12  # relative to the values; the residue of operands a thousand times larger
-MAX_RESIDUE = 1e-3  # relative to the values; single precision leaves this after such a subtraction
+MIN_BREAK_RATIO = 100  # the narrowest true gap is over this many times the widest gap of residue
+# The residue, as a fraction of the values, that double precision leaves after subtracting numbers a
+# thousand times larger.
+DOUBLE_RESIDUE = 1e-12
+MAX_RESIDUE = 1e-3  # the residue that single precision leaves after such a subtraction
 MAX_SPLIT_VALUES = 32  # residue takes a few values; a narrow peak of a density takes many
-STEP_TOLERANCE = 2 / MIN_BREAK_RATIO  # relative; both ends of a step may carry residue
+# Two steps are equal if they differ by less than this fraction. Both ends of a step may carry
+# residue.
+STEP_TOLERANCE = 2 / MIN_BREAK_RATIO
 
 
 def _longest_run(is_marked: Mask) -> int:

@@ -19,7 +19,9 @@ __all__ = ['PATTERN_REACH', 'FINEST_FACTORS', 'CHANCE_ROWS', 'COARSE_FACTORS', '
            'rows_explained_at_finest_step', 'Rounding', 'find_rounding', 'find_unrounded_entries']
 
 # %% ../../nbs/method/sample/21_rounding.ipynb #fa4abc35
-PATTERN_REACH = 3  # times the reach: room for three similar counts, even all on one side
+# The window is this many times the reach, which leaves room for three similar counts, even if all
+# lie on one side.
+PATTERN_REACH = 3
 
 
 def explained_by_neighbours(
@@ -65,7 +67,9 @@ def explained_by_neighbours(
     return u + np.sqrt(u), np.clip(fullest_neighbour, 0, len(count) - 1)
 
 # %% ../../nbs/method/sample/21_rounding.ipynb #d7ca6a5a
-FINEST_FACTORS = (4.0,)  # a2 alone, and lenient: counts may fall fast from one value to the next
+# The factor a2 of `explained_by_neighbours`, with no a3. It is lenient, because counts may fall
+# fast from one value to the next.
+FINEST_FACTORS = (4.0,)
 CHANCE_ROWS = 2  # the rows that untied neighbours explain: 1 + sqrt(1)
 
 
@@ -78,9 +82,12 @@ def rows_explained_at_finest_step(rows: Array) -> Array:
     return explained
 
 # %% ../../nbs/method/sample/21_rounding.ipynb #d5909481
-COARSE_FACTORS = (2.0, 4.0)  # a2 and a3: stricter, because any two point masses have an excess
+# The factors a2 and a3 of `explained_by_neighbours`. They are stricter than at the finest step,
+# because any two point masses have an excess.
+COARSE_FACTORS = (2.0, 4.0)
 MIN_VALUES_WITH_EXCESS = 4  # one value, and three neighbours to compare it with
-EXEMPT_EXCESS_FRACTION = 0.02  # of all rows: this excess may be explained even near an end
+# An excess of up to this fraction of all rows may be explained even near an end of the data.
+EXEMPT_EXCESS_FRACTION = 0.02
 MAX_EXEMPT_REACH = 4  # the exemption stops here, because far enough away any count has a match
 
 
@@ -148,7 +155,8 @@ def find_rounding(x: Array, rows: Array) -> Rounding:
 
 # %% ../../nbs/method/sample/21_rounding.ipynb #8e485296
 MIN_ROWS_AROUND_UNROUNDED = 9  # a value with fewer rows could not be mistaken for a point mass
-MAX_UNROUNDED_PER_GAP = 4  # rows in an average gap; with more, hardly any gap is empty
+# The most unrounded rows that an average gap may hold. With more, hardly any gap is empty.
+MAX_UNROUNDED_PER_GAP = 4
 
 
 def find_unrounded_entries(rows: Array, distinct: Array) -> Mask:

@@ -273,8 +273,8 @@ class Aquifer:
             for period, year in enumerate(edges[:-1] + 1)
         }
         simulation = mf6.MFSimulation(sim_ws=self.folder / "transport", verbosity_level=0)
-        mf6.ModflowTdis(simulation, nper=len(inputs), perioddata=[(2 * YEAR, 8, 1)] * len(inputs))
-        mf6.ModflowIms(simulation, linear_acceleration="bicgstab", inner_maximum=200)
+        mf6.ModflowTdis(simulation, nper=len(inputs), perioddata=[(2 * YEAR, 4, 1)] * len(inputs))
+        mf6.ModflowIms(simulation, linear_acceleration="bicgstab")
         gwt = mf6.ModflowGwt(simulation, modelname="gwt")
         self._grid(gwt)
         mf6.ModflowGwtic(gwt, strt=0.0)
