@@ -117,6 +117,8 @@ website:
               - reference/api/density_mean.ipynb
               - reference/api/density_var.ipynb
               - reference/api/density_std.ipynb
+              - reference/api/density_moment.ipynb
+              - reference/api/density_stats.ipynb
               - reference/api/density_entropy.ipynb
               - reference/api/density_expect.ipynb
               - reference/api/density_mode.ipynb
@@ -125,6 +127,7 @@ website:
               - reference/api/density_summary.ipynb
               - reference/api/density_tail_exponent.ipynb
               - reference/api/density_band.ipynb
+              - reference/api/density_confidence_interval.ipynb
               - reference/api/density_plot.ipynb
               - reference/api/density_save.ipynb
               - reference/api/densities.ipynb
