@@ -108,6 +108,10 @@ def test_the_stored_keys_are_those_of_the_release():
         *(f"dependence.{name}_size" for name in ("smoothing", "cdf", "tail")),
         *(f"dependence.{key}" for key in ("count", "edges", "block_weights", "concentration")),
         *(f"readings.{key}" for key in [*readings, "injection.times", "injection.values"]),
+        "readings.baseline",
+        *(f"readings.problem.{key}" for key in ("values", "counts", "limit_counts", "limits")),
+        *(f"readings.problem.{key}" for key in ("support", "fits_baseline", "rounding_step")),
+        *(f"readings.problem.{key}" for key in ("area", "ends_at_total", "inlet_noise")),
     }
     stored = [leaves(to_stored(density)) for _, density in MAKE["fits"]()]
     filled = {key for each in stored for key, value in each.items() if value is not None}
@@ -118,6 +122,8 @@ def private_fields(value):
     """Every field of a fit, however deep, found without the help of the storage code."""
     if dataclasses.is_dataclass(value):
         names = [field.name for field in dataclasses.fields(value)]
+    elif hasattr(value, "_fields"):  # a named tuple
+        names = value._fields
     elif isinstance(value, Curve):
         names = inspect.signature(Curve).parameters
     else:
