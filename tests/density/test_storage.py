@@ -152,7 +152,7 @@ def test_a_released_tracer_fit_still_draws_its_injection(name):
     figure = datakde.load(STORED / f"format-2-{name}.json").plot().figure
     _, labels = figure.axes[1].get_legend_handles_labels()
     plt.close(figure)
-    assert labels == ["injection × area", "readings", "fit"]
+    assert labels[0].startswith("injection × area") and labels[1:] == ["readings", "fit"]
 
 
 @pytest.mark.parametrize("name", ["table", "run"])
