@@ -275,12 +275,13 @@ def fit_chunks(
             samples, use_positions=method == DEFAULT_METHOD
         )
         bounds = bounds or scanned.support  # a file that was read may bring its own bounds
-        observations = prepare_observations(scanned, bounds, true_size, named_atoms)
+        rejections = [] if true_size is None else list(diagnose_unused_size(scanned, true_size))
+        used_size = None if rejections else true_size
+        observations = prepare_observations(scanned, bounds, used_size, named_atoms)
         data = SampleData(observations, prepare_streamtubes(streamtubes, observations))
+        diagnostics += rejections
         if true_size is None:
             diagnostics += diagnose_class_table(scanned)
-        else:
-            diagnostics += diagnose_unused_size(scanned, true_size)
 
     density = Density._fit(data, recipe)
     diagnostics += _fit_diagnostics(density, atoms_were_named=named_atoms is not None)

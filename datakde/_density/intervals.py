@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from .distribution.probabilities import support
 from .record import FitRecord
 from .._diagnostics import muted
 from .._progress import progress
+from .._sample.empirical import EmpiricalDistribution
 
 # %% auto #0
 __all__ = ['DEGREES_OF_FREEDOM_PER_REPLICATE', 'NORMAL_MEDIAN_DISTANCE', 'Statistic', 'NAMED_STATISTICS',
@@ -112,6 +114,24 @@ def statistic_in_replicates(
             announce(f"confidence interval: {len(replicate_values)} replicates fitted")
     return estimate, np.array(replicate_values)
 
+# %% ../../nbs/internals/density/14_intervals.ipynb #c6266889
+def _has_recorded_moments(density: FitRecord) -> bool:
+    """Whether the fit spread tied values, in a sample of which every value is known exactly."""
+    sample = density._observations
+    if sample is None:
+        return False
+    return len(sample.recorded) > 0 and not len(sample.censored) and not sample.range_count
+
+
+def _fitted_and_recorded(name: str, density: FitRecord) -> Array:
+    """The "mean", "var" or "std" of a fit, and of its sample as that was recorded."""
+    sample = density._data.as_sample("confidence interval").observations
+    empirical = EmpiricalDistribution.of(sample)
+    recorded = np.array(empirical.mean if name == "mean" else empirical.variance, float)
+    if name == "std":
+        recorded = np.sqrt(recorded)
+    return np.array([NAMED_STATISTICS[name](density), recorded])
+
 # %% ../../nbs/internals/density/14_intervals.ipynb #0cc05dfc
 def confidence_interval(
     self: FitRecord, statistic: str | Statistic, level: float = 0.95, random_state: Seed = None
@@ -153,6 +173,10 @@ def confidence_interval(
     the refits on its side of the estimate. A call that takes more than five seconds shows its
     progress. To get several intervals for the cost of one, return several numbers at once.
 
+    The fit spreads tied values as if they were rounded, which biases the statistics of counts.
+    The intervals named "mean", "var" and "std" are widened to allow for that, unless the sample
+    has censored values or ranges. No other interval is.
+
     The range of your own function is not known, so a limit can fall outside it. For a
     probability near 0 or 1, or for an extreme quantile, `band` is more reliable.
 
@@ -176,10 +200,15 @@ def confidence_interval(
     check_level(level)
     function, possible_range = _function_and_range(statistic, self)
     rng = random_generator(random_state)
+    allows_for_ties = statistic in ("mean", "var", "std") and _has_recorded_moments(self)
+    if allows_for_ties:
+        function = partial(_fitted_and_recorded, str(statistic))
     estimate, replicate_values = statistic_in_replicates(function, self, rng)
     low, high = np.clip(
         interval_from_replicates(estimate, replicate_values, level), *possible_range
     )
+    if allows_for_ties:
+        return float(low.min()), float(high.max())
     if estimate.ndim == 0:
         return float(low), float(high)
     return low, high

@@ -167,7 +167,8 @@ def read(
         DataFrame, a pyarrow table, a dictionary of columns or a record array, such as that of
         flopy's `EndpointFile`.
     column : str or int, optional
-        A table's column of times, by name or by number from 1. It is required if several
+        A table's column of times, by name or by number from 1. If a table in memory has integers
+        as column labels, a number is a label, here and in other options. It is required if several
         columns hold numbers.
     weights : str or int, optional
         A table's column of weights, or a joined column. A weight that is joined by cell or

@@ -14,7 +14,7 @@ import numpy as np
 
 from .formats import Dialect, open_table_or_text
 from .tables.layout import detect_layout
-from .tables.memory import named_columns, to_cells
+from .tables.memory import named_columns, refuse_different_indexes, to_cells
 from .tables.numerals import detect_decimal
 from .tables.rows import SPACES, Layout, split_line
 from datakde._files.tables.source import (
@@ -91,6 +91,7 @@ def _read_from_file(source: Source, dialect: Dialect, may_lack_numbers: bool) ->
 # %% ../../nbs/internals/files/06_user_tables.ipynb #c32c057f
 def _read_from_memory(table: TableInMemory, name: str) -> Columns:
     """Convert a table in memory to `Columns`. Messages call the table `name`."""
+    refuse_different_indexes(table, name)
     try:
         names, columns = zip(*named_columns(table), strict=True)
         values = {position: to_cells(column) for position, column in enumerate(columns)}
@@ -101,7 +102,8 @@ def _read_from_memory(table: TableInMemory, name: str) -> Columns:
             "{'name': [1, 2], 'other name': [3, 4]}"
         ) from error
     row_numbers = np.arange(row_count) + 1
-    return Columns(name, names, {}, values, row_numbers, row_noun="row")
+    plain_names = [str(label) for label in names]  # so a number always counts columns from 1
+    return Columns(name, plain_names, {}, values, row_numbers, row_noun="row")
 
 # %% ../../nbs/internals/files/06_user_tables.ipynb #a139b300
 def _starts_with_row_numbers(table: Columns) -> bool:

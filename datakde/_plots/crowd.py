@@ -20,6 +20,7 @@ from matplotlib.figure import FigureBase
 from matplotlib.typing import ColorType, LineStyleType
 
 from .._arrays import Array
+from .plots import note_mass_at_or_below_zero
 from .style import BLACK, GREY, drawable_text, set_x_scale
 from .view import Drawable, View
 from .._sample.empirical import EmpiricalDistribution
@@ -115,6 +116,7 @@ def draw_curves(ax: Axes, members: Sequence[Member], view: View, xlim: tuple[flo
         first, last = member.empirical.observations.observed_range
         is_observed = (t >= first) & (t <= last)
         heights.append(np.where(is_observed, view.height(member.distribution, t), np.nan))
+        note_mass_at_or_below_zero(ax, member.distribution, view, BLACK)
     draw_bundle(ax, t, heights, [member.color for member in members])
 
     set_x_scale(ax, view.log_x)

@@ -21,8 +21,10 @@ from matplotlib.typing import ColorType
 
 from .._arrays import Array
 from datakde._plots.plots import (
+    HIDDEN_MASS_NOTE,
     Band,
     curve_points,
+    hidden_probability,
     note_mass_at_or_below_zero,
     plot_distribution,
     visible_atoms,
@@ -182,7 +184,10 @@ def draw_rows(ax: Axes, groups: Sequence[Group], view: View, is_mirrored: bool) 
             _draw_stems(ax, row, atoms[index], group.area / largest_area)
         if divisors[index] > 1:
             _note_divisor(ax, row, divisors[index])
-        note_mass_at_or_below_zero(ax, group.subject, view, BLACK)
+        if len(groups) > MOST_LABELS:  # the rows are too low for notes of their own
+            note_mass_at_or_below_zero(ax, group.subject.distribution, view, BLACK)
+        elif probability := hidden_probability(group.subject.distribution, view):
+            _note_hidden_probability(ax, row, probability)
 
     set_x_scale(ax, view.log_x)
     top = -tallest - _MARGIN_ROWS
@@ -197,6 +202,15 @@ def _note_divisor(ax: Axes, row: _Row, divisor: float) -> None:
     note = f"height ÷ {divisor:,.0f}"
     place = ax.get_yaxis_transform()
     ax.text(0.995, row.baseline, note, transform=place, ha="right", va="bottom", size="x-small")
+
+
+def _note_hidden_probability(ax: Axes, row: _Row, probability: float) -> None:
+    """Say at the left end of a row how much probability a logarithmic axis leaves out."""
+    note = HIDDEN_MASS_NOTE.format(f"{probability:.1%}")
+    place = ax.get_yaxis_transform()
+    ax.annotate(
+        note, (0, row.baseline), (3, 5), xycoords=place, textcoords="offset points", size="x-small"
+    )
 
 
 def _label_rows(ax: Axes, groups: Sequence[Group], has_atoms: bool) -> None:

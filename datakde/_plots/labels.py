@@ -8,13 +8,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import cast
+from weakref import WeakKeyDictionary
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.path import Path
-from matplotlib.text import Annotation
+from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox
 from matplotlib.typing import ColorType
 
@@ -125,25 +126,39 @@ _NOTE_MARGIN = 3  # points from the frame
 _NOTE_LINE_HEIGHT = 11  # points
 
 
-def add_corner_note(
-    ax: Axes, view: View, template: str, amount: str, color: ColorType, suffix: str = ""
-) -> None:
-    """Write `template.format(amount) + suffix` in the corner that the curve leaves free.
+_AMOUNT_IN_NOTE: WeakKeyDictionary[Text, float] = WeakKeyDictionary()
 
-    If an earlier curve wrote a note from the same template, that note is changed to say "some" in
-    place of its amount, and serves for both curves.
+
+def add_corner_note(
+    ax: Axes,
+    view: View,
+    template: str,
+    amount: float,
+    color: ColorType,
+    suffix: str = "",
+    spec: str = ".1%",
+) -> None:
+    """Write `template`, filled with `amount`, and `suffix` in the curve's free corner.
+
+    `spec` is the format of the amount, which by default is a percentage.
+    If an earlier curve wrote a note from the same template, that note serves for both curves, and
+    says "up to" the larger amount.
     """
     label = f"_{template}"  # the underscore keeps the note out of a legend
     for note in ax.texts:
         if note.get_label() == label:
-            note.set(text=template.format("some"), color=mpl.rcParams["text.color"])
+            largest = max(amount, _AMOUNT_IN_NOTE.get(note, 0))
+            _AMOUNT_IN_NOTE[note] = largest
+            note.set(
+                text=template.format(f"up to {largest:{spec}}"), color=mpl.rcParams["text.color"]
+            )
             return
 
     corner = (1, 0) if view.cumulative else (1, 1)
     earlier_note_count = sum(getattr(text, "xy", None) == corner for text in ax.texts)
     distance = _NOTE_MARGIN + _NOTE_LINE_HEIGHT * earlier_note_count
-    ax.annotate(
-        template.format(amount) + suffix,
+    note = ax.annotate(
+        template.format(format(amount, spec)) + suffix,
         xy=corner,
         xytext=(-_NOTE_MARGIN, distance if view.cumulative else -distance),
         label=label,
@@ -155,3 +170,4 @@ def add_corner_note(
         fontsize="small",
         color=color,
     )
+    _AMOUNT_IN_NOTE[note] = amount

@@ -22,12 +22,12 @@ from .._arrays import Array, Mask
 from .histogram import histogram
 from .labels import RIGHT, add_corner_note, has_label, label_line
 from .style import GREY, STYLE, set_x_scale
-from .view import Limits, PlotSubject, View, axis_limits
+from .view import Drawable, Limits, PlotSubject, View, axis_limits
 from .._sample.empirical import EmpiricalDistribution
 
 # %% auto #0
-__all__ = ['Band', 'new_axes', 'plot_distribution', 'visible_atoms', 'widen_for_atoms', 'curve_points',
-           'note_mass_at_or_below_zero']
+__all__ = ['Band', 'HIDDEN_MASS_NOTE', 'new_axes', 'plot_distribution', 'visible_atoms', 'widen_for_atoms', 'curve_points',
+           'hidden_probability', 'note_mass_at_or_below_zero']
 
 # %% ../../nbs/internals/plots/02_plots.ipynb #67b7e79e
 # A function from points to the lower and upper confidence limits of the pdf there, or of the cdf
@@ -103,7 +103,7 @@ def plot_distribution(
 
     for x in atoms:
         ax.axvline(x, color=color, linestyle=":")
-    note_mass_at_or_below_zero(ax, subject, view, color)
+    note_mass_at_or_below_zero(ax, subject.distribution, view, color)
     if annotate:
         _label_heaviest_atom(ax, atoms, color)
         _mark_extrapolation(ax, subject, view, limits.right, color)
@@ -256,15 +256,21 @@ def _label_heaviest_atom(ax: Axes, atoms: Mapping[float, float], color: ColorTyp
         label_line(ax, heaviest, f"point mass, {atoms[heaviest]:.1%}", color)
 
 
+HIDDEN_MASS_NOTE = "not shown: {} at or below 0"
+
+
+def hidden_probability(distribution: Drawable, view: View) -> float:
+    """The probability that a logarithmic x axis leaves out, or 0 if it is too small to report."""
+    probability = float(distribution.cdf(0)) if view.log_x else 0.0
+    return probability if probability >= _MIN_NOTED_PROBABILITY else 0.0
+
+
 def note_mass_at_or_below_zero(
-    ax: Axes, subject: PlotSubject, view: View, color: ColorType
+    ax: Axes, distribution: Drawable, view: View, color: ColorType
 ) -> None:
     """On a logarithmic x axis, report the probability that the axis leaves out."""
-    if not view.log_x:
-        return
-    probability = subject.distribution.cdf(0)
-    if probability >= _MIN_NOTED_PROBABILITY:
-        add_corner_note(ax, view, "not shown: {} at or below 0", f"{probability:.1%}", color)
+    if probability := hidden_probability(distribution, view):
+        add_corner_note(ax, view, HIDDEN_MASS_NOTE, probability, color)
 
 
 def _mark_extrapolation(
@@ -284,7 +290,7 @@ def _mark_extrapolation(
             else subject.empirical.tail_probability
         )
         template = "not shown: {} still to come"
-        add_corner_note(ax, view, template, f"{to_come:.1%}", color, suffix=f" at {stop:.6g}")
+        add_corner_note(ax, view, template, to_come, color, suffix=f" at {stop:.6g}")
     elif not has_label(ax, stop, "extrapolation"):
         ax.axvspan(stop, max(subject.grid[-1], right), color=GREY, alpha=0.15, linewidth=0)
         label_line(ax, stop, "extrapolation", None, sides=(RIGHT,))
@@ -331,7 +337,7 @@ def _note_ranges(ax: Axes, empirical: EmpiricalDistribution, view: View, color: 
     """Report how many of the observations are ranges, if any are."""
     count = empirical.observations.range_count
     if count:
-        add_corner_note(ax, view, "data: {} ranges, spread by the fit", f"{count:,.0f}", color)
+        add_corner_note(ax, view, "data: {} ranges, spread by the fit", count, color, spec=",.0f")
 
 
 def _draw_readings(ax: Axes, times: Array, pdf: Array, view: View, color: ColorType) -> Array:

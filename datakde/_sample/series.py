@@ -17,7 +17,14 @@ import numpy as np
 
 from .._arrays import Array, Mask
 from .._diagnostics import Diagnostic
-from .checks import Sample, as_array, is_dask, refuse_units, select_rows_of_kind
+from datakde._sample.checks import (
+    Sample,
+    as_array,
+    as_column,
+    is_dask,
+    refuse_units,
+    select_rows_of_kind,
+)
 from .counts import run_starts
 from .summary import Support
 
@@ -27,6 +34,15 @@ __all__ = ['INSPECTED_ROWS', 'MIN_RUNS', 'REPEATED_RUN_FRACTIONS', 'MAX_RETURNS_
            'looks_like_metropolis', 'diagnose_chain']
 
 # %% ../../nbs/method/sample/25_series.ipynb #f8622229
+def _unequal_lengths(data: Any) -> tuple[int, ...]:
+    """The length of each chain in a list of chains that differ in length; otherwise empty."""
+    if not isinstance(data, list | tuple) or not all(np.ndim(chain) == 1 for chain in data):
+        return ()
+    lengths = tuple(len(chain) for chain in data)
+    # As for an array, more chains than draws means that the rows are not chains.
+    return lengths if len(set(lengths)) > 1 and len(lengths) <= max(lengths) else ()
+
+
 def join_chains(data: Any, name: str) -> Any:
     """Put the rows of an array of shape (chains, draws) end to end. Other input is unchanged.
 
@@ -35,6 +51,9 @@ def join_chains(data: Any, name: str) -> Any:
     is_result_of_read = hasattr(data, "times") and not hasattr(data, "shape")
     if data is None or is_result_of_read:
         return data
+    if _unequal_lengths(data):
+        chains: list[Any] = [np.ma.asarray(as_column(chain, name), float) for chain in data]
+        return np.concatenate([chain.filled(np.nan) for chain in chains])
     refuse_units(data, name)
     if getattr(data, "dims", None) == ("draw", "chain"):
         data = data.transpose()
@@ -59,7 +78,12 @@ def join_chains(data: Any, name: str) -> Any:
 def join_all_chains(**columns: Any) -> list[Any]:
     """Apply `join_chains` to each of the named columns, whose chains must have the same shape."""
     joined = [join_chains(data, name) for name, data in columns.items()]
-    shapes = {name: np.shape(data) for name, data in columns.items() if np.ndim(data) == 2}
+    shapes = {}
+    for name, data in columns.items():
+        if lengths := _unequal_lengths(data):
+            shapes[name] = f"chains of lengths {lengths}"
+        elif np.ndim(data) == 2:
+            shapes[name] = str(np.shape(data))
     if len(set(shapes.values())) > 1:
         listed = " and ".join(f"{name} has {shape}" for name, shape in shapes.items())
         raise ValueError(

@@ -171,7 +171,7 @@ def _choose_views(picture: Picture) -> list[View]:
     latest = np.max(bulk_ends)
 
     if picture.title:  # groups: their densities and their cdfs
-        is_wide = earliest >= 0 and latest > _WIDE_RATIO_FOR_GROUPS * earliest
+        is_wide = earliest > 0 and latest > _WIDE_RATIO_FOR_GROUPS * earliest
         left_scale = "logx" if is_wide else "linear"
         right_view = View(left_scale, cumulative=True)
     else:  # a single fit: its peak and its tail

@@ -23,6 +23,7 @@ from .._diagnostics import warn
 from .._files.dates import convert_dates_to_years
 from .._files.groups import Label
 from .._files.intake import expand_wildcards
+from .._files.tables.memory import label_spellings
 from .._files.tables.source import Source, TableInMemory
 from .._progress import progress
 from .display import caption, html_table, text_table
@@ -77,7 +78,8 @@ class Densities(Mapping[Label, Density]):
     def __getitem__(self, label: Label) -> Density:
         """The fit of one group. If the group was not fitted, the KeyError says why."""
         # Labels are compared as text, so the text "31" and the number 31 find the same group.
-        row = self._fits.rows.get(str(label))
+        rows = self._fits.rows
+        row = next((rows[text] for text in label_spellings(label) if text in rows), None)
         if row is None:
             raise KeyError(label)
         if not row.is_fitted:

@@ -190,3 +190,17 @@ def test_any_short_series_gives_a_distribution_and_a_replicate(values):
     assert 1.99 < density.summary()["effective_size"] < len(x) + 0.01
     replicate = density._data.resampled(np.random.default_rng(0))
     assert np.isfinite(replicate.fit(density._recipe)[0].curve.ppf(np.array([0.5])))
+
+
+def test_chains_may_differ_in_length():
+    chains = [SERIES[:500], SERIES[500:800]]
+    assert size(chains, method="fixed") == size(SERIES[:800], method="fixed")
+    with pytest.raises(ValueError, match="same shape"):
+        size(chains, weights=[np.ones(300), np.ones(500)])
+
+
+@pytest.mark.parametrize("count", [2000, 100_000])
+def test_a_rejected_n_is_not_used(count):
+    with pytest.warns(datakde.DatakdeWarning, match="too small"):
+        density = datakde.fit(np.random.default_rng(0).normal(size=count), n=50, method="fixed")
+    assert f"from {count:,} values (effective size {count:,})" in repr(density)

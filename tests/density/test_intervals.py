@@ -126,3 +126,17 @@ def test_bad_arguments_are_explained(d, arguments, message):
 def test_a_kernel_has_no_interval(d):
     with pytest.raises(ValueError, match="a kernel has no confidence interval"):
         d.kernel.confidence_interval("mean")
+
+
+@pytest.mark.parametrize("name", ["mean", "var", "std"])
+def test_the_interval_of_counts_holds_their_own_moment(name):
+    counts = np.random.default_rng(0).poisson(1, 50_000)
+    density = datakde.fit(counts, support=(0, None), method="fixed")
+    low, high = density.confidence_interval(name, random_state=0)
+    assert low < getattr(counts, name)() < high
+    assert low < getattr(density, name)() < high
+
+
+def test_the_interval_of_untied_values_is_not_widened(d):
+    of_function = d.confidence_interval(lambda density: density.mean(), random_state=0)
+    assert d.confidence_interval("mean", random_state=0) == of_function

@@ -20,6 +20,8 @@ from simulator_files import (
 )
 
 import datakde
+from datakde._files.formats import Dialect
+from datakde._files.user_tables import read_user_table
 
 KINDS = {
     "pandas": pd.DataFrame,
@@ -171,7 +173,9 @@ def test_the_result_does_not_share_memory_with_the_table():
         ({"x": []}, {}, "has no rows"),
         ({"x": [1, 2]}, {"delimiter": ";"}, "does not apply to a table in memory"),
         ({"x": pd.to_timedelta([1, 2], "s")}, {"column": "x"}, "durations; convert"),
-        (pd.DataFrame(np.eye(3)), {"column": 1}, "name of one column"),
+        (pd.DataFrame(np.eye(3)).rename(columns=str), {"column": 1}, "name of one column"),
+        (pd.DataFrame(np.eye(3)), {"column": 3}, "its columns are '0', '1', '2'"),
+        (pd.DataFrame([[1, np.nan]]), {"column": 1}, "row 1, column '1'"),
         (pl.LazyFrame({"x": [1, 2]}), {}, r"\.collect\(\)"),
         (3.5, {}, "or a table such as a DataFrame, not float"),
     ],
@@ -237,3 +241,67 @@ def test_an_array_of_flopy_must_show_what_its_reading_depends_on():
     array["status"] = 2
     with pytest.raises(ValueError, match="direction of tracking"):
         datakde.read(array, model="model")
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, dict])
+@pytest.mark.parametrize("label", [0, 1, 2])
+def test_an_integer_label_is_not_a_position(make, label):
+    columns = {0: [1.0, 2.0], 1: [3.0, 4.0], 2: [5.0, 6.0], "g": ["a", "a"]}
+    assert datakde.read(make(columns), column=label).times.tolist() == columns[label]
+    assert datakde.read_by(make(columns), "g", column=label)["a"].times.tolist() == columns[label]
+
+
+def test_series_with_different_indexes_are_refused_and_the_advice_works():
+    table = {"g": pd.Series(["a", "b"]), "x": pd.Series([2.0, 1.0], index=[1, 0])}
+    with pytest.raises(ValueError, match=r"pandas.DataFrame\(table\)"):
+        datakde.read_by(table, "g")
+    with pytest.raises(ValueError, match="different indexes"):
+        read_user_table(table, "the history", Dialect())
+    assert datakde.read_by(pd.DataFrame(table), "g")["a"].times.tolist() == [1]
+    assert datakde.read_by(dict(pd.DataFrame(table).items()), "g")["a"].times.tolist() == [1]
+
+
+DAYS = pd.to_datetime(["2020-06-21 00:00", "2020-06-22 09:30"])
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [1.0, 2.0],
+        [1.0, 2.5],
+        np.array([0.1, 0.2], "float32"),
+        [False, True],
+        [" a", "b  c"],
+        DAYS,
+        DAYS.date,
+        DAYS.tz_localize("Europe/Paris"),
+        DAYS.to_period("D"),
+        DAYS - DAYS[0],
+        pd.Categorical(DAYS),
+        pd.cut([1, 2], 2),
+    ],
+)
+def test_a_label_of_the_table_finds_its_group(labels):
+    x = np.random.default_rng(0).normal(size=60) + np.repeat([0, 100], 30)
+    frame = pd.DataFrame({"g": pd.Series(labels).repeat(30).reset_index(drop=True), "x": x})
+    groups = datakde.fit_by(frame, "g", method="fixed")
+    assert groups[frame.g[0]].median() < 50 < groups[frame.g[59]].median()
+    assert 7.0 not in groups and None not in groups
+
+
+def test_the_public_fit_by_passes_on_its_options():
+    x = np.random.default_rng(0).gamma(3, size=100)
+    options = {"method": "fixed", "bandwidth": 0.7, "support": (0, None)}
+    groups = datakde.fit_by({"x": x, "y": -x}, None, column="x", **options)
+    assert groups["all"].pdf(0.5) == datakde.fit(x, **options).pdf(0.5)
+
+
+def test_dates_that_are_refused_can_be_read_through_pandas():
+    text = "when,c,g\n" + "".join(f"21 juin 2020 09:{m}0,{m},a\n" for m in range(5))
+    text = text.replace("21 juin 2020", "06/21/2020", 4)
+    options = {"concentration": "c", "start": "2020-06-21 09:00"}
+    with pytest.raises(ValueError, match="pandas.to_datetime"):
+        datakde.read_by(io.StringIO(text), "g", **options)
+    frame = pd.read_csv(io.StringIO(text))
+    frame["when"] = pd.to_datetime(frame["when"].str.replace("21 juin 2020", "06/21/2020"))
+    assert datakde.read_by(frame, "g", **options)["a"].times[-1] == 2400

@@ -124,3 +124,31 @@ def test_the_command_draws_each_kind(tmp_path, monkeypatch):
     (tmp_path / "x.csv").write_text("name,x\n" + "".join(f"a,{v}\nb,{2 * v}\n" for v in x))
     main(["fit", "x.csv", "--by", "name", "--plot", "x.svg", "--kind", "violin"])
     assert "dot: median" in (tmp_path / "x.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("kind", "copies", "amounts"),
+    [
+        ("ridge", 1, ["80.0%", "10.0%"]),
+        ("violin", 1, ["80.0%", "10.0%"]),
+        ("curves", 1, ["up to 80.0%"]),
+        ("curves", 4, ["up to 80.0%"]),
+    ],
+)
+def test_zeros_are_hidden_only_on_request_and_then_reported(kind, copies, amounts):
+    x = np.random.default_rng(0).lognormal(size=200)
+    samples = {
+        f"{name}{copy}": x * (np.arange(200) >= zero_count)
+        for name, zero_count in [("dry", 160), ("wet", 20)]
+        for copy in range(copies)
+    }
+    fits = fit_groups(samples, atoms=[0], support=(0, None), method="fixed")
+
+    def first_axes(**options):
+        fits.plot(kind=kind, **options)
+        return plt.gcf().axes[0]
+
+    assert first_axes().get_xscale() == "linear"
+    notes = [text.get_text() for text in first_axes(scale="logx").texts]
+    expected = [f"not shown: {amount} at or below 0" for amount in amounts]
+    assert [note for note in notes if "below 0" in note] == expected

@@ -216,7 +216,7 @@ def test_each_note_is_said_once_and_inside_the_axes(cumulative):
         d = fit(x, upper=np.where(np.isinf(x), np.median(TIMES), x))
         ax = d.plot(ax, data=True, cumulative=cumulative)
     (note,) = ax.texts
-    assert note.get_text() == "data: some ranges, spread by the fit"
+    assert note.get_text() == "data: up to 30 ranges, spread by the fit"
     ax.figure.draw_without_rendering()
     assert all(ax.bbox.contains(*corner) for corner in note.get_window_extent().corners())
 

@@ -73,6 +73,7 @@ def find_timestamps(table: Table) -> list[range]:
     return [range(match.start(), match.end()) for match in _TIMESTAMP_LETTERS.finditer(letters)]
 
 # %% ../../../nbs/internals/files/tables/11_clocks.ipynb #e98bc7e5
+_PANDAS_REMEDY = "convert them with pandas.to_datetime and pass the DataFrame"
 _HOUR = 3600  # seconds
 _DAY = 86_400  # seconds
 
@@ -115,7 +116,11 @@ def _parse_timestamps(
 
     date_codes, distinct_dates = factorize(np.array(dates, object))
     if not distinct_dates[0]:  # the first row has no date, so no row may have one
-        columns.raise_at_first(date_codes > 0, "this is no clock time like those above it")
+        columns.raise_at_first(
+            date_codes > 0,
+            "this is not a clock time like those above it; give every row a date or none, or "
+            f"{_PANDAS_REMEDY}",
+        )
     both_have_dates = start_day is not None and any(distinct_dates)
     if len(distinct_dates) == 1 and not both_have_dates:
         return times_of_day - zone_shifts, start_seconds, False
@@ -126,7 +131,7 @@ def _parse_timestamps(
         reason = error.reason
         if start_day is None:
             reason += f"; a date in {spell_option('start')} may settle that"
-        reason += ", or write dates as in 2020-06-21 09:30:00"
+        reason += f", or write dates as in 2020-06-21 09:30:00, or {_PANDAS_REMEDY}"
         columns.raise_at_first(date_codes == error.row, reason)
     origin = start_day or midnights[0]
     midnight_seconds = np.array([(midnight - origin).total_seconds() for midnight in midnights])
@@ -460,6 +465,8 @@ def _check_start_matches_times(name: str, request: Request, uses_timestamps: boo
     if uses_timestamps != _is_timestamp(request.start):
         description = "dates or clock times" if uses_timestamps else "numbers"
         example = "'2020-06-21 09:30:00'" if uses_timestamps else "a number in their unit"
+        if not uses_timestamps:
+            example += f"; if the table has dates that were not recognised, {_PANDAS_REMEDY}"
         raise ValueError(
             f"the times in {name} are {description}; give the moment of injection as "
             f"{spell_option('start')}, such as {example}"

@@ -7,15 +7,17 @@ A table in memory is any object that returns a column for a name: a dictionary, 
 # %% ../../../nbs/internals/files/tables/12_memory.ipynb #f56d46fa
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, tzinfo
 from importlib.util import find_spec
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from ..groups import encode_labels, parse_labels
 from .binary import table_from_columns, to_numbers_or_strings
 from .request import Request, could_hold_times
 from .source import TableInMemory, quoted, source_name
@@ -24,6 +26,7 @@ from datakde._files.tables.table import (
     Cells,
     ColumnKinds,
     Columns,
+    IntegerName,
     Table,
     factorize,
     find_column,
@@ -31,7 +34,7 @@ from datakde._files.tables.table import (
 from ..._sample.checks import refuse_units
 
 # %% auto #0
-__all__ = ['named_columns', 'to_cells', 'memory_table', 'with_times_in_zone']
+__all__ = ['refuse_different_indexes', 'named_columns', 'to_cells', 'memory_table', 'label_spellings', 'with_times_in_zone']
 
 # %% ../../../nbs/internals/files/tables/12_memory.ipynb #7d5499b4
 def _index_holds_data(frame: TableInMemory) -> bool:
@@ -50,6 +53,26 @@ def _xarray_column_names(dataset: TableInMemory) -> list[Any]:
     if names[0] == "index" and len(names) > 2 and dataset["index"].values[0] == 0:
         return names[1:]  # the index is the row numbers of a DataFrame
     return names
+
+
+def _column_name(label: object) -> str:
+    """A column's label as text, which remembers whether the label is an integer."""
+    return IntegerName(label) if isinstance(label, Integral) else str(label)
+
+
+def refuse_different_indexes(table: TableInMemory, table_name: str) -> None:
+    """Raise a ValueError if a dictionary holds pandas Series whose rows do not line up."""
+    if not isinstance(table, Mapping):
+        return
+    indexes = {name: getattr(column, "index", None) for name, column in table.items()}
+    names = [name for name, index in indexes.items() if hasattr(index, "equals")]
+    for name in names[1:]:
+        if not indexes[name].equals(indexes[names[0]]):
+            raise ValueError(
+                f"the columns {quoted(str(names[0]))} and {quoted(str(name))} of {table_name} are "
+                "Series with different indexes; pass pandas.DataFrame(table) to match their rows "
+                "by index, or each column's .to_numpy() to match them by position"
+            )
 
 
 def named_columns(table: TableInMemory) -> list[tuple[str, Any]]:
@@ -73,7 +96,7 @@ def named_columns(table: TableInMemory) -> list[tuple[str, Any]]:
     elif hasattr(type(table), "column_names"):  # pyarrow
         names = table.column_names
     names = names or getattr(table, "columns", [])  # pandas and polars
-    return [(str(name), table[name]) for name in names]
+    return [(_column_name(name), table[name]) for name in names]
 
 # %% ../../../nbs/internals/files/tables/12_memory.ipynb #503bef74
 def _with_local_times(column: Any) -> Any:
@@ -116,12 +139,12 @@ def _all_columns(source: TableInMemory) -> list[tuple[str, Any]]:
     """The name and contents of each column. A single column, such as a Series, is a table too."""
     _refuse_lazy(source, source_name(source))
     if hasattr(type(source), "to_frame"):  # a Series of pandas or polars
-        source = source.to_frame(source.name or "value")
+        source = source.to_frame("value" if source.name in (None, "") else source.name)
     if hasattr(type(source), "iloc"):  # pandas
         are_row_numbers = source.index.dtype.kind in "iu" and not any(source.index.names)
         if not are_row_numbers:
             source = source.reset_index(allow_duplicates=True)
-        return [(str(name), column) for name, column in source.items()]
+        return [(_column_name(name), column) for name, column in source.items()]
     if isinstance(source, np.ndarray) and source.ndim == 1 and not source.dtype.names:
         return [("", source)]
 
@@ -133,6 +156,7 @@ def _all_columns(source: TableInMemory) -> list[tuple[str, Any]]:
         )
     for name, column in columns:
         _refuse_lazy(column, f"the column {quoted(name)}")
+    refuse_different_indexes(source, source_name(source))
     return columns
 
 
@@ -209,7 +233,7 @@ def _time_zone(column: Any) -> tzinfo | None:
 def _refuse_ambiguous_numbers(request: Request, names: Sequence[str], table_name: str) -> None:
     """Raise a ValueError if a requested number is the name of one column and the place of another.
 
-    pandas names the columns 0, 1, 2 by default, whereas the options count them from 1.
+    This concerns names that are strings of digits. Labels that are integers always win.
     """
     for key in map(str, request.columns):
         if key in names and find_column(key, names, table_name) != names.index(key):
@@ -264,6 +288,26 @@ def memory_table(source: TableInMemory, request: Request, decimal: str) -> Table
         categories={position: _categories(column) for position, column in enumerate(columns)},
         time_zones={position: zone for position, zone in zones.items() if zone is not None},
     )
+
+# %% ../../../nbs/internals/files/tables/12_memory.ipynb #208c0f0d
+def label_spellings(value: object) -> Iterator[str]:
+    """Yield the texts that a group's label may have if a column of labels holds `value`."""
+    yield str(value)
+    yield str(parse_labels([str(value)])[0])  # 1.0 is 1 if every label is a whole number
+    if isinstance(value, Integral):
+        yield f"{value}.0"  # and 1 is 1.0 if some label is not
+    if isinstance(value, datetime) and value.tzinfo is not None:
+        return  # a column with a time zone is converted by `str`
+    if hasattr(value, "asm8"):  # a Timestamp or a Timedelta of pandas, in NumPy's type
+        value = value.asm8
+    elif isinstance(value, datetime):
+        value = np.datetime64(value)
+    if isinstance(value, np.generic | bytes):
+        _, labels = encode_labels(_load_cells(np.array([value])))
+        for label in labels:
+            yield str(label)
+            if isinstance(label, int):
+                yield f"{label}.0"
 
 # %% ../../../nbs/internals/files/tables/12_memory.ipynb #5a4461dc
 def _in_zone(moment: Any, zone: tzinfo) -> Any:

@@ -34,7 +34,7 @@ from .source import normalise_name, quoted, spell_option
 # %% auto #0
 __all__ = ['ColumnKind', 'ColumnKinds', 'Cells', 'TEXT_KINDS', 'KINDS_ALLOWING_EMPTY', 'KINDS_ALLOWING_RANGES', 'ColumnReader',
            'is_missing', 'omit_advice', 'Columns', 'convert_and_validate', 'drop_incomplete_rows', 'factorize', 'Table',
-           'join_abridged', 'format_column_list', 'find_column']
+           'IntegerName', 'join_abridged', 'format_column_list', 'find_column']
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #9002140b
 ColumnKind = Literal[
@@ -199,7 +199,8 @@ class Columns:
 
     def cell_location(self, row: int | np.integer[Any], position: int) -> str:
         """Return the location of a cell for a message, such as "a.csv, line 3, column 2"."""
-        return f"{self.name}, {self.row_noun} {self.line_numbers[row]}, column {position + 1}"
+        column = position + 1 if _are_numbered(self.names) else quoted(self.names[position])
+        return f"{self.name}, {self.row_noun} {self.line_numbers[row]}, column {column}"
 
     def describe_first_cell(self, rows: Mask, position: int) -> str:
         """Return the location and text of a column's first cell among `rows`, for a message."""
@@ -374,6 +375,15 @@ class Table:
 _MAX_LISTED = 30  # entries of a list in a message
 
 
+class IntegerName(str):
+    """The name of a column whose label, in a table in memory, is an integer."""
+
+
+def _are_numbered(names: Sequence[str]) -> bool:
+    """Whether a number stands for a column's position, which it does unless labels are integers."""
+    return not any(isinstance(name, IntegerName) for name in names)
+
+
 def join_abridged(entries: Sequence[str]) -> str:
     """Join entries with commas for a message, and end a long list with "and N more"."""
     listed = ", ".join(entries[:_MAX_LISTED])
@@ -383,6 +393,8 @@ def join_abridged(entries: Sequence[str]) -> str:
 
 def format_column_list(names: Sequence[str], positions: Iterable[int]) -> str:
     """List columns by number and name for a message, such as "1 'well', 2 'flux'"."""
+    if not _are_numbered(names):
+        return join_abridged([quoted(names[position]) for position in positions])
     entries = []
     for position in positions:
         number = position + 1
@@ -398,7 +410,8 @@ def find_column(key: str | int, names: Sequence[str], file: str, what: str = "co
     uses `what` as the word for a column, so that sheets can be looked up in the same way.
     """
     key = str(key).strip()
-    if key.isdecimal() and 1 <= int(key) <= len(names):
+    are_numbered = _are_numbered(names)
+    if are_numbered and key.isdecimal() and 1 <= int(key) <= len(names):
         return int(key) - 1
     matches = [position for position, name in enumerate(names) if name == key]
     if not matches:
@@ -408,12 +421,10 @@ def find_column(key: str | int, names: Sequence[str], file: str, what: str = "co
     if len(matches) == 1:
         return matches[0]
     if matches:
-        raise ValueError(
-            f"{file} has the {what}s {format_column_list(names, matches)}; choose by number"
-        )
+        remedy = "choose by number" if are_numbered else "give them different names"
+        raise ValueError(f"{file} has the {what}s {format_column_list(names, matches)}; {remedy}")
     available = format_column_list(names, range(len(names)))
     if not key.isascii() and not available.isascii():
         available += f"; if these are garbled, give {spell_option('encoding')}"
-    raise ValueError(
-        f"{file} has no {what} {quoted(key)}; its {what}s, counted from 1, are {available}"
-    )
+    listed = f"{what}s, counted from 1," if are_numbered else f"{what}s"
+    raise ValueError(f"{file} has no {what} {quoted(key)}; its {listed} are {available}")
