@@ -13,6 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._arrays import Array
 from .._curves.estimate import Options
 from .data import SampleData
 from .recipe import Recipe
@@ -21,14 +22,15 @@ from .._diagnostics import Diagnostic
 from .._methods import DEFAULT_METHOD
 from .._sample.counts import NO_COUNTS, merge_counts
 from .._sample.empirical import EmpiricalDistribution
-from .._sample.heaps import has_repeated_step
+from .._sample.heaps import MANY_COMPANIONS, has_repeated_step
 from .._sample.observations import Observations
 from .._sample.summary import Resolution, Support
+from .._sample.ties import MIN_ATOM_ROWS
 
 # %% auto #0
 __all__ = ['KOLMOGOROV_LIMIT', 'LEAST_CDF_ERROR', 'USUAL_HEAP_RANK', 'LEAST_KERNEL_CDF_ERROR', 'SHARPER_SMOOTH', 'BOUND_DIGITS',
-           'FEW_VALUES', 'MIN_SPREAD_ROWS', 'worst_cdf_error', 'allowed_cdf_error', 'unknown_step_diagnostics',
-           'misfit_diagnostics']
+           'FEW_VALUES', 'MIN_SPREAD_ROWS', 'SIMILAR_GAP_RATIO', 'SIMILAR_LOG_GAP_RATIO', 'MAX_UNEVEN_FRACTION',
+           'worst_cdf_error', 'allowed_cdf_error', 'unknown_step_diagnostics', 'misfit_diagnostics']
 
 # %% ../../nbs/internals/density/11_self_check.ipynb #83d55c80
 KOLMOGOROV_LIMIT = 1.63  # this number divided by √n is the 1% point of Kolmogorov's distance
@@ -108,17 +110,64 @@ def _remedy(data: SampleData) -> str:
     return "List any exact, repeated values in atoms, or take probabilities from the sample itself"
 
 # %% ../../nbs/internals/density/11_self_check.ipynb #91b2e4af
-FEW_VALUES = 4  # with more, each gap is limited by several others
+FEW_VALUES = 4  # among this many values, two equal gaps are enough to confirm a step
 MIN_SPREAD_ROWS = 3  # a pair of equal values hardly changes the curve
+# Gaps are similar up to this ratio. Whole inches in whole centimetres have gaps of 2 and 3.
+SIMILAR_GAP_RATIO = 1.55
+# The same on a logarithmic scale. It admits 1, 3, 10, 30, but not 1, 2, 5, 10.
+SIMILAR_LOG_GAP_RATIO = 1.15
+MAX_UNEVEN_FRACTION = 1 / 3  # a last class such as "10 or more" usually holds less
+
+
+def _evenly_spaced_values(x: Array, on_log_scale: bool) -> Array:
+    """Those of the sorted values `x` that are among three consecutive ones with similar gaps."""
+    gaps = np.diff(np.log(x) if on_log_scale else x)
+    growth = gaps[1:] / gaps[:-1]
+    ratio = np.maximum(growth, 1 / growth)
+    if on_log_scale:
+        is_even = ratio < SIMILAR_LOG_GAP_RATIO
+    else:  # rounding to significant digits changes the step tenfold at each power of ten
+        is_even = (ratio < SIMILAR_GAP_RATIO) | np.isclose(ratio, 10)
+    return np.concatenate([x[:-2][is_even], x[1:-1][is_even], x[2:][is_even]])
+
+
+def _gaps_change_steadily(x: Array) -> bool:
+    """Whether the gaps of the sorted `x` only grow or only shrink. True of up to three values."""
+    changes = np.diff(x, n=2)
+    return bool((changes > 0).all() or (changes < 0).all())
+
+
+def _has_uneven_ties(observations: Observations) -> bool:
+    """Whether much of the probability lies on heavily tied values that follow no rounding step."""
+    recorded = observations.recorded
+    tied = recorded.select(recorded.rows >= MIN_ATOM_ROWS)
+    if _gaps_change_steadily(tied.x) and _gaps_change_steadily(np.log(tied.x[tied.x > 0])):
+        return False
+
+    x = np.union1d(recorded.x, observations.atoms.x)  # a point mass may occupy one of the steps
+    patterns = [_evenly_spaced_values(x, on_log_scale=False)]
+    if x[0] >= 0:  # a dilution series may begin with 0
+        patterns.append(np.append(0, _evenly_spaced_values(x[x > 0], on_log_scale=True)))
+    uneven_weight = min(tied.weight[~np.isin(tied.x, pattern)].sum() for pattern in patterns)
+    return bool(uneven_weight > MAX_UNEVEN_FRACTION * recorded.weight.sum())
+
+
+def _is_step_unknown(observations: Observations) -> bool:
+    """Whether the recorded values are too few and too unevenly spaced to show a rounding step."""
+    x = observations.recorded.x
+    if not 0 < len(x) < MANY_COMPANIONS:
+        return False
+    if len(x) > FEW_VALUES:
+        return _has_uneven_ties(observations)
+    is_geometric = x[0] > 0 and has_repeated_step(np.log(x))
+    return not (is_geometric or has_repeated_step(x))
 
 
 def unknown_step_diagnostics(observations: Observations) -> list[Diagnostic]:
     """A warning if most rows were spread over a rounding step that the values do not confirm."""
+    if not _is_step_unknown(observations):
+        return []
     recorded = observations.recorded
-    if not 0 < len(recorded) <= FEW_VALUES or has_repeated_step(recorded.x):
-        return []
-    if recorded.x[0] > 0 and has_repeated_step(np.log(recorded.x)):
-        return []
     tied_fraction = recorded.weight[recorded.rows >= MIN_SPREAD_ROWS].sum() / recorded.weight.sum()
     if tied_fraction <= 1 / 2:
         return []

@@ -86,6 +86,51 @@ def test_two_values_do_not_show_a_step_but_stated_intervals_do():
     assert not codes(np.repeat([1, 2, 4, 8], [50, 100, 80, 40]))
 
 
+@pytest.mark.parametrize("size", [300, 50_000])
+@pytest.mark.parametrize(
+    "prices",
+    [[5, 10, 20, 50, 100, 500], [0, 5, 20, 25, 100], [4.99, 9.99, 12.99, 29.99, 99, 249, 279, 999]],
+)
+def test_a_few_unevenly_spaced_prices_do_not_show_a_step(prices, size):
+    x = np.random.default_rng(0).choice(prices, size)
+    assert codes(x) == ["unknown-step"]
+
+
+def test_prices_that_are_given_as_intervals_are_not_smeared():
+    x = np.random.default_rng(0).choice([5.0, 10, 20, 50, 100, 500], 50_000)
+    density = datakde.fit(x - 0.5, upper=x + 0.5)
+    assert density.sf(505) < 0.005
+    assert density.ppf(0.75) == pytest.approx(100, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("values", "rows"),
+    [
+        ([0, 1, 2, 3, 7, 19], [500, 300, 100, 30, 10, 1]),  # counts with outliers
+        ([1, 2, 3, 4, 5, 6], [100, 150, 3000, 150, 60, 20]),  # a point mass on one step
+        ([7, 8, 9, 10, 20], [10, 20, 40, 300, 250]),  # one significant digit
+        ([20, 25, 30, 35, 40, 50, 60], [50, 80, 120, 90, 130, 80, 40]),  # heaped ages
+        ([160, 163, 165, 168, 170, 173], [50, 80, 120, 110, 80, 40]),  # converted inches
+        ([0, 0.03, 0.06, 0.12, 0.25, 0.5], [300, 150, 100, 80, 60, 40]),  # dilutions
+        ([1, 3, 10, 30, 100], [50, 100, 150, 100, 50]),
+        ([0, 1, 4, 9, 16, 25], [110, 230, 250, 200, 120, 50]),  # squared counts
+        (1 / np.arange(1, 6), [580, 320, 80, 20, 3]),
+        (np.sqrt([0, 1, 2, 3, 4, 7]), [500, 300, 100, 30, 10, 1]),
+    ],
+)
+def test_a_few_rounded_values_show_their_step(values, rows):
+    assert "unknown-step" not in codes(np.repeat(values, rows))
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(seed=st.integers(0, 10_000), count=st.integers(5, 9), unit=st.sampled_from([1e-6, 1, 2.54]))
+def test_amounts_with_alternately_narrow_and_wide_gaps_warn_in_any_unit(seed, count, unit):
+    rng = np.random.default_rng(seed)
+    gaps = rng.uniform(1, 1.5, count) * np.resize([1, 5], count)
+    x = rng.choice(unit * (20 + np.cumsum(gaps)), 1000)
+    assert codes(x) == ["unknown-step"]
+
+
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(
     seed=st.integers(0, 10_000),
