@@ -110,8 +110,8 @@ def band(
     Raises
     ------
     ValueError
-        If `level` or `of` is invalid, or if the density was not fitted to a sample. A result
-        of `fit_curve` has no band, and neither has a `kernel`.
+        If `level` or `of` is invalid, or if the density was not fitted to a sample. A `kernel`
+        has no band, and neither has a tracer fit that version 0.3 saved.
 
     See Also
     --------

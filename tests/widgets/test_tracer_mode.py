@@ -89,7 +89,7 @@ def test_a_background_is_subtracted_unless_one_is_typed(explore_test):
     explorer.tracer_controls.injection.value = PULSE
     fitted = assert_finds_travel_time(explorer)
     assert fitted.summary()["background"] == pytest.approx(0.5, rel=0.01)
-    assert "“Background”" not in explorer.message.value
+    assert explorer.message.value == ""
 
     explorer.tracer_controls.background.value = "0"
     assert "“Background”" in explorer.message.value and "`" not in explorer.message.value
