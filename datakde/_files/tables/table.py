@@ -33,8 +33,8 @@ from .source import normalise_name, quoted, spell_option
 
 # %% auto #0
 __all__ = ['ColumnKind', 'ColumnKinds', 'Cells', 'TEXT_KINDS', 'KINDS_ALLOWING_EMPTY', 'KINDS_ALLOWING_RANGES', 'ColumnReader',
-           'is_missing', 'omit_advice', 'Columns', 'convert_and_validate', 'drop_incomplete_rows', 'factorize', 'Table',
-           'IntegerName', 'join_abridged', 'format_column_list', 'find_column']
+           'is_missing', 'omit_advice', 'IntegerName', 'Columns', 'convert_and_validate', 'drop_incomplete_rows',
+           'factorize', 'Table', 'join_abridged', 'format_column_list', 'find_column']
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #9002140b
 ColumnKind = Literal[
@@ -140,6 +140,15 @@ def _explain_invalid_value(value: float, kind: ColumnKind) -> str:
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #6153a97a
 _MAX_SAMPLED_CELLS = 300  # examined to decide whether a column is numeric
+
+
+class IntegerName(str):
+    """The name of a column whose label, in a table in memory, is an integer."""
+
+
+def _are_numbered(names: Sequence[str]) -> bool:
+    """Whether a number stands for a column's position, which it does unless labels are integers."""
+    return not any(isinstance(name, IntegerName) for name in names)
 
 
 @dataclass(frozen=True)
@@ -373,15 +382,6 @@ class Table:
 
 # %% ../../../nbs/internals/files/tables/00_table.ipynb #8aef1f2b
 _MAX_LISTED = 30  # entries of a list in a message
-
-
-class IntegerName(str):
-    """The name of a column whose label, in a table in memory, is an integer."""
-
-
-def _are_numbered(names: Sequence[str]) -> bool:
-    """Whether a number stands for a column's position, which it does unless labels are integers."""
-    return not any(isinstance(name, IntegerName) for name in names)
 
 
 def join_abridged(entries: Sequence[str]) -> str:
