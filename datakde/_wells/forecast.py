@@ -217,7 +217,7 @@ def compute_forecast(
         fits, inputs.times, histories.values(), source_column
     )
     forecast.diagnostics += merge_diagnostics(
-        diagnostics_by_group, "part" if len(names) > 1 else None
+        diagnostics_by_group, "group" if len(names) > 1 else None
     )
     return forecast
 

@@ -187,7 +187,7 @@ def test_a_stopped_run_marks_its_guesses_and_quotes_the_worst_well():
     assert [cell.endswith("*") for cell in young] == [False, True] and "* extrap" in repr(wells)
     assert "past the last time in the data: q95, mean" in wells.table()["note"][0]
     _, ages, sources = told_by(lambda: wells.forecast(2100, HISTORY, source="use"))
-    assert ages.startswith("2 parts, such as 'OLD TANK', the worst: the concentration depends")
+    assert ages.startswith("2 groups, such as 'OLD TANK', the worst: the concentration depends")
     assert "the source of 50% of the water is not known" in sources
 
 
