@@ -13,7 +13,7 @@ from .means import MeanReadings
 
 # %% auto #0
 __all__ = ['STRETCH_COUNT', 'INITIAL_DRIFT', 'LEAST_DRIFT', 'DRIFT_SCALE', 'FASTEST_DRIFT_CHANGE', 'LATE_COST', 'EARLY_COST',
-           'baseline_matrix', 'baseline_precision', 'drift_cost', 'update_drift', 'cost_of_stray_tracer']
+           'baseline_matrix', 'baseline_penalty', 'drift_cost', 'update_drift', 'cost_of_stray_tracer']
 
 # %% ../../nbs/method/tracer/15_baseline.ipynb #7ee17c7c
 STRETCH_COUNT = 32  # faster changes of the baseline count as noise
@@ -37,12 +37,13 @@ DRIFT_SCALE = 0.015  # s; at 0.05 the baseline takes a second peak that is 6% of
 FASTEST_DRIFT_CHANGE = 3.0  # the greatest factor on the drift in one iteration
 
 
-def baseline_precision(drift: float) -> Array:
-    """The reciprocal prior standard deviations of the baseline's first level and its changes.
+def baseline_penalty(level_rows: Array, drift: float) -> Array:
+    """The matrix that standardises a baseline's levels at the ends, and then its changes.
 
-    The first level may be as large as the peak, which is 1, so the readings alone decide it.
+    `level_rows` are the rows for the levels, which do not depend on the `drift`.
     """
-    return np.append(1, np.full(STRETCH_COUNT, np.sqrt(STRETCH_COUNT) / drift))
+    changes = np.eye(STRETCH_COUNT + 1)[1:] * np.sqrt(STRETCH_COUNT) / drift
+    return np.vstack([level_rows, changes])
 
 
 def drift_cost(drift: float) -> float:

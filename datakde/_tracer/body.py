@@ -14,6 +14,7 @@ from scipy.special import softmax
 from .._arrays import Array, Index, Mask
 from .._sample.summary import Support
 from .baseline import baseline_matrix, cost_of_stray_tracer
+from .blanks import KNOWN_BASELINE, baseline_prior
 from .injection import ONSET_FRACTION, Injection, response_matrix
 from .means import MeanReadings, average_readings
 from datakde._tracer.smoothing import (
@@ -98,17 +99,20 @@ def _equations_on(
         matrix = response_matrix(problem.injection, readings.times, runs, edges, readings.counts)
 
     late_cost = np.zeros(len(ages))
+    baseline = problem.baseline_matrix(means.times)
+    prior = KNOWN_BASELINE
     if problem.fits_baseline:
+        prior = baseline_prior(means, problem.injection, baseline, problem.rounding_step)
+        rise = means._replace(values=means.values - baseline @ prior.centre)
         # The cost is per unit of probability, and the total area of the curve is not yet known.
         # So a cell's probability is estimated as the area that its mass adds under the readings,
         # divided by the area under those readings that are clearly tracer.
-        clear_area = np.trapezoid(means.values * (means.values > ONSET_FRACTION), means.times)
+        clear_area = np.trapezoid(rise.values * (rise.values > ONSET_FRACTION), rise.times)
         area_per_height = np.gradient(means.times) @ matrix
         area_per_mass = np.abs(area_per_height / widths).max()
         probability_per_height = widths * area_per_mass / clear_area
-        late_cost = probability_per_height * cost_of_stray_tracer(ages, means, problem.injection)
-    baseline = problem.baseline_matrix(means.times)
-    return Equations(ages, matrix, means, baseline, late_cost, problem.rounding_step)
+        late_cost = probability_per_height * cost_of_stray_tracer(ages, rise, problem.injection)
+    return Equations(ages, matrix, means, baseline, late_cost, problem.rounding_step, prior)
 
 
 def build_equations(problem: TracerProblem) -> tuple[Equations, Array, Array]:
@@ -119,7 +123,7 @@ def build_equations(problem: TracerProblem) -> tuple[Equations, Array, Array]:
     means, runs = average_readings(problem.readings, MOST_MEAN_READINGS)
     if problem.injection is None:
         equations = _equations_on(means.times, problem, means, runs)
-        return equations, np.log(np.maximum(means.values, _TINY)), means.times
+        return equations, np.log(np.maximum(equations.above_line(), _TINY)), means.times
 
     # Begin with a curve that falls as 1 / √age, scaled so that its readings peak at 1.
     edges = initial_cell_edges(means.times - problem.injection.onset, problem.support)

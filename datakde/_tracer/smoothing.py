@@ -11,7 +11,14 @@ import numpy as np
 import scipy  # its submodules load when they are first used, which keeps our import quick
 
 from .._arrays import Array
-from .baseline import INITIAL_DRIFT, baseline_precision, drift_cost, update_drift
+from datakde._tracer.baseline import (
+    INITIAL_DRIFT,
+    STRETCH_COUNT,
+    baseline_penalty,
+    drift_cost,
+    update_drift,
+)
+from .blanks import KNOWN_BASELINE, BaselinePrior
 from .limits import misfit, squared_scores, working_residuals
 from .means import MeanReadings
 
@@ -19,10 +26,10 @@ from .means import MeanReadings
 __all__ = ['LEAST_DAMPING', 'HIGHEST_RISE', 'MOST_HALVINGS', 'LEAST_FREEDOM', 'NOISELESS_FREEDOM', 'FASTEST_CHANGE',
            'LEAST_RELATIVE_NOISE', 'LARGEST_BLANK_NOISE', 'NEIGHBOURHOOD', 'COMMON_FREEDOM', 'LEAST_ROUGHNESS',
            'FEWEST_ITERATIONS', 'MOST_ITERATIONS', 'TOLERANCE', 'INITIAL_ROUGHNESS', 'INITIAL_RELATIVE_NOISE',
-           'INITIAL_POWER', 'INITIAL_BLANK_NOISE', 'CENTRED_WEIGHT', 'MOST_OVERSHOOT', 'Equations', 'bend_matrix',
-           'penalty_matrix', 'Objective', 'NewtonStep', 'gauss_newton_step', 'noise_variance_terms', 'noise_of_means',
-           'least_noise_coefficients', 'update_noise_coefficients', 'update_roughness', 'marginal_cost', 'LogCurveFit',
-           'fit_log_curve', 'interpolate_log_curve']
+           'INITIAL_POWER', 'INITIAL_BLANK_NOISE', 'DRIFT_PER_SCATTER', 'CENTRED_WEIGHT', 'MOST_OVERSHOOT', 'Equations',
+           'bend_matrix', 'penalty_matrix', 'Objective', 'NewtonStep', 'gauss_newton_step', 'noise_variance_terms',
+           'noise_of_means', 'least_noise_coefficients', 'update_noise_coefficients', 'update_roughness',
+           'marginal_cost', 'LogCurveFit', 'fit_log_curve', 'interpolate_log_curve']
 
 # %% ../../nbs/method/tracer/11_smoothing.ipynb #0c8ceb96
 class Equations(NamedTuple):
@@ -37,6 +44,7 @@ class Equations(NamedTuple):
     baseline_matrix: Array  # of shape (n, coefficients); it has no columns for a known baseline
     late_cost: Array  # what a unit of height at each age adds to the misfit, as stray tracer
     rounding_step: float = 0.0  # of readings whose rounding errors do not average out
+    prior: BaselinePrior = KNOWN_BASELINE
 
     @classmethod
     def without_baseline(cls, ages: Array, matrix: Array, means: MeanReadings) -> Equations:
@@ -46,6 +54,10 @@ class Equations(NamedTuple):
     def split(self, parameters: Array) -> tuple[Array, Array]:
         """The log curve and the baseline's coefficients."""
         return parameters[: len(self.ages)], parameters[len(self.ages) :]
+
+    def above_line(self) -> Array:
+        """The mean readings, minus the straight line about which the baseline wanders."""
+        return self.means.values - self.baseline_matrix @ self.prior.centre
 
     def signal(self, parameters: Array) -> Array:
         """What the tracer alone adds to each reading. The log curve is enough as `parameters`."""
@@ -107,7 +119,7 @@ class Objective(NamedTuple):
     equations: Equations
     noise: Array  # the standard deviation of each mean reading
     penalty: Array  # the matrix that turns the parameters into standardised bends and changes
-    prior_mean: Array | float = 0.0  # of `penalty @ parameters`; only a replicate moves it from 0
+    prior_mean: Array | float = 0.0  # of `penalty @ parameters`
 
     def value(self, parameters: Array) -> float:
         """The misfit to the readings, plus the penalties for roughness, drift and late tracer."""
@@ -284,6 +296,7 @@ INITIAL_ROUGHNESS = {3: 1e4, 2: 1e3}  # for each order of derivative: enough for
 INITIAL_RELATIVE_NOISE = 0.03  # that of a typical laboratory
 INITIAL_POWER = 3.0  # of the late tail; from a flat tail, the curve would keep the drift
 INITIAL_BLANK_NOISE = 0.01  # of the peak; from a greater noise, a clean curve is slow to emerge
+DRIFT_PER_SCATTER = 2.0  # a random walk spreads twice as far in a record as in a quarter of it
 
 
 class LogCurveFit(NamedTuple):
@@ -319,7 +332,8 @@ def _with_baseline_penalty(curve_penalty: Array, equations: Equations, drift: fl
     """The penalty on all the parameters: that on the curve, and that on a fitted baseline."""
     if not equations.baseline_matrix.size:
         return curve_penalty
-    return np.asarray(scipy.linalg.block_diag(curve_penalty, np.diag(baseline_precision(drift))))
+    on_baseline = baseline_penalty(equations.prior.level_rows, drift)
+    return np.asarray(scipy.linalg.block_diag(curve_penalty, on_baseline))
 
 
 def fit_log_curve(
@@ -343,24 +357,26 @@ def fit_log_curve(
     readings = equations.means.values
     positions = (positions - positions[0]) / (positions[-1] - positions[0])
     least_coefficients = least_noise_coefficients(readings)
-    blank_noise = max(-readings.min(), np.sqrt(least_coefficients[0]), INITIAL_BLANK_NOISE)
+    blank_noise = min(INITIAL_BLANK_NOISE, equations.prior.scatter)
+    blank_noise = max(-equations.above_line().min(), np.sqrt(least_coefficients[0]), blank_noise)
     relative_variance = INITIAL_RELATIVE_NOISE**2
     coefficients = np.array([blank_noise**2, blank_noise * relative_variance, relative_variance])
     to_bends = bend_matrix(positions, order)
     roughness = np.full(len(to_bends), INITIAL_ROUGHNESS[order])
-    drift = INITIAL_DRIFT
+    drift = min(INITIAL_DRIFT, DRIFT_PER_SCATTER * equations.prior.scatter)
+    centre = np.append(np.zeros(len(positions)), equations.prior.centre)
 
     # The curve starts no lower than the noise, since the readings cannot lift a negligible curve.
     log_curve = np.maximum(initial, initial.max() + np.log(blank_noise))
     log_curve = _faded_when_late(log_curve, initial, equations)
-    parameters = np.append(log_curve, np.zeros(equations.baseline_matrix.shape[1]))
+    parameters = np.append(log_curve, equations.prior.centre)
 
     for iteration in range(MOST_ITERATIONS):
         previous = parameters
         noise = noise_of_means(equations, previous, coefficients)
         curve_penalty, parabola_freedom = penalty_matrix(to_bends, roughness, positions)
         penalty = _with_baseline_penalty(curve_penalty, equations, drift)
-        objective = Objective(equations, noise, penalty)
+        objective = Objective(equations, noise, penalty, prior_mean=penalty @ centre)
 
         step = gauss_newton_step(previous, objective)
         parameters = step.parameters
@@ -383,7 +399,8 @@ def fit_log_curve(
         bend_freedom = np.maximum(bend_freedom - parabola_freedom, LEAST_FREEDOM)
         roughness = update_roughness(roughness, bends, bend_freedom)
         if len(baseline):
-            drift = update_drift(drift, baseline[1:], baseline_freedom[1:])
+            changes = (baseline - equations.prior.centre)[1:]
+            drift = update_drift(drift, changes, baseline_freedom[-STRETCH_COUNT:])
             drift = max(drift, equations.rounding_step)  # a smaller drift would not show
 
     cost = marginal_cost(parameters, objective, positions)

@@ -23,7 +23,12 @@ from datakde._tracer.body import (
     fit_on_each_clock,
 )
 from .ends import area_under, extend_to_support, with_total_area
-from .exact import interpolate_table, is_exact_table, remaining_area
+from datakde._tracer.exact import (
+    LEAST_MEASUREMENT_NOISE,
+    interpolate_table,
+    is_exact_table,
+    remaining_area,
+)
 from .injection import Injection, observed_span, response_matrix
 from datakde._tracer.smoothing import (
     Equations,
@@ -76,7 +81,8 @@ def _exact_curve(problem: TracerProblem, body: Body, smoothed: Curve) -> Curve |
     if not is_step or has_errors or problem.fits_baseline:
         return None
     terms = noise_variance_terms(readings.values, readings.counts)
-    if not is_exact_table(readings.values, np.sqrt(body.noise_coefficients @ terms)):
+    noise = np.sqrt(body.noise_coefficients @ terms)
+    if not is_exact_table(readings.values, noise):
         return None
     if problem.area is not None:
         total = max(problem.area, 1)
@@ -84,6 +90,8 @@ def _exact_curve(problem: TracerProblem, body: Body, smoothed: Curve) -> Curve |
         total = 1
     else:
         smoothed_remainder = area_under(smoothed) * smoothed.sf(readings.times[-1:])[0]
+        if smoothed_remainder > NEGLIGIBLE_TAIL and noise.max() < LEAST_MEASUREMENT_NOISE:
+            return None  # the smoothed curve follows the table, and it extrapolates better
         total = 1 + remaining_area(readings.times, readings.values, smoothed_remainder)
     return interpolate_table(readings.times, readings.values, total, problem.support)
 
@@ -197,7 +205,7 @@ def _perturbed_fit(
     perturbed = means._replace(values=means.values + errors, limits=limits)
     objective = objective._replace(
         equations=objective.equations._replace(means=perturbed),
-        prior_mean=INFLATION * rng.normal(size=len(objective.penalty)),
+        prior_mean=objective.prior_mean + INFLATION * rng.normal(size=len(objective.penalty)),
     )
 
     parameters = np.append(fit.log_curve, fit.baseline)

@@ -261,3 +261,47 @@ def test_a_table_of_several_tests_shows_their_areas_and_spreads():
     assert fits.table()["area"] == pytest.approx([0.9, 0.6], rel=0.01)
     assert fits.table()["std"] == pytest.approx(TRAVEL.std(), rel=0.01)
     assert {"area", "std"} <= set(repr(fits).split())
+
+
+GAMMA = stats.gamma(6, scale=5)
+
+
+@pytest.mark.parametrize("noise", [0, 1e-4])
+@pytest.mark.parametrize("start", [-30, 0])
+@pytest.mark.parametrize("kind", ["pulse", "step", "inlet"])
+def test_a_precise_record_gives_a_precise_baseline(kind, start, noise):
+    times = np.arange(start, 150, 2.5)
+    errors = noise * NOISE[:, : len(times)]
+    inlet = 0.5 + 30 * stats.gamma.pdf(times, 3, scale=5) + errors[1]
+    clean, injection = {
+        "pulse": (30 * GAMMA.pdf(times), None),
+        "step": (GAMMA.cdf(times), np.inf),
+        "inlet": (30 * stats.gamma.pdf(times, 9, scale=5), (times, inlet)),
+    }[kind]
+    fitted = fit_curve(times, 0.5 + clean + errors[0], injection=injection, background="auto")
+    assert fitted.std() == pytest.approx(GAMMA.std(), rel=0.01)
+    assert fitted.summary()["background"] == pytest.approx(0.5, abs=2e-4)
+
+
+@pytest.mark.parametrize("slope", [-0.02, -0.01, 0.002, 0.005])
+def test_a_steady_trend_goes_into_the_baseline(slope):
+    times = np.arange(0, 200, 1.5)
+    readings = 50 + slope * times + 300 * GAMMA.pdf(times) + 0.1 * NOISE[0, : len(times)]
+    fitted = fit_curve(times, readings, background="auto")
+    assert (fitted.mean(), fitted.std()) == pytest.approx((30, GAMMA.std()), rel=0.05)
+
+
+@pytest.mark.parametrize("start", [-40, 0])
+def test_the_baseline_does_not_sink_below_two_peaks(start):
+    times = np.arange(start, 200, 2.0)
+    tracer = 210 * GAMMA.pdf(times) + 90 * stats.norm.pdf(times, 100, 10)
+    fitted = fit_curve(times, 50 + tracer + 0.1 * NOISE[0, : len(times)], background="auto")
+    assert fitted.mean() == pytest.approx(0.7 * 30 + 0.3 * 100, rel=0.03)
+
+
+@pytest.mark.parametrize("end", [25, 35])
+def test_a_clean_step_that_stops_early_gets_no_power_law_tail(end):
+    times = np.linspace(0, end, 60)
+    fitted, _ = curve_and_diagnostics(times, GAMMA.cdf(times), injection=np.inf)
+    with pytest.warns(datakde.DatakdeWarning):
+        assert fitted.std() == pytest.approx(GAMMA.std(), rel=0.05)

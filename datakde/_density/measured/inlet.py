@@ -17,6 +17,7 @@ from datakde._density.measured.readings import (
     rounding_step,
 )
 from ..._diagnostics import Diagnostic
+from ..._tracer.blanks import MEDIAN_SECOND_DIFFERENCE
 from ..._tracer.injection import ONSET_FRACTION, Injection
 
 # %% auto #0
@@ -74,7 +75,6 @@ NEGLIGIBLE_INLET = 0.01  # of the peak; a lower reading may be drift even withou
 CLEAR_OF_NOISE = 5.0  # standard deviations, which noise alone does not reach in a long record
 SIGNIFICANT = 2.0  # standard errors
 FEWEST_FAINT_READINGS = 3  # after the pulse; fewer are the rows of a table that is meant exactly
-_MEDIAN_SECOND_DIFFERENCE = 0.6745 * np.sqrt(6)  # in absolute value, of standard normal noise
 
 
 def blank_noise(values: Array) -> float:
@@ -82,7 +82,7 @@ def blank_noise(values: Array) -> float:
     faint = values[values < FAINT_FRACTION * values.max()]
     if len(faint) < FEWEST_FAINT_READINGS:
         return 0.0
-    scatter = np.median(np.abs(np.diff(faint, 2))) / _MEDIAN_SECOND_DIFFERENCE
+    scatter = np.median(np.abs(np.diff(faint, 2))) / MEDIAN_SECOND_DIFFERENCE
     return float(np.hypot(scatter, rounding_step(values) / np.sqrt(12)))
 
 
