@@ -69,12 +69,16 @@ def _last_indices(means: MeanReadings, fraction: float) -> Index:
     return np.arange(len(rise))[-max(count, FEWEST_IN_BLANK) :]
 
 
+def _drift_rate(first: Blank, final: Blank) -> float:
+    """The slope of the straight line from one blank to a later one."""
+    return (final.level - first.level) / (final.time - first.time)
+
+
 def _final_blank(means: MeanReadings, first: Blank, noise: float) -> Blank:
     """The blank at the end of the record: a long one, or a short one if that is more precise."""
     blank = _blank(means, _last_indices(means, FINAL_BLANK), noise)
     if blank.time > first.time:
-        drift_rate = (blank.level - first.level) / (blank.time - first.time)
-        blank = _blank(means, blank.indices, noise, drift_rate)
+        blank = _blank(means, blank.indices, noise, _drift_rate(first, blank))
     short = _blank(means, _last_indices(means, SHORT_FINAL_BLANK), noise)
     bound = SCATTER_MARGIN * max(means.values[short.indices].std(), noise)
     return short._replace(error=bound) if bound < blank.error < 1 else blank
@@ -118,6 +122,8 @@ def baseline_prior(
     injection_ends = injection is None or injection.concentrations[-1] == 0
     if not injection_ends or final.level > HIGHEST_BLANK * means.values.max():
         final = final._replace(error=1)
+    elif final.time > first.time:
+        first = _blank(means, first.indices, noise, _drift_rate(first, final))
     # Rounding errors do not average out.
     first, final = (blank._replace(error=blank.error + resolution) for blank in (first, final))
 

@@ -70,7 +70,7 @@ def _line_through(
     blank = np.append(leading, trailing)
     values = readings.values[blank]
     design = line_design(readings.times[blank], readings.times[0], readings.times[-1])
-    coefficients = np.linalg.lstsq(design, values)[0]
+    coefficients = np.asarray(np.linalg.lstsq(design, values)[0], float)
     residuals = values - design @ coefficients
 
     leading_residuals, trailing_residuals = np.split(residuals, [len(leading)])
