@@ -20,7 +20,7 @@ def test_the_seed_fixes_the_result():
 
 
 def test_the_field_does_not_depend_on_the_number_of_particles(monkeypatch):
-    walk = Mock(wraps=run.Walk)
+    walk = Mock(wraps=run.RandomWalk)
     monkeypatch.setattr(run, "RandomWalk", walk)
     for particles in (1, 40):
         simulate(particles, seed=5, cells=8)

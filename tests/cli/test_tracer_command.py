@@ -51,8 +51,9 @@ def test_the_plot_shows_the_readings_and_their_fit_beside_the_density(run):
     for figure in (reach.plot().figure, reach["all"].plot().figure):
         density, test = figure.axes
         lines = {line.get_label(): line.get_xydata().T for line in test.lines}
-        assert lines["readings"] == pytest.approx(np.array([MINUTES, OUTLET]), abs=1e-4)
-        assert lines["fit"][1] == pytest.approx(OUTLET, abs=1e-3)
+        assert lines["readings"] == pytest.approx(np.array([MINUTES, 3 + OUTLET]), abs=1e-4)
+        assert lines["fit"][1] == pytest.approx(3 + OUTLET, abs=1e-3)
+        assert lines["baseline"][1] == pytest.approx(3, abs=1e-3)
         assert "readings" not in [line.get_label() for line in density.lines]
         plt.close(figure)
 

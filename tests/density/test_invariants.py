@@ -35,6 +35,8 @@ def assert_is_a_law(d):
     t = resolving_grid(d, 3000)
     knots = d._estimate.curve.knots  # a fixed kernel on a heavy tail has hundreds of lone bumps
     t = np.union1d(t, knots[(t[0] < knots) & (knots < t[-1])])
+    for _ in range(2):  # so that the trapezoid rule's own error is well within the tolerance
+        t = np.union1d(t, (t[:-1] + t[1:]) / 2)
     assert np.all(np.isfinite(d.logpdf(t)))
     assert np.all(np.diff(d.cdf(t)) >= -1e-14)
     assert np.allclose(d.cdf(t) + d.sf(t), 1)

@@ -61,7 +61,7 @@ def test_a_large_sample_narrows_the_interval_and_does_not_warn():
     ],
 )
 def test_another_kind_of_tail_warns(x, reason):
-    with pytest.warns(UserWarning, match=f"no power law.*({reason})"):
+    with pytest.warns(UserWarning, match=f"not be a power law.*({reason})"):
         alpha, low, high = datakde.fit(x).tail_exponent()
     assert 0 < low <= alpha <= high
 

@@ -322,7 +322,7 @@ REFUSALS = [
     ("integrates to 2", lambda: epsilon_n(1, X, kernel=lambda z: np.exp(-abs(z)))),
     ("infinite, NaN or too rough", lambda: epsilon_n(1, X, kernel=stats.gamma(0.4, -0.3).pdf)),
     ("same shape", lambda: epsilon_from_pairs(1, X, [1.0], 3)),
-    ("weights must be", lambda: published_epsilon(1, X, [1, 1, 1], 3)),
+    ("weights must have", lambda: published_epsilon(1, X, [1, 1, 1], 3)),
     ("density must be a characteristic", lambda: fourier_mise(1, 10, stats.norm())),
     ("kernel .* tends to 1", lambda: fourier_mise(1, 10, gaussian_cf, kernel=stats.norm.pdf)),
     ("decays too slowly", lambda: fourier_mise(1, 10, lambda t: (1 - 1j * t) ** -0.4)),

@@ -10,8 +10,8 @@ import pytest
 import datakde
 from datakde._cli.cli import main
 from datakde._files.simulators.prt import TRACK_RECORD_DTYPE
-from datakde._widgets.datasets import from_file
-from datakde._widgets.entries import Entry, caption_html
+from datakde._widgets.datasets import DataFile, from_file
+from datakde._widgets.entries import caption_html, fit_sample
 
 PLACES = np.column_stack([50.0 * np.indices((12, 9)).reshape(2, -1).T, np.full(108, 7.5)])
 DAYS = np.exp(PLACES[:, 0] / 200 + np.sin(PLACES[:, 1] / 150))
@@ -67,8 +67,8 @@ def test_the_command_says_when_it_used_them(track, capsys):
 
 
 def test_the_explorer_uses_them_and_says_so(track):
-    dataset = from_file(str(track), None, {})
-    assert "streamtubes" in caption_html(dataset, [Entry(dataset)], None)
+    dataset = from_file(DataFile(str(track)), {})
+    assert "streamtubes" in caption_html(dataset, [fit_sample(dataset)], None)
 
 
 def test_a_file_that_lacks_some_positions_is_fitted_without():

@@ -64,7 +64,9 @@ def refuse_different_indexes(table: TableInMemory, table_name: str) -> None:
     """Raise a ValueError if a dictionary holds pandas Series whose rows do not line up."""
     if not isinstance(table, Mapping):
         return
-    indexes = {name: getattr(column, "index", None) for name, column in table.items()}
+    indexes: dict[object, Any] = {
+        name: getattr(column, "index", None) for name, column in table.items()
+    }
     names = [name for name, index in indexes.items() if hasattr(index, "equals")]
     for name in names[1:]:
         if not indexes[name].equals(indexes[names[0]]):
