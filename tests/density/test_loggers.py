@@ -198,6 +198,19 @@ def test_a_logger_in_the_air_names_window_and_window_cures_it():
     assert fits["all"].mean() == pytest.approx(24, rel=0.01)
 
 
+def test_a_window_may_end_in_the_minute_in_which_the_logger_was_moved():
+    times = np.arange(0, 250, 1 / 6)
+    noise = np.random.default_rng(0).normal(0, 0.3, len(times))
+    in_water = 620 + 2000 * stats.gamma.pdf(times - 100, 8, scale=2)
+    readings = np.where((times > 30.4) & (times < 220.4), in_water, 7) + noise
+    options = {"concentration": "ec", "start": 100, "background": "auto"}
+    with pytest.warns(datakde.DatakdeWarning, match="left out"):
+        fits = datakde.fit_by(csv("t,ec", times // 1, readings), None, window=(30, 220), **options)
+    narrower = datakde.fit_by(csv("t,ec", times // 1, readings), None, window=(31, 219), **options)
+    assert fits["all"].median() == pytest.approx(narrower["all"].median(), rel=0.01)
+    assert fits["all"].mean() == pytest.approx(16 - 5 / 12, rel=0.05)  # the clock rounds down
+
+
 def times_of(text, **options):
     file = io.StringIO(text)
     return datakde.read_by(file, "site", concentration="c", **options)["A"].times.tolist()

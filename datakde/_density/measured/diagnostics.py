@@ -18,8 +18,9 @@ from ..._tracer.injection import ONSET_FRACTION
 # %% auto #0
 __all__ = ['NOTABLE_FRACTION', 'NOTABLE_SLOPE', 'CLEAR_SLOPE', 'FEWEST_FOR_SLOPE', 'CLEAR_OF_ZERO', 'BOX_TESTS', 'NEAR_PEAK',
            'PLATEAU_RATIO', 'MOST_RESIDUAL', 'MOST_RESIDUAL_TO_NOISE', 'LEAST_CHI_SQUARE', 'BODY_PROBABILITIES',
-           'check_extrapolation', 'check_still_rising', 'check_background', 'check_spikes', 'report_replaced_spikes',
-           'check_flat_top', 'check_flush', 'check_negative_times', 'check_residuals', 'check_resolution']
+           'check_extrapolation', 'check_still_rising', 'check_background', 'check_spikes', 'report_dry_ends',
+           'report_replaced_spikes', 'check_flat_top', 'check_flush', 'check_negative_times', 'check_residuals',
+           'check_resolution']
 
 # %% ../../../nbs/internals/density/measured/03_diagnostics.ipynb #90aa1d99
 NOTABLE_FRACTION = 0.02  # of the area; a smaller fraction is reported, but draws no warning
@@ -131,6 +132,16 @@ def check_spikes(times: Array, values: Array, despiked: Array) -> Iterator[Diagn
             "are the peak itself, the readings do not show its width"
         )
         yield Diagnostic("wild-reading", message, area_fraction)
+
+
+def report_dry_ends(count: int) -> Diagnostic:
+    """The warning that this many readings in the air were left out at the ends of a record."""
+    message = (
+        f"readings at the first or the last time ({count:,} in all) are far below the background, "
+        "as if the logger was out of the water, and were left out; a slightly narrower `window` "
+        "avoids this warning"
+    )
+    return Diagnostic("wild-reading", message)
 
 
 def report_replaced_spikes(spike_times: Array) -> Iterator[Diagnostic]:

@@ -24,6 +24,7 @@ from datakde._density.measured.readings import (
     background_level,
     baseline_readings,
     checked_readings,
+    dry_at_rounded_ends,
     parse_injection,
     refuse_dry_readings,
     rounding_step,
@@ -187,9 +188,17 @@ def curve_and_diagnostics(
     inlet = parse_injection(injection)
     inlet_is_measured = bool(np.iterable(injection))
 
+    diagnostics = []
+    if background and (is_dry := dry_at_rounded_ends(times, values)).any():
+        diagnostics.append(checks.report_dry_ends(int(is_dry.sum())))
+        times = times[~is_dry]
+        values = values[~is_dry]
+        detection_limits = None if detection_limits is None else detection_limits[~is_dry]
+
     # Subtract a first estimate of each station's background.
     limits = upper_limits(values, detection_limits)
-    level, rise, diagnostics = _subtract_background(times, values, background, limits)
+    level, rise, outlet_diagnostics = _subtract_background(times, values, background, limits)
+    diagnostics += outlet_diagnostics
     peak = float(rise.max())
     inlet_noise = 0.0
     if inlet and inlet_is_measured:

@@ -23,7 +23,7 @@ __all__ = ['GAP_CODES', 'INVERTED_TRACER_ADVICE', 'STEADY_CORRELATION', 'LEAST_C
            'LEAST_WAIT', 'SPIKE_HEIGHT', 'SPIKE_WINDOW', 'LARGE_SPIKE', 'CLEAR_PULSE', 'LEAST_PULSE', 'WIDE_GAP',
            'FEWEST_LEVELS', 'FEWEST_SWITCHES', 'InjectionOption', 'MOST_KEPT_READINGS', 'checked_readings',
            'baseline_readings', 'final_baseline_readings', 'background_level', 'without_spikes', 'spikes_in_baseline',
-           'refuse_dry_readings', 'rounding_step', 'upper_limits', 'parse_injection', 'Readings']
+           'dry_at_rounded_ends', 'refuse_dry_readings', 'rounding_step', 'upper_limits', 'parse_injection', 'Readings']
 
 # %% ../../../nbs/internals/density/measured/02_readings.ipynb #0afbcf2b
 GAP_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
@@ -157,6 +157,23 @@ def _dry_readings(times: Array, values: Array, threshold: float) -> Mask | None:
     gap = baseline.mean() - values[~is_wet].max()
     rise = np.ptp(values[is_wet])
     return ~is_wet if min(gap, rise) > WIDE_GAP * noise else None
+
+
+def dry_at_rounded_ends(times: Array, values: Array) -> Mask:
+    """The readings in the air that share the first or the last time of the record with others.
+
+    A clock that is rounded, as to whole minutes, gives one time to readings from before and after
+    the logger was moved. A window that ends at that time cannot separate them. No reading is
+    marked if the logger was also out of the water at other times.
+    """
+    is_at_rounded_end = np.zeros(len(times), bool)
+    for end in times[[0, -1]]:
+        if np.count_nonzero(times == end) > 1:
+            is_at_rounded_end |= times == end
+    is_dry = _dry_readings(times, values, np.median(values) / 2)
+    if is_dry is None or np.any(is_dry & ~is_at_rounded_end):
+        return np.zeros(len(times), bool)
+    return is_dry
 
 
 def refuse_dry_readings(times: Array, values: Array) -> None:
