@@ -264,6 +264,7 @@ website:
               - method/tracer/14_limits.ipynb
               - method/tracer/15_baseline.ipynb
               - method/tracer/16_exact.ipynb
+              - method/tracer/18_straight.ipynb
               - method/tracer/19_blanks.ipynb
               - method/tracer/17_solution.ipynb
               - internals/density/measured/01_fit_curve.ipynb

@@ -61,6 +61,7 @@
 - `datakde._theory.taylor`: The bias, the variance and the classical bandwidth of a kernel estimate, from an expansion in small h.
 - `datakde._theory.unbiased`: The criterion εₙ, which estimates the error of a kernel estimate from the sample alone, and its published variant.
 - `datakde._theory.varying`: The exact error when every observation has its own bandwidth, the best such bandwidths, and how much of their gain a sample can find.
+- `datakde._tracer.straight`: Recognises a tracer record whose baseline is constant, or changes at a constant rate.
 - `datakde._wells.display`: Format the table of groups and its caption: as plain text for the command line, and as HTML for a notebook.
 - `datakde._wells.fitting`: Read some files and fit each group in them. `fit_by` and the command line share this loop.
 - `datakde._wells.kinds`: All that `fit_by` and the command line do differently for a sample of arrival times and for the readings of a tracer test.

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._curves.curve import Curve
+from .baseline import STRETCH_COUNT
 from datakde._tracer.body import (
     Body,
     TracerProblem,
@@ -35,6 +36,7 @@ from datakde._tracer.smoothing import (
     gauss_newton_step,
     noise_variance_terms,
 )
+from .straight import StraightBaseline, line_design, straight_baseline
 
 # %% auto #0
 __all__ = ['NEGLIGIBLE_TAIL', 'AREA_TOLERANCE', 'BASELINE_TOLERANCE', 'COARSE_ROUNDING', 'REPLICATE_COUNT', 'INFLATION',
@@ -56,6 +58,7 @@ class Solution(NamedTuple):
     equations: Equations
     cell_edges: Array  # of the cells of travel time in `equations`
     weighted_fits: list[WeightedFit]  # on every clock; `body` averages those that agree
+    line: StraightBaseline | None = None  # a baseline that was subtracted before those fits
 
 
 def _with_known_area(curve: Curve, problem: TracerProblem) -> Curve:
@@ -113,8 +116,8 @@ def _agreeing_with_best(equations: Equations, fits: list[WeightedFit]) -> list[W
     return [entry._replace(weight=entry.weight / total_weight) for entry in agreeing]
 
 
-def solve(problem: TracerProblem, smooth: float) -> Solution:
-    """Fit the travel times of a tracer test. `smooth` multiplies the width of the smoothing."""
+def _solve_jointly(problem: TracerProblem, smooth: float) -> Solution:
+    """Fit the curve, together with a random-walk baseline if the `problem` asks for a baseline."""
     equations, first_guess, cell_edges = build_equations(problem)
     weighted_fits = fit_on_each_clock(equations, first_guess, smooth)
     body = average_fits(equations, _agreeing_with_best(equations, weighted_fits))
@@ -122,6 +125,36 @@ def solve(problem: TracerProblem, smooth: float) -> Solution:
     exact = _exact_curve(problem, body, smoothed)
     curve = exact or _with_known_area(smoothed, problem)
     return Solution(curve, exact is not None, body, equations, cell_edges, weighted_fits)
+
+
+def _solve_above_line(problem: TracerProblem, line: StraightBaseline, smooth: float) -> Solution:
+    """Subtract a straight baseline and fit the rest. The solution includes that baseline."""
+    level, change = line.coefficients
+    baseline = np.append(level, np.full(STRETCH_COUNT, change / STRETCH_COUNT))
+    readings = problem.readings
+    rise = readings.values - problem.baseline_matrix(readings.times) @ baseline
+    without_baseline = problem._replace(
+        readings=readings._replace(values=rise), fits_baseline=False
+    )
+    solution = _solve_jointly(without_baseline, smooth)
+
+    # Put the baseline back, so that the equations predict the original readings.
+    means = solution.equations.means
+    matrix = problem.baseline_matrix(means.times)
+    means = means._replace(values=means.values + matrix @ baseline)
+    return solution._replace(
+        body=solution.body._replace(baseline=baseline),
+        equations=solution.equations._replace(baseline_matrix=matrix, means=means),
+        line=line,
+    )
+
+
+def solve(problem: TracerProblem, smooth: float) -> Solution:
+    """Fit the travel times of a tracer test. `smooth` multiplies the width of the smoothing."""
+    line = straight_baseline(problem.readings) if problem.fits_baseline else None
+    if line is None:
+        return _solve_jointly(problem, smooth)
+    return _solve_above_line(problem, line, smooth)
 
 # %% ../../nbs/method/tracer/17_solution.ipynb #e8fdf934
 REPLICATE_COUNT = 40  # the limits of an interval then vary by about a sixth of its half width
@@ -150,13 +183,24 @@ def _effect_of_inlet_errors(
     return matrix @ np.exp(solution.body.log_curve_at_ages)
 
 
+def _effect_of_line_errors(
+    problem: TracerProblem, solution: Solution, rng: np.random.Generator
+) -> Array | float:
+    """What one random draw of the error of a straight baseline would add to each mean reading."""
+    if solution.line is None:
+        return 0.0
+    first, last = problem.readings.times[[0, -1]]
+    errors = np.linalg.cholesky(solution.line.covariance) @ rng.normal(size=2)
+    return line_design(solution.equations.means.times, first, last) @ errors
+
+
 def _perturbed_fit(
-    fit: LogCurveFit, inlet_effect: Array | float, rng: np.random.Generator
+    fit: LogCurveFit, shared_errors: Array | float, rng: np.random.Generator
 ) -> LogCurveFit:
     """Minimise a fit's objective again, after perturbing both its readings and its prior."""
     objective = fit.objective
     means = objective.equations.means
-    errors = INFLATION * (objective.noise * rng.normal(size=len(means.values)) + inlet_effect)
+    errors = INFLATION * (objective.noise * rng.normal(size=len(means.values)) + shared_errors)
     limits = np.where(means.limit_counts > 0, means.limits + errors, 0)
     perturbed = means._replace(values=means.values + errors, limits=limits)
     objective = objective._replace(
@@ -190,6 +234,7 @@ def replicate_curves(
     for index in np.searchsorted(cumulative_weights, draws):
         clock, fit, _ = solution.weighted_fits[index]
         inlet_effect = _effect_of_inlet_errors(problem, solution, rng)
-        refit = WeightedFit(clock, _perturbed_fit(fit, inlet_effect, rng), weight=1.0)
+        shared_errors = inlet_effect + _effect_of_line_errors(problem, solution, rng)
+        refit = WeightedFit(clock, _perturbed_fit(fit, shared_errors, rng), weight=1.0)
         body = average_fits(solution.equations, [refit])
         yield _with_known_area(extend_to_support(body, problem.support), problem)
