@@ -2567,6 +2567,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                      'datakde/_refined/knots.py'),
                                         'datakde._refined.knots.Knots.without_outward_rise': ( 'method/refined/knots.html#knots.without_outward_rise',
                                                                                                'datakde/_refined/knots.py'),
+                                        'datakde._refined.knots._bridging_knots': ( 'method/refined/knots.html#_bridging_knots',
+                                                                                    'datakde/_refined/knots.py'),
                                         'datakde._refined.knots.place_knots': ( 'method/refined/knots.html#place_knots',
                                                                                 'datakde/_refined/knots.py')},
             'datakde._refined.log_f': { 'datakde._refined.log_f.FamilyMember': ( 'method/refined/log_f.html#familymember',

@@ -115,11 +115,30 @@ _OFFSETS_AROUND_JUMP = np.sinh(np.linspace(-3.6, 3.6, 25))
 _FAR_MULTIPLES = 1.5 ** np.arange(1, 21)
 
 
+# A graded cell this many times as wide as the knots around a jump would hide the fall of the
+# density beyond them. Further knots then lead out to it, each this factor further than the last.
+_COARSE_CELL_RATIO = 30
+_BRIDGE_GROWTH = 1.35
+
+
+def _bridging_knots(position: float, gap: float, graded: Array) -> Array:
+    """Knots from those around a jump at `position` out to a far coarser `graded` grid, if it is."""
+    cell = int(np.clip(np.searchsorted(graded, position), 1, len(graded) - 1))
+    cell_width = graded[cell] - graded[cell - 1]
+    covered = gap * _OFFSETS_AROUND_JUMP[-1]
+    if not 0 < _COARSE_CELL_RATIO * covered < cell_width:
+        return np.empty(0)
+    count = int(np.ceil((np.log(cell_width) - np.log(covered)) / np.log(_BRIDGE_GROWTH))) + 1
+    distances = np.geomspace(covered, cell_width, count)[1:]
+    return np.concatenate([position - distances, position + distances])
+
+
 def place_knots(nodes: Summary, ends: Ends) -> Knots:
     """Place knots that are dense where the nodes are, and reach the bounds or far past the data."""
     graded = graded_grid(nodes, nodes.support)
     around_jumps = [end.x + end.gap * _OFFSETS_AROUND_JUMP for end in ends if not end.at_bound]
+    bridges = [_bridging_knots(end.x, end.gap, graded) for end in ends if not end.at_bound]
     reaches = graded[[0, -1]] - nodes.median
     far_out = [nodes.median + reach * _FAR_MULTIPLES for reach in reaches]
-    points = np.concatenate([graded, *around_jumps, *far_out])
+    points = np.concatenate([graded, *around_jumps, *bridges, *far_out])
     return Knots(np.unique(np.clip(points, *nodes.support)), ends)

@@ -35,8 +35,6 @@ def assert_is_a_law(d):
     t = resolving_grid(d, 3000)
     knots = d._estimate.curve.knots  # a fixed kernel on a heavy tail has hundreds of lone bumps
     t = np.union1d(t, knots[(t[0] < knots) & (knots < t[-1])])
-    for _ in range(2):  # so that the trapezoid rule's own error is well within the tolerance
-        t = np.union1d(t, (t[:-1] + t[1:]) / 2)
     assert np.all(np.isfinite(d.logpdf(t)))
     assert np.all(np.diff(d.cdf(t)) >= -1e-14)
     assert np.allclose(d.cdf(t) + d.sf(t), 1)
@@ -190,6 +188,15 @@ def test_any_few_values_give_a_distribution(method, x, bounded, stopped):
         warnings.filterwarnings("ignore", "the curve rests on only")
         d = datakde.fit(x + [max(x)] * stopped, censored=censored, method=method, support=support)
     assert_is_a_law(d)
+
+
+@pytest.mark.parametrize("far", [179_212, 1e6])
+def test_two_close_values_and_a_far_one_give_a_distribution(method, far):
+    with warnings.catch_warnings(action="ignore", category=datakde.DatakdeWarning):
+        d = datakde.fit([0, 1, far], method=method)
+    assert_is_a_law(d)
+    if method == "refined":  # a kernel as wide as the data rightly spreads the two values
+        assert d.cdf(20) > 0.5
 
 
 def test_it_pickles(method):
